@@ -1,0 +1,26 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** A folder of src/ may import only from those after it. */
+const LAYERS = ['cli', 'manage', 'launch', 'credentials', 'sso', 'aws', 'profiles', 'system'];
+
+const importDirection = LAYERS.map((layer, index) => {
+  const above = [...LAYERS.slice(0, index), 'main', 'loader'].join('|');
+  const selector = `:matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration)[source.value=/^(\\.\\.\\u002F)+(${above})(\\u002F|\\.js$)/]`;
+  const message = `Imports point down this list: ${LAYERS.join(' > ')}.`;
+  return { files: [`src/${layer}/**`], rules: { 'no-restricted-syntax': ['error', { selector, message }] } };
+});
+
+export default defineConfig(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+  },
+  importDirection,
+);

@@ -1,0 +1,27 @@
+import { split } from 'shlex';
+import { attempt } from '../system/errors.js';
+import type { AwsFile } from './aws-file.js';
+import { valueOf, type Settings } from './entry.js';
+
+/** Where `awsenv use` keeps what `[default]` held before. */
+export const FORMER_DEFAULT = 'default-before-awsenv';
+
+/** Marks the `[default]` that `awsenv use` wrote. Its value is the version of that block. */
+export const USE_MARK = 'awsenv_use';
+
+/** The label that `awsenv use` made the default. */
+export function labelInUse(config: AwsFile): string | undefined {
+  const settings = config.entry('default')?.settings;
+  return settings?.has(USE_MARK) ? exportedLabel(settings) : undefined;
+}
+
+/** The label in a `credential_process` of the form `… awsenv export LABEL …`. */
+export function exportedLabel(settings: Settings): string | undefined {
+  const command = valueOf(settings, 'credential_process') ?? '';
+  const words = command.includes('awsenv') ? (attempt(() => split(command)) ?? []) : [];
+  const start = words.indexOf('export');
+  if (start < 1) return undefined;
+  if (words.at(-2) === '--') return words.at(-1);
+  const rest = words.slice(start + 1);
+  return rest.find((word, index) => !word.startsWith('-') && !/^(-F|--format)$/.test(rest[index - 1] ?? ''));
+}

@@ -1,0 +1,52 @@
+import { dirname, join } from 'node:path';
+import { parse } from 'ini';
+import { Failure, failureAt } from '../system/errors.js';
+import { notice } from '../system/output.js';
+import { readText, statFile } from '../system/read-file.js';
+
+export interface DirectoryLabel {
+  label: string;
+  file: string;
+}
+
+const HINT = 'It needs one line:  label = NAME';
+
+/** The label in the nearest `.awsenv`. Such a file arrives with any clone, so it can choose a label and nothing else. */
+export function findDirectoryLabel(folder = process.cwd()): DirectoryLabel | undefined {
+  const file = join(folder, '.awsenv');
+  const stats = statFile(file);
+  if (!stats) return dirname(folder) === folder ? undefined : findDirectoryLabel(dirname(folder));
+
+  // Otherwise anyone could choose the account for everything below /tmp. Root, as in containers, sees many owners.
+  const user = process.getuid?.();
+  if (user && stats.uid !== user && stats.uid !== 0) {
+    throw new Failure(`${file} belongs to another user`, 'Name the label yourself: awsenv LABEL -- COMMAND');
+  }
+  return { label: parseDirectoryLabel(readText(file) ?? '', file), file };
+}
+
+export function parseDirectoryLabel(text: string, file: string): string {
+  let label: string | undefined;
+  for (const [index, raw] of text.split('\n').entries()) {
+    const origin = { file, line: index + 1 };
+    const content = raw.trim();
+    const written = /^label\s*[=:](.*)$/is.exec(content)?.[1];
+    if (written === undefined) {
+      if (/^[^#;].*=/.test(content)) notice(`${file}:${origin.line} is ignored: this file can only choose a label`);
+      continue;
+    }
+    const value = readValue(written.trim());
+    if (!value) throw failureAt(origin, 'the label is empty', HINT);
+    if (label !== undefined && label !== value) throw failureAt(origin, 'this is a second, different label', HINT);
+    label = value;
+  }
+  if (label === undefined) throw new Failure(`${file} names no label`, HINT);
+  return label;
+}
+
+// `ini` reads quoted values well, but would cut a bare `a#b` down to `a`, which may be another account.
+function readValue(written: string): string {
+  const quoted = /^("(?:[^"\\]|\\.)*")|^'([^']*)'/.exec(written);
+  if (quoted?.[1]) return String(parse(`label=${quoted[1]}`).label);
+  return quoted?.[2] ?? written.split(/(?:^|\s)[#;]/, 1)[0]?.trim() ?? '';
+}

@@ -1,0 +1,68 @@
+import { isComplete, type Catalogue } from './catalogue.js';
+import { buildProfile, sourceKindOf, type Profile, type SourceKind } from './profile.js';
+import type { Shelf, Survey } from './shelf.js';
+
+export interface Listed {
+  /** For a locked or broken place with no remembered names, the name is empty. */
+  profile: Profile;
+  /** Higher wins. */
+  priority: number;
+  kind: SourceKind | 'locked' | 'broken';
+  reason?: string;
+  /** A place of higher priority has the same name, so this one needs its prefix. */
+  isShadowed: boolean;
+}
+
+/** Every label in every place, by name. It never asks a question; `quick` also starts no program. */
+export async function listProfiles(catalogue: Catalogue, quick = false): Promise<Listed[]> {
+  const { shelves } = catalogue;
+  const rows = listAwsFiles(catalogue, shelves.length + 1);
+  const incomplete = new Set(rows.filter((row) => row.kind !== 'broken' && !isComplete(row.profile)));
+  const taken = new Set(rows.filter((row) => !incomplete.has(row)).map((row) => row.profile.name));
+  const elsewhere = new Set<string>();
+
+  for (const [index, shelf] of shelves.entries()) {
+    for (const row of listShelf(catalogue, shelf, await shelf.survey(quick), shelves.length - index)) {
+      const { name } = row.profile;
+      rows.push({ ...row, isShadowed: name !== '' && (taken.has(name) || elsewhere.has(name)) });
+      elsewhere.add(name);
+    }
+  }
+  return rows
+    .filter((row) => !(incomplete.has(row) && elsewhere.has(row.profile.name)))
+    .sort((a, b) => compareText(a.profile.name, b.profile.name) || b.priority - a.priority);
+}
+
+/** The rows that a bare label reaches. */
+export async function listLabels(catalogue: Catalogue, quick = false): Promise<Listed[]> {
+  return (await listProfiles(catalogue, quick)).filter(({ profile, isShadowed }) => profile.name && !isShadowed);
+}
+
+export async function labelNames(catalogue: Catalogue, quick = false): Promise<string[]> {
+  return (await listLabels(catalogue, quick)).map(({ profile }) => profile.name);
+}
+
+function listAwsFiles(catalogue: Catalogue, priority: number): Listed[] {
+  const { config, credentials } = catalogue.aws;
+  return [...new Set([...config.names(), ...credentials.names()])].flatMap((name) => {
+    const parts = catalogue.awsParts(name);
+    const profile = buildProfile(name, parts);
+    const reason = (parts.credentials?.problem ?? parts.config?.problem)?.message;
+    const kind = reason ? 'broken' : sourceKindOf(profile);
+    return kind ? [{ profile, priority, kind, reason, isShadowed: false } satisfies Listed] : [];
+  });
+}
+
+function listShelf(catalogue: Catalogue, shelf: Shelf, { entries, trouble }: Survey, priority: number): Listed[] {
+  const nameless = { name: '', file: shelf.file, settings: new Map(), problem: undefined };
+  return (trouble && entries.length === 0 ? [nameless] : entries).map((entry) => {
+    const elsewhere = { prefix: shelf.prefix, entry };
+    const profile = buildProfile(entry.name, { ...catalogue.awsParts(entry.name), elsewhere });
+    const kind = trouble?.kind ?? (entry.problem ? 'broken' : (sourceKindOf(profile) ?? 'keys'));
+    return { profile, priority, kind, reason: trouble?.reason ?? entry.problem?.message, isShadowed: false };
+  });
+}
+
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
+}

@@ -1,0 +1,39 @@
+import { attempt, Failure } from '../system/errors.js';
+import { notice } from '../system/output.js';
+import type { Catalogue } from './catalogue.js';
+import { listProfiles } from './listing.js';
+
+/** The labels that match any of the patterns, each once. `*`, `?` and `[…]` work as in a shell. */
+export async function matchLabels(catalogue: Catalogue, patterns: string[]): Promise<string[]> {
+  const rows = await listProfiles(catalogue);
+  for (const { profile, reason } of rows) if (!profile.name) notice(`labels may be missing: ${reason}`);
+  // After `use`, default is a second name for one of the others.
+  const alias = catalogue.defaultTarget() && 'default';
+  const names = rows.filter((row) => !row.isShadowed && row.profile.name !== alias).map(({ profile }) => profile.name);
+
+  const matches = new Set<string>();
+  const unmatched: string[] = [];
+  for (const pattern of patterns) {
+    const isLiteral = names.includes(pattern) || !/[*?[]/.test(pattern);
+    const found = isLiteral ? [(await catalogue.find(pattern)) && pattern] : names.filter(matcherFor(pattern));
+    for (const name of found) if (name) matches.add(name);
+    if (!found.some(Boolean)) unmatched.push(`"${pattern}"`);
+  }
+  const complaint = `no label matches ${unmatched.join(' or ')}`;
+  if (matches.size === 0)
+    throw new Failure(complaint, 'Quote the pattern, so that the shell leaves it alone. awsenv lists the labels.');
+  if (unmatched.length > 0) notice(complaint);
+  return [...matches];
+}
+
+function matcherFor(pattern: string): (name: string) => boolean {
+  const source = pattern.replace(
+    /\*+|\?|\[([!^]?)([^\]]+)\]|[\\^$.+(){}|[\]]/g,
+    (token, negated: string, members?: string) => {
+      if (members) return `[${negated && '^'}${members.replace(/[\\^[]/g, '\\$&')}]`;
+      return token.startsWith('*') ? '.*' : token === '?' ? '.' : `\\${token}`;
+    },
+  );
+  const expression = attempt(() => new RegExp(`^${source}$`, 'su'));
+  return (name) => expression?.test(name) ?? false;
+}

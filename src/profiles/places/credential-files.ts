@@ -1,0 +1,51 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { attempt, errorCode } from '../../system/errors.js';
+import { inHome } from '../../system/paths.js';
+import { statFile, unreadable } from '../../system/read-file.js';
+import { decodeText } from '../../system/text.js';
+import { AwsFile } from '../aws-file.js';
+import type { Entries } from '../entry.js';
+import { plainFile, sealedFile, type Place } from '../place.js';
+
+const KEY_FILE = /^(?<stem>[^.]+)$|^(?<dottedStem>.+?)(?:\.ini|(?:\.ini)?\.(?<cipher>gpg|asc|pgp))$/i;
+const HIDDEN_OR_BACKUP = /^[.#]|[~#]$/;
+
+export const credentialsFolder = () => inHome('.aws', 'credentials.d');
+
+/** `~/.aws/credentials.d/*`: credentials files, plain or GnuPG. A later name outranks an earlier one. */
+export function credentialsFolderPlaces(): Place[] {
+  return listFolder(credentialsFolder()).flatMap((name): Place[] => {
+    const { stem, dottedStem, cipher } = KEY_FILE.exec(name)?.groups ?? {};
+    const prefix = stem ?? dottedStem;
+    const file = join(credentialsFolder(), name);
+    if (!prefix || HIDDEN_OR_BACKUP.test(name) || attempt(() => statFile(file) === undefined)) return [];
+    return [cipher ? gpgFile(prefix, file) : plainFile(prefix, file, parseCredentials)];
+  });
+}
+
+/** `~/.aws/credentials.gpg` and `.asc`. */
+export function encryptedCredentialsPlaces(): Place[] {
+  const files = [inHome('.aws', 'credentials.asc'), inHome('.aws', 'credentials.gpg')];
+  return files.filter(statFile).map((file) => gpgFile('credentials', file));
+}
+
+function parseCredentials(text: string, file: string): Entries {
+  return new AwsFile(file, 'credentials', text).entries();
+}
+
+export function gpgFile(prefix: string, file: string) {
+  return sealedFile(prefix, file, async (bytes, mayAsk) => {
+    const { gpgDecrypt } = await import('../../system/gpg.js');
+    return parseCredentials(decodeText(await gpgDecrypt(file, bytes, mayAsk), file), file);
+  });
+}
+
+function listFolder(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return [];
+    throw unreadable(folder, error);
+  }
+}

@@ -1,0 +1,49 @@
+/** A problem that the user can act on: what failed and why, then the way out. Never holds a secret. */
+export class Failure extends Error {
+  constructor(
+    message: string,
+    readonly hint?: string,
+    readonly exitStatus?: number,
+  ) {
+    super(message);
+  }
+}
+
+/** The command line itself is wrong. */
+export class UsageFailure extends Failure {}
+
+/** A password, code or sign-in was needed where no question can be asked. */
+export class AnswerNeeded extends Failure {}
+
+export interface Origin {
+  file: string;
+  line?: number;
+}
+
+export function describeOrigin({ file, line }: Origin): string {
+  return line === undefined ? file : `${file}:${line}`;
+}
+
+export function failureAt(origin: Origin, why: string, hint?: string): Failure {
+  return new Failure(`${describeOrigin(origin)}: ${why}`, hint);
+}
+
+export function errorCode(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | undefined)?.code;
+  return typeof code === 'string' ? code : undefined;
+}
+
+/** Node words a system error as "ENOSPC: no space left on device, write". The middle is the reason. */
+export function reasonOf(error: unknown): string {
+  const message = error instanceof Error ? error.message : String(error);
+  return /^E[A-Z]+: ([^,]+), /.exec(message)?.[1] ?? message;
+}
+
+/** For work whose failure changes nothing for the user, such as tidying or remembering. */
+export function attempt<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
