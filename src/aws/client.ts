@@ -1,0 +1,104 @@
+import { Failure, reasonOf } from '../system/errors.js';
+import type { Connection, Service } from './connection.js';
+import { Transport } from './http.js';
+
+export interface Signer {
+  accessKeyId: string;
+  secretAccessKey: string;
+  sessionToken?: string;
+}
+
+/** AWS answered, and the answer was no. */
+export class Refusal extends Failure {
+  /** The name of AWS's error, such as `AccessDenied`. */
+  kind = '';
+  status = 0;
+}
+
+export interface Call {
+  connection: Connection;
+  service: Service;
+  /** Completes "cannot …". */
+  action: string;
+  hint: string;
+  region?: string;
+  attempts?: number;
+}
+
+export type ClientOptions = ReturnType<typeof clientOptions>;
+
+export const SILENT_LOGGER = { trace() {}, debug() {}, info() {}, warn() {}, error() {} };
+
+/** Makes one SDK call. Whatever goes wrong comes back as a Failure that names the host. */
+export async function callAws<T>(call: Call, send: (options: ClientOptions) => Promise<T>): Promise<T> {
+  const options = clientOptions(call);
+  try {
+    return await send(options);
+  } catch (error) {
+    throw error instanceof Failure ? error : describeRefusal(error, call, options.requestHandler.lastHost);
+  }
+}
+
+/** The SDK signs with a copy, because it marks the object that it is given. */
+export function signWith({ accessKeyId, secretAccessKey, sessionToken }: Signer): { credentials: Signer } {
+  return { credentials: { accessKeyId, secretAccessKey, sessionToken } };
+}
+
+// Everything is spelled out, or the SDK would fill the gaps from [default] or AWS_PROFILE.
+function clientOptions({ connection, service, region = connection.region, attempts = 3 }: Call) {
+  const endpoint = endpointOf(connection, service)?.href;
+  return {
+    region,
+    endpoint,
+    ignoreConfiguredEndpointUrls: true,
+    useFipsEndpoint: connection.useFips && !endpoint,
+    useDualstackEndpoint: connection.useDualstack && !endpoint,
+    defaultsMode: 'standard' as const,
+    retryMode: 'standard',
+    authSchemePreference: [],
+    maxAttempts: attempts,
+    requestHandler: new Transport(connection),
+    logger: SILENT_LOGGER,
+  };
+}
+
+export function endpointOf(connection: Connection, service: Service): URL | undefined {
+  const endpoint = connection.endpoints[service];
+  if (!endpoint) return undefined;
+  if (/^https?:\/\//i.test(endpoint) && URL.canParse(endpoint)) return new URL(endpoint);
+  throw new Failure(
+    `the endpoint for ${service} is not an http or https URL`,
+    `Check AWS_ENDPOINT_URL_${service.toUpperCase()}, AWS_ENDPOINT_URL and endpoint_url.`,
+  );
+}
+
+interface SdkError {
+  name?: string;
+  error_description?: string;
+  $fault?: string;
+  $metadata?: { httpStatusCode?: number };
+}
+
+function describeRefusal(error: unknown, { action, hint }: Call, host: string): Refusal {
+  const { name = '', error_description: description, $fault, $metadata } = error as SdkError;
+  const status = $metadata?.httpStatusCode ?? 0;
+  // A parser's message would quote the reply, and a signature error quotes the request with its token.
+  const detail = $fault ? `${name}: ${(description ?? reasonOf(error)).split('\n', 1)[0]}` : 'something unreadable';
+  const refusal = new Refusal(
+    `cannot ${action}: ${host} answered ${status ? `${status}, ` : ''}${detail.replace(/[\w+/=]{80,}/g, '…')}`,
+    status >= 500 || status === 429
+      ? 'Try again in a moment.'
+      : $fault
+        ? hint
+        : 'Check the endpoint and proxy settings.',
+  );
+  return Object.assign(refusal, { kind: name, status });
+}
+
+export function isRefusal(error: unknown, ...kinds: string[]): error is Refusal {
+  return error instanceof Refusal && kinds.includes(error.kind);
+}
+
+export function incompleteReply(action: string): Failure {
+  return new Failure(`cannot ${action}: the reply is incomplete`, 'Check the endpoint and proxy settings.');
+}

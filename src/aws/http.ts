@@ -1,0 +1,125 @@
+import { Agent as HttpAgent } from 'node:http';
+import { Agent as HttpsAgent } from 'node:https';
+import { Readable } from 'node:stream';
+import { HttpRequest, type HttpResponse } from '@smithy/core/protocols';
+import { NodeHttpHandler } from '@smithy/node-http-handler';
+import { HttpProxyAgent } from 'http-proxy-agent';
+import { HttpsProxyAgent } from 'https-proxy-agent';
+import { errorCode, Failure, reasonOf } from '../system/errors.js';
+import { MAX_REPLY_BYTES } from '../system/limits.js';
+import { debug, notice } from '../system/output.js';
+import { readText } from '../system/read-file.js';
+import { SECOND } from '../system/time.js';
+import { CLOCK_HINT, describeWrongClock } from './clock.js';
+import type { Connection } from './connection.js';
+import { proxyFor } from './proxy.js';
+
+const TIMEOUT = 10 * SECOND;
+
+/** No reply came. It carries the system's code, by which the SDK decides whether to try again. */
+export class NetworkFailure extends Failure {
+  code?: string;
+}
+
+/** The request handler for every call. It adds what the SDK's own lacks: proxies, CA bundles and bounds. */
+export class Transport {
+  /** For error messages. */
+  lastHost = 'AWS';
+
+  constructor(private readonly connection: Connection) {}
+
+  async handle(request: HttpRequest): Promise<{ response: HttpResponse }> {
+    const { response, body } = await this.send(request);
+    const wrongClock = describeWrongClock(response.headers.date);
+    // The SDK would sign again with AWS's time and succeed, and then the command would fail in its place.
+    if (wrongClock && request.headers.authorization && [400, 401, 403].includes(response.statusCode)) {
+      throw new Failure(`${this.lastHost} refused the request: ${wrongClock}`, CLOCK_HINT);
+    }
+    if (wrongClock) notice(`warning: ${wrongClock}`);
+    response.body = Readable.from([body]);
+    return { response };
+  }
+
+  /** A call outside the SDK: a form is posted, and without one it is a GET. */
+  async fetch(url: URL, form?: URLSearchParams): Promise<{ response: HttpResponse; body: Buffer }> {
+    const body = form?.toString();
+    return this.send(
+      new HttpRequest({
+        method: form ? 'POST' : 'GET',
+        protocol: url.protocol,
+        hostname: url.hostname,
+        port: Number(url.port) || undefined,
+        path: url.pathname,
+        headers: body
+          ? { 'content-type': 'application/x-www-form-urlencoded', 'content-length': `${body.length}` }
+          : {},
+        body,
+      }),
+    );
+  }
+
+  private async send(request: HttpRequest): Promise<{ response: HttpResponse; body: Buffer }> {
+    const url = new URL(`${request.protocol}//${request.hostname}${request.port ? `:${request.port}` : ''}`);
+    const proxy = proxyFor(url);
+    const signal = AbortSignal.timeout(TIMEOUT);
+    const agent = createAgent(url, proxy, { ca: readCaBundle(this.connection.caBundle), signal });
+    const handler = new NodeHttpHandler({ httpAgent: agent, httpsAgent: agent });
+    this.lastHost = url.host;
+    try {
+      const { response } = await handler.handle(request, { abortSignal: signal });
+      const body = await readBounded(response.body as Readable, url.host);
+      debug(`${request.method} ${url.origin}${request.path} gave ${response.statusCode}`);
+      if (proxy && response.statusCode === 407) throw new Error('the proxy wants a user name and password');
+      return { response, body };
+    } catch (error) {
+      throw error instanceof Failure ? error : describeNoReply(error, url, proxy, signal.aborted);
+    } finally {
+      agent.destroy();
+    }
+  }
+}
+
+function createAgent(url: URL, proxy: URL | undefined, options: { ca?: string; signal: AbortSignal }): HttpsAgent {
+  if (url.protocol === 'http:') return (proxy ? new HttpProxyAgent(proxy, options) : new HttpAgent()) as HttpsAgent;
+  if (!proxy) return new HttpsAgent({ ca: options.ca });
+  // This agent uses its own options only to reach the proxy, so the tunnel needs the CA bundle again.
+  const agent = new HttpsProxyAgent(proxy, options);
+  const connect = agent.connect.bind(agent);
+  agent.connect = (request, target) => connect(request, Object.assign({}, target, { ca: options.ca }));
+  return agent;
+}
+
+function readCaBundle(file: string | undefined): string | undefined {
+  const certificates = file && readText(file);
+  if (!file || certificates?.includes('-----BEGIN')) return certificates;
+  throw new Failure(
+    `the CA bundle ${file} is missing or holds no PEM certificate`,
+    'Check AWS_CA_BUNDLE and ca_bundle.',
+  );
+}
+
+async function readBounded(stream: Readable, host: string): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of stream as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > MAX_REPLY_BYTES) {
+      throw new Failure(`the reply from ${host} is over the limit of 1 MiB`, 'Check the endpoint and proxy settings.');
+    }
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+function describeNoReply(error: unknown, url: URL, proxy: URL | undefined, timedOut: boolean): NetworkFailure {
+  const code = timedOut ? 'ETIMEDOUT' : errorCode(error);
+  const why = timedOut ? `no answer within ${TIMEOUT / SECOND} seconds` : reasonOf(error) || code;
+  const failure = new NetworkFailure(
+    `cannot reach ${url.host}${proxy ? ` through the proxy ${proxy.host}` : ''}: ${why}`,
+    /CERT|SIGNATURE/.test(code ?? '')
+      ? 'If your network has its own certificate authority, name it in AWS_CA_BUNDLE or ca_bundle.'
+      : 'Check the network, HTTPS_PROXY, the region and any endpoint setting.',
+  );
+  failure.code = code;
+  return failure;
+}

@@ -1,0 +1,96 @@
+import { CLOCK_HINT } from '../aws/clock.js';
+import { tokenName } from '../sso/portal.js';
+import { Failure } from '../system/errors.js';
+import { withLock } from '../system/lock.js';
+import { notice } from '../system/output.js';
+import { describeSpan, formatTime } from '../system/time.js';
+import { forgetExpired, isFresh, lookUp, minTtlFor, writeCache } from './cache.js';
+import { refuseHelperCycle } from './helper-trail.js';
+import { cacheKey } from './plan.js';
+import type { Credentials, Plan } from './types.js';
+
+type Source = () => Promise<Credentials>;
+
+/** Labels that share a step share its result, and its failure too, so that `each` asks no question twice. */
+const outcomes = new Map<string, Promise<Credentials>>();
+
+/** Runs the last of the first `length` steps, once for all the launches that need it at the same moment. */
+export async function renew(plan: Plan, length: number, source: Source): Promise<Credentials> {
+  refuseHelperCycle(plan);
+  const key = cacheKey(plan, length);
+  const pending = outcomes.get(key) ?? renewUnderLock(plan, length, source);
+  outcomes.set(key, pending);
+  try {
+    const credentials = await pending;
+    if (credentials.expiresAt && !plan.request.noCache) outcomes.delete(key);
+    if (length === plan.steps.length) for (const text of plan.notices) notice(text);
+    return credentials;
+  } catch (error) {
+    const { credentials } = lookUp(plan, length);
+    const isStillValid = credentials && isFresh(credentials, minTtlFor(plan, length) ?? 0);
+    if (!(error instanceof Failure) || !isStillValid || plan.request.noFallback) throw error;
+    const left = describeSpan((credentials.expiresAt ?? 0) - Date.now());
+    notice(`using cached credentials with ${left} left, since renewing failed: ${error.message}`);
+    return credentials;
+  }
+}
+
+async function renewUnderLock(plan: Plan, length: number, source: Source): Promise<Credentials> {
+  if (plan.request.noCache) return mint(plan, length, source);
+  const key = cacheKey(plan, length);
+  const seen = lookUp(plan, length).credentials;
+  return withLock(key, async () => {
+    const { credentials: cached, isFresh: isCachedFresh } = lookUp(plan, length);
+    const isJustRenewed =
+      cached && cached.accessKeyId !== seen?.accessKeyId && isFresh(cached, minTtlFor(plan, length) ?? 0);
+    if (cached && (isCachedFresh || isJustRenewed)) return cached;
+
+    const credentials = await mint(plan, length, source);
+    const [first] = plan.steps;
+    // Without both a token and an end, these may be long-term keys.
+    if (credentials.sessionToken && credentials.expiresAt) {
+      forgetExpired();
+      writeCache(key, { credentials, tokenName: first?.kind === 'sso' ? tokenName(first.portal) : undefined });
+    }
+    return credentials;
+  });
+}
+
+async function mint(plan: Plan, length: number, source: Source): Promise<Credentials> {
+  const credentials = { issuedAt: Date.now(), ...(await runStep(plan, length, source)) };
+  const { expiresAt = Infinity } = credentials;
+  if (expiresAt <= Date.now()) {
+    throw new Failure(
+      `the new credentials of ${plan.label} expired at ${formatTime(expiresAt)}, and this machine's clock says ${formatTime(Date.now())}`,
+      `Check their source. If the time is wrong: ${CLOCK_HINT}`,
+    );
+  }
+  if (length === plan.steps.length && !isFresh(credentials, plan.request.minTtl ?? 0)) {
+    notice(
+      `even new credentials of ${plan.label} last only ${describeSpan(expiresAt - Date.now())}; --duration may get more`,
+    );
+  }
+  return credentials;
+}
+
+async function runStep(plan: Plan, length: number, source: Source): Promise<Credentials> {
+  const step = plan.steps[length - 1];
+  switch (step?.kind) {
+    case 'sso':
+      return (await import('./steps/sso.js')).fromIdentityCenter(step, plan);
+    case 'process':
+      return (await import('./steps/process.js')).fromProcess(step);
+    case 'login':
+      return (await import('./steps/login.js')).fromAwsLogin(step, plan);
+    case 'machine':
+      return (await import('./steps/machine.js')).fromMachine(step);
+    case 'web-identity':
+      return (await import('./steps/sts.js')).fromWebIdentity(step, plan);
+    case 'session':
+      return (await import('./steps/sts.js')).startSession(step, plan, await source());
+    case 'role':
+      return (await import('./steps/sts.js')).enterRole(step, plan, await source());
+    default:
+      throw new Error(`step ${length} of ${plan.label} makes no credentials`);
+  }
+}

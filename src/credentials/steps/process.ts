@@ -1,0 +1,47 @@
+import { split } from 'shlex';
+import { attempt, describeOrigin, Failure, failureAt } from '../../system/errors.js';
+import { runHelper } from '../../system/helper.js';
+import { decodeText, fieldOf, parseJsonObject, textFieldOf } from '../../system/text.js';
+import { parseTime } from '../../system/time.js';
+import { trailVariable } from '../helper-trail.js';
+import type { Credentials, StepOf } from '../types.js';
+
+/** Runs a credential_process as the AWS CLI does: split like a shell command, but with no shell. */
+export async function fromProcess(step: StepOf<'process'>): Promise<Credentials> {
+  const line = await step.command.reveal();
+  const command = attempt(() => split(line));
+  if (!command?.[0])
+    throw failureAt(step.origin, 'credential_process has an unclosed quote, or no program', 'Mend the line.');
+
+  const title = `the credential_process of ${step.origin.name} (${describeOrigin(step.origin)})`;
+  const hint = 'Try it by hand. It runs with no shell, so ~, variables and pipes need sh -c.';
+  const { stdout } = await runHelper({ title, hint, command, environment: trailVariable(step) });
+  return parseProcessOutput(stdout, title);
+}
+
+export function parseProcessOutput(output: Buffer, title: string): Credentials {
+  const refuse = (why: string) =>
+    new Failure(
+      `${title} ${why}`,
+      'It must print {"Version": 1, "AccessKeyId": "…", "SecretAccessKey": "…"} and nothing else.',
+    );
+  const reply = parseJsonObject(attempt(() => decodeText(output, title)) ?? '');
+  if (!reply) throw refuse('did not print one JSON object');
+  if (fieldOf(reply, 'Version') !== 1) throw refuse('did not give the number 1 as Version');
+
+  const [accessKeyId, secretAccessKey, sessionToken] = ['AccessKeyId', 'SecretAccessKey', 'SessionToken'].map((name) =>
+    textFieldOf(reply, name),
+  );
+  if (!accessKeyId || !secretAccessKey) throw refuse(`gave no ${accessKeyId ? 'SecretAccessKey' : 'AccessKeyId'}`);
+  if (/\p{Cc}/u.test(`${accessKeyId}${secretAccessKey}${sessionToken}`))
+    throw refuse('gave a key with a control character in it');
+  const expiration = fieldOf(reply, 'Expiration') || undefined;
+  const expiresAt = parseTime(expiration);
+  if (expiration && !expiresAt) {
+    throw new Failure(
+      `${title} gave an Expiration that is not a time with a zone`,
+      'Write it like 2030-01-02T03:04:05Z.',
+    );
+  }
+  return { accessKeyId, secretAccessKey, sessionToken, expiresAt };
+}

@@ -1,0 +1,93 @@
+import { quote } from 'shlex';
+import { isRefusal, Refusal } from '../aws/client.js';
+import type { Connection } from '../aws/connection.js';
+import { AnswerNeeded, Failure } from '../system/errors.js';
+import { withLock } from '../system/lock.js';
+import { debug } from '../system/output.js';
+import { readJsonIfWhole } from '../system/read-file.js';
+import { canAsk, takeTurn } from '../system/terminal.js';
+import { MINUTE } from '../system/time.js';
+import { replaceToken, withTokenFile } from '../system/token-file.js';
+import { Oidc } from './oidc.js';
+import { tokenName, type Portal } from './portal.js';
+import { signIn } from './sign-in.js';
+import { canRefresh, formatToken, readToken, tokenFile, type Token } from './token-cache.js';
+
+const REFRESH_MARGIN = 5 * MINUTE;
+
+export interface Access {
+  portal: Portal;
+  connection: Connection;
+  /** What to type after `awsenv login`. */
+  loginName: string;
+}
+
+/** Runs work with a valid token. A token that looks valid and is refused gets one refresh or sign-in. */
+export async function withToken<T>(access: Access, work: (token: Token) => Promise<T>): Promise<T> {
+  const token = await obtainToken(access);
+  try {
+    return await work(token);
+  } catch (error) {
+    if (!isRefusal(error, 'UnauthorizedException')) throw error;
+    return work(await obtainToken(access, token.accessToken));
+  }
+}
+
+/** The stored token, refreshed if need be. Undefined means that only a sign-in can help. */
+export async function silentToken(access: Access, refused?: string): Promise<Token | undefined> {
+  const { portal } = access;
+  const lasts = (token: Token | undefined, span: number) =>
+    token && token.accessToken !== refused && token.expiresAt - Date.now() > span ? token : undefined;
+  const seen = readToken(portal);
+  if (lasts(seen, REFRESH_MARGIN)) return seen;
+
+  return withTokenFile(tokenFile(portal), async () => {
+    const current = readToken(portal);
+    const isJustRenewed = current?.accessToken !== seen?.accessToken && lasts(current, 0);
+    if (isJustRenewed || !canRefresh(current)) return lasts(current, 0);
+    try {
+      await refresh(access, current);
+    } catch (error) {
+      const hasEnded = error instanceof Refusal && [400, 401].includes(error.status);
+      if (!(error instanceof Failure) || (!hasEnded && !lasts(current, 0))) throw error;
+      debug(error.message);
+    }
+    return lasts(readToken(portal), 0);
+  });
+}
+
+function refresh({ portal, connection }: Access, { registration, refreshToken }: Required<Token>): Promise<void> {
+  const file = tokenFile(portal);
+  return replaceToken(file, async () => {
+    const token = await new Oidc(portal, connection).createToken(registration, {
+      grantType: 'refresh_token',
+      refreshToken,
+    });
+    return formatToken(portal, token, readJsonIfWhole(file));
+  });
+}
+
+/** One sign-in for each portal in a process, so that `each` does not ask again after a refusal. */
+const signIns = new Map<string, Promise<Token>>();
+
+async function obtainToken(access: Access, refused?: string): Promise<Token> {
+  const { portal, connection, loginName } = access;
+  const name = tokenName(portal);
+  const token = await silentToken(access, refused);
+  if (token) return token;
+  if (!canAsk()) {
+    const state = readToken(portal) ? `the sign-in to ${name} has expired` : `not signed in to ${name}`;
+    throw new AnswerNeeded(state, `Run awsenv login ${quote(loginName)}`);
+  }
+
+  const signInOnce = async () => {
+    const fromOtherLaunch = readToken(portal);
+    const isUsable =
+      fromOtherLaunch && fromOtherLaunch.accessToken !== refused && fromOtherLaunch.expiresAt > Date.now();
+    return isUsable ? fromOtherLaunch : takeTurn(() => signIn(portal, connection));
+  };
+  const key = `sign-in ${name} ${refused}`;
+  const pending = signIns.get(key) ?? withLock(`sign-in ${tokenFile(portal)}`, signInOnce);
+  signIns.set(key, pending);
+  return pending;
+}

@@ -1,0 +1,44 @@
+import { incompleteReply, isRefusal } from '../aws/client.js';
+import { openBrowser } from '../system/browser.js';
+import { Failure } from '../system/errors.js';
+import { instruct } from '../system/terminal.js';
+import { SECOND, sleep } from '../system/time.js';
+import type { Oidc } from './oidc.js';
+import { tokenName } from './portal.js';
+import type { Token } from './token-cache.js';
+
+const GRANT_TYPE = 'urn:ietf:params:oauth:grant-type:device_code';
+const SLOW_DOWN_SECONDS = 5;
+
+/** Signs in through a browser on any machine, with a code that the user compares. */
+export async function signInByDeviceCode(oidc: Oidc, opensBrowser: boolean): Promise<Token> {
+  const registration = await oidc.register();
+  const started = await oidc.startDeviceAuthorization(registration);
+  const { deviceCode, userCode, expiresIn = 600 } = started;
+  const url = started.verificationUriComplete ?? started.verificationUri;
+  if (!deviceCode || !userCode || !url || !/^https?:\/\//.test(url)) throw incompleteReply('start the sign-in');
+
+  instruct(
+    `To sign in to ${tokenName(oidc.portal)}, open`,
+    '',
+    url,
+    '',
+    'and check that it shows this code:',
+    '',
+    userCode,
+    '',
+  );
+  if (opensBrowser) await openBrowser(url);
+
+  const deadline = Date.now() + expiresIn * SECOND;
+  for (let interval = started.interval ?? 5; Date.now() < deadline; await sleep(interval * SECOND)) {
+    try {
+      return await oidc.createToken(registration, { grantType: GRANT_TYPE, deviceCode });
+    } catch (error) {
+      if (isRefusal(error, 'ExpiredTokenException')) break;
+      if (isRefusal(error, 'SlowDownException')) interval += SLOW_DOWN_SECONDS;
+      else if (!isRefusal(error, 'AuthorizationPendingException')) throw error;
+    }
+  }
+  throw new Failure('cannot sign in: the code expired before it was confirmed', 'Run awsenv login again.');
+}

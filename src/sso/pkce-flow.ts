@@ -1,0 +1,72 @@
+import { createHash, randomBytes, randomUUID } from 'node:crypto';
+import { endpointOf } from '../aws/client.js';
+import { partitionOfRegion } from '../aws/partitions.js';
+import { openBrowser } from '../system/browser.js';
+import { Failure } from '../system/errors.js';
+import { listenOnce, reply, type Visit } from '../system/loopback.js';
+import { instruct } from '../system/terminal.js';
+import { MINUTE } from '../system/time.js';
+import type { Oidc } from './oidc.js';
+import { tokenName } from './portal.js';
+import type { Token } from './token-cache.js';
+
+const CALLBACK_PATH = '/oauth/callback';
+const RETRY_HINT = 'Run awsenv login again, with --use-device-code if the browser is on another machine.';
+
+/** Signs in through this machine's browser, which comes back to a loopback port. */
+export async function signInByPkce(oidc: Oidc): Promise<Token> {
+  const { portal, connection } = oidc;
+  const registration = await oidc.register({
+    grantTypes: ['authorization_code', 'refresh_token'],
+    // The port is left out here, and given in every later step.
+    redirectUris: [`http://127.0.0.1${CALLBACK_PATH}`],
+    issuerUrl: portal.startUrl,
+  });
+  const codeVerifier = randomBytes(48).toString('base64url');
+  const state = randomUUID();
+  const host =
+    endpointOf(connection, 'sso_oidc') ?? `https://oidc.${portal.region}.${partitionOfRegion(portal.region).domain}`;
+  const listener = await listenOnce(CALLBACK_PATH, 10 * MINUTE);
+  try {
+    const url = new URL('/authorize', host);
+    url.search = new URLSearchParams({
+      response_type: 'code',
+      client_id: registration.clientId,
+      redirect_uri: listener.url,
+      state,
+      code_challenge_method: 'S256',
+      scopes: portal.scopes.join(' '),
+      code_challenge: createHash('sha256').update(codeVerifier).digest('base64url'),
+    }).toString();
+    instruct(`To sign in to ${tokenName(portal)}, use the page that opens in your browser, or open`, '', url.href, '');
+    void openBrowser(url.href);
+
+    const code = await acceptCallback(await listener.visit, state);
+    return await oidc.createToken(registration, {
+      grantType: 'authorization_code',
+      code,
+      codeVerifier,
+      redirectUri: listener.url,
+    });
+  } finally {
+    listener.close();
+  }
+}
+
+async function acceptCallback(visit: Visit | undefined, state: string): Promise<string> {
+  if (!visit) throw new Failure('cannot sign in: the browser did not come back within 10 minutes', RETRY_HINT);
+  const code = visit.query.get('code');
+  const isOurs = visit.query.get('state') === state;
+  // Fixed plain text: nothing from the request reaches the page.
+  const page = isOurs && code ? 'Approved. You can close this tab.' : 'The sign-in failed. The terminal says why.';
+  await reply(visit, isOurs && code ? 200 : 400, { 'Content-Type': 'text/plain; charset=utf-8' }, `awsenv: ${page}\n`);
+
+  if (!isOurs)
+    throw new Failure(
+      "cannot sign in: the browser's reply has the wrong state, so it is not for this sign-in",
+      RETRY_HINT,
+    );
+  if (!code)
+    throw new Failure(`cannot sign in: AWS answered ${visit.query.get('error') ?? 'with no code'}`, RETRY_HINT);
+  return code;
+}

@@ -1,0 +1,73 @@
+import { createHash } from 'node:crypto';
+import { inHome } from '../system/paths.js';
+import { readJsonIfWhole } from '../system/read-file.js';
+import { fieldOf, textFieldOf } from '../system/text.js';
+import { formatTime, parseTime } from '../system/time.js';
+import { tokenName, type Portal } from './portal.js';
+
+// The token file is the AWS CLI's own, so that one sign-in serves both.
+
+export interface Registration {
+  clientId: string;
+  clientSecret: string;
+  expiresAt: number;
+}
+
+export interface Token {
+  accessToken: string;
+  expiresAt: number;
+  refreshToken?: string;
+  registration?: Registration;
+}
+
+export function tokenFile(portal: Portal): string {
+  return inHome('.aws', 'sso', 'cache', `${createHash('sha1').update(tokenName(portal)).digest('hex')}.json`);
+}
+
+/** A time that cannot be read counts as past, which leads to a refresh or a sign-in. */
+export function readToken(portal: Portal): Token | undefined {
+  const stored = readJsonIfWhole(tokenFile(portal)) ?? {};
+  const [accessToken, refreshToken, clientId, clientSecret, startUrl] = [
+    'accessToken',
+    'refreshToken',
+    'clientId',
+    'clientSecret',
+    'startUrl',
+  ].map((name) => textFieldOf(stored, name));
+  // The session may since have been pointed at another organisation, which must not be sent this token.
+  if (!accessToken || (startUrl && !isSameAddress(startUrl, portal.startUrl))) return undefined;
+
+  const registeredUntil = parseTime(fieldOf(stored, 'registrationExpiresAt')) ?? Infinity;
+  return {
+    accessToken,
+    expiresAt: parseTime(fieldOf(stored, 'expiresAt')) ?? 0,
+    refreshToken,
+    registration: clientId && clientSecret ? { clientId, clientSecret, expiresAt: registeredUntil } : undefined,
+  };
+}
+
+function isSameAddress(a: string, b: string): boolean {
+  const bare = (url: string) => url.split('#', 1)[0]?.replace(/\/$/, '').toLowerCase();
+  return bare(a) === bare(b);
+}
+
+export function formatToken(portal: Portal, token: Token, keep: Record<string, unknown> = {}): string {
+  const { accessToken, expiresAt, refreshToken, registration } = token;
+  return JSON.stringify({
+    ...keep,
+    startUrl: portal.startUrl,
+    region: portal.region,
+    accessToken,
+    expiresAt: formatTime(expiresAt),
+    clientId: registration?.clientId,
+    clientSecret: registration?.clientSecret,
+    registrationExpiresAt: Number.isFinite(registration?.expiresAt)
+      ? formatTime(registration?.expiresAt ?? 0)
+      : undefined,
+    refreshToken,
+  });
+}
+
+export function canRefresh(token: Token | undefined): token is Required<Token> {
+  return Boolean(token?.refreshToken && token.registration && token.registration.expiresAt > Date.now());
+}
