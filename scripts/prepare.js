@@ -1,0 +1,23 @@
+// Builds awsenv, after installing what that needs. `npm install -g git+…` runs this without any dependencies.
+
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+if (!existsSync('node_modules/esbuild')) {
+  const command = 'npm ci --global=false --include=dev --ignore-scripts --dry-run=false --no-audit --no-fund';
+  // To stderr, since stdout belongs to whatever `npm start` goes on to run.
+  const { status } = spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+if (!process.argv.includes('--if-stale') || isStale()) await import('./build.js');
+
+function isStale() {
+  const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const sources = ['src', 'scripts'].flatMap((folder) =>
+    readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`),
+  );
+  return [...sources, 'package.json'].some((path) => changedAt(path) > changedAt('dist/awsenv.cjs'));
+}

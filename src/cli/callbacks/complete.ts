@@ -1,0 +1,62 @@
+import { Catalogue } from '../../profiles/catalogue.js';
+import { listProfiles } from '../../profiles/listing.js';
+import { print, printable, silenceNotices } from '../../system/output.js';
+import { commandOf, COMMANDS, optionsOf, SHELLS, type Command } from '../grammar.js';
+import { OPTIONS, type Option, type OptionName } from '../options.js';
+import { scan, type Scan } from '../scan.js';
+
+/**
+ * `awsenv --complete WORD…`, the last being the one under the cursor. The first line of the answer is `words` and
+ * the candidates follow, or `files`, or `command N` when the words from the Nth on (the first is 1) are another command.
+ */
+export async function run(typed: string[]): Promise<void> {
+  silenceNotices();
+  const current = typed.at(-1) ?? '';
+  const found = scan(typed.slice(0, -1));
+  const command = commandOf(found.name ?? 'run');
+  const pending = found.written.find(({ name, value }) => value === undefined && takesValue(name));
+  const wantsWord = !pending && !current.startsWith('-');
+  const startsCommand = wantsWord && command === COMMANDS.run && found.words.length === 1;
+
+  const commandStart = found.commandStart ?? (startsCommand ? typed.length - 1 : undefined);
+  if (commandStart !== undefined) return print(`command ${commandStart + 1}\n`);
+  if (wantsWord && command.takes === 'file') return print('files\n');
+
+  const values = pending?.name === 'format' ? (command.formats ?? []) : [];
+  const candidates = pending
+    ? values
+    : wantsWord
+      ? await wordsFor(found, command, current).catch(() => [])
+      : flagsFor(found);
+  const fitting = new Set(candidates.filter((word) => word.startsWith(current) && word === printable(word)));
+  print(['words', ...fitting, ''].join('\n'));
+}
+
+function takesValue(name: string): boolean {
+  return Object.hasOwn(OPTIONS, name) && OPTIONS[name as OptionName].type === 'string';
+}
+
+function flagsFor({ name, words }: Scan): string[] {
+  const names: OptionName[] = [
+    ...optionsOf(name ?? 'run'),
+    ...(name || words.length > 0 ? [] : (['version'] as const)),
+  ];
+  return names.filter((option) => !(OPTIONS[option] as Option).hidden).map((option) => `--${option}`);
+}
+
+async function wordsFor({ name, words }: Scan, { takes, arity }: Command, current: string): Promise<readonly string[]> {
+  if (!takes || words.length >= arity[1]) return [];
+  if (takes === 'shell') return SHELLS;
+  if (takes === 'command-word') return Object.keys(COMMANDS);
+
+  const catalogue = new Catalogue();
+  const sessions = takes === 'label' ? [] : catalogue.aws.config.names('sso-session');
+  if (takes === 'session') return sessions;
+  const rows = (await listProfiles(catalogue, true)).filter(({ profile }) => profile.name);
+  const labels = rows.flatMap(({ profile, isShadowed }) => [
+    // A bare label that starts with a dash would be read as an option.
+    isShadowed || profile.name.startsWith('-') ? profile.uri : profile.name,
+    ...(current.includes('/') ? [profile.uri] : []),
+  ]);
+  return [...labels, ...sessions, ...(name ? [] : Object.keys(COMMANDS))];
+}

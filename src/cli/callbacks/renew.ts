@@ -1,0 +1,48 @@
+import type { Credentials } from '../../credentials/types.js';
+import type { Ending } from '../../launch/ending.js';
+import { expiryVariables, keyVariables } from '../../launch/environment.js';
+import { receivedVariables } from '../../launch/nesting.js';
+import { readLaunchRecord } from '../../launch/record.js';
+import { renewLaunch } from '../../launch/renewal.js';
+import { renderFish, renderSh } from '../../launch/shell-syntax.js';
+import { identityOf, KEY_VARIABLES } from '../../launch/variables.js';
+import { digest } from '../../system/digest.js';
+import { AnswerNeeded, attempt, Failure, reasonOf } from '../../system/errors.js';
+import { print, report, silenceNotices } from '../../system/output.js';
+import { forbidQuestions } from '../../system/terminal.js';
+import { SECOND, within } from '../../system/time.js';
+import { markShellWaiting } from '../../system/waiting.js';
+
+/** How long a prompt may be held up. */
+const PATIENCE = 10 * SECOND;
+
+/**
+ * `awsenv --renew SHELL MODE`: prints the code that renews a launched shell. The mode is `ask` when the user typed
+ * awsenv_renew, `tell` for the hook's first try, and `silent` for later ones. A failed try prints the path of its mark.
+ */
+export async function run([shell, mode]: string[]): Promise<Ending | void> {
+  const recordFile = receivedVariables.AWSENV_LAUNCH;
+  if (!recordFile) throw new Failure('there is nothing to renew outside a launch', 'Start one with awsenv LABEL.');
+  const renew = async () => renewLaunch(readLaunchRecord(recordFile), { noFallback: true });
+  if (mode === 'ask') return printChange(shell, await renew());
+
+  forbidQuestions();
+  silenceNotices();
+  try {
+    printChange(shell, await within(PATIENCE, renew()));
+  } catch (error) {
+    const hint = error instanceof Failure && !(error instanceof AnswerNeeded) ? error.hint : undefined;
+    const message = `cannot renew ${receivedVariables.AWSENV_LAUNCHED} by itself: ${reasonOf(error)}`;
+    if (mode === 'tell')
+      report(new Failure(message, `${hint ? `${hint}\n` : ''}To renew this shell, type awsenv_renew`));
+    print(attempt(() => markShellWaiting(digest(recordFile))) ?? '');
+    return { status: 1 };
+  }
+}
+
+function printChange(shell: string | undefined, credentials: Credentials): void {
+  const keys = keyVariables(credentials);
+  const set = { ...keys, ...expiryVariables(credentials), AWSENV_IDENTITY: identityOf(keys) };
+  const unset = [...KEY_VARIABLES, 'AWSENV_EXPIRES_AT', 'AWSENV_RENEW_AT'].filter((name) => !(name in set));
+  print(`${(shell === 'fish' ? renderFish : renderSh)({ set, unset }).join('\n')}\n`);
+}

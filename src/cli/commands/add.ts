@@ -1,0 +1,36 @@
+import { receivedVariables } from '../../launch/nesting.js';
+import { checkKeyPair, checkNewLabel, storeKeys } from '../../manage/add.js';
+import { storeFor } from '../../manage/key-stores.js';
+import type { KeyPair } from '../../profiles/places/keychain.js';
+import { Failure } from '../../system/errors.js';
+import { ask } from '../../system/questions.js';
+import type { Arguments } from '../grammar.js';
+
+export async function run({ options, words: [label = ''] }: Arguments): Promise<void> {
+  checkNewLabel(label);
+  const getKeys = async () =>
+    checkKeyPair(options.env ? keysFromEnvironment() : await askForKeys(), `the key of ${label}`);
+  await storeKeys(storeFor(options.gpg), new Map([[label, getKeys]]), options.yes ?? false);
+}
+
+function keysFromEnvironment(): KeyPair {
+  const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = receivedVariables;
+  if (!accessKeyId || !secretAccessKey) {
+    throw new Failure('--env found no key', 'Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.');
+  }
+  if (receivedVariables.AWS_SESSION_TOKEN || receivedVariables.AWS_SECURITY_TOKEN) {
+    throw new Failure(
+      'the key in the environment has a session token, so it will expire',
+      'Store a long-term key. To move one from another place: awsenv LABEL --no-session -- awsenv add LABEL --env',
+    );
+  }
+  return { accessKeyId, secretAccessKey };
+}
+
+async function askForKeys(): Promise<KeyPair> {
+  const otherwise = { need: 'add needs the key', wayOut: 'Pass it with --env, or use awsenv import FILE.' };
+  return {
+    accessKeyId: await ask({ prompt: 'Access key ID: ', hidden: true, otherwise }),
+    secretAccessKey: await ask({ prompt: 'Secret access key: ', hidden: true, otherwise }),
+  };
+}

@@ -1,0 +1,15 @@
+import { findCurrent, verifyCurrent } from '../../manage/current.js';
+import { Catalogue } from '../../profiles/catalogue.js';
+import { Failure } from '../../system/errors.js';
+import { notice, printLines, say } from '../../system/output.js';
+import type { Arguments } from '../grammar.js';
+import { requestOf } from '../options.js';
+
+export async function run({ options }: Arguments): Promise<void> {
+  const current = await findCurrent(new Catalogue());
+  if (options.verify) say(`STS says: ${await verifyCurrent(new Catalogue(), current, requestOf(options))}`);
+  if (current.label === undefined)
+    throw new Failure(`no label is in force: ${current.why}`, 'awsenv list shows the labels.');
+  printLines([current.label]);
+  notice(current.why);
+}

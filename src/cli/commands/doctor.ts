@@ -1,0 +1,23 @@
+import type { Ending } from '../../launch/ending.js';
+import { examine } from '../../manage/doctor/examine.js';
+import { redact } from '../../manage/doctor/redact.js';
+import { count, printLines, silenceNotices } from '../../system/output.js';
+import { forbidQuestions } from '../../system/terminal.js';
+import type { Arguments } from '../grammar.js';
+import { labelOrCurrent } from '../label-or-current.js';
+
+export async function run({ words: [named] }: Arguments): Promise<Ending> {
+  forbidQuestions();
+  // They would go round the redaction.
+  silenceNotices();
+  const { sections, problems } = await examine((catalogue) => labelOrCurrent(catalogue, named));
+
+  const indent = (line: string) => `  ${line}`;
+  const lines = [
+    ...sections.flatMap(({ title, facts }) => [title, ...facts.map(indent), '']),
+    problems.length === 0 ? 'No problems found.' : `${count(problems.length, 'problem')}:`,
+    ...problems.flatMap(({ what, fix }) => [`- ${what}`, ...fix.split('\n').map(indent)].map(indent)),
+  ];
+  printLines(lines.map(redact));
+  return { status: problems.length === 0 ? 0 : 1 };
+}

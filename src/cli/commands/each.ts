@@ -1,0 +1,35 @@
+import { Fleet, type Outcome } from '../../launch/each.js';
+import type { Ending } from '../../launch/ending.js';
+import { Catalogue } from '../../profiles/catalogue.js';
+import { matchLabels } from '../../profiles/patterns.js';
+import { count, notice, say } from '../../system/output.js';
+import { JsonRecords, LabelledLines } from '../each-output.js';
+import type { Arguments } from '../grammar.js';
+import { requestOf } from '../options.js';
+import { usageFailure } from '../scan.js';
+
+export async function run({ options, words: patterns, command }: Arguments): Promise<Ending> {
+  const { jobs = '8', yes = false, refresh = false } = options;
+  if (command.length === 0) throw usageFailure('each', 'each needs a command after --');
+  if (!/^[1-9]\d*$/.test(jobs)) throw usageFailure('each', `--jobs: "${jobs}" is not a number above 0`);
+  const fleetOptions = { request: requestOf(options), jobs: Number(jobs), yes, refresh };
+
+  const catalogue = new Catalogue();
+  const labels = await matchLabels(catalogue, patterns);
+  const fleet = new Fleet(catalogue, fleetOptions, options.json ? new JsonRecords() : new LabelledLines());
+  const outcomes = await fleet.run(labels, command);
+
+  const failed = outcomes.filter(({ status }) => status !== 0);
+  const skipped = labels.length - outcomes.length;
+  const summary = [
+    `${outcomes.length - failed.length} of ${count(labels.length, 'label')} succeeded`,
+    ...(skipped > 0 ? [`${skipped} not started`] : []),
+    ...(failed.length > 0 ? [`${failed.length} failed: ${failed.map(describeFailed).join(', ')}`] : []),
+  ];
+  (summary.length > 1 ? say : notice)(summary.join('; '));
+  return fleet.stoppedBy ? { signal: fleet.stoppedBy } : { status: failed.length > 0 ? 1 : 0 };
+}
+
+function describeFailed({ label, status, signal }: Outcome): string {
+  return `${label} (${signal ?? `status ${status}`})`;
+}

@@ -1,0 +1,10 @@
+import { readFileSync } from 'node:fs';
+import { print } from '../../system/output.js';
+import { inPackage } from '../../system/paths.js';
+import { SHELLS, type Arguments } from '../grammar.js';
+import { usageFailure } from '../scan.js';
+
+export function run({ words: [shell] }: Arguments): void {
+  if (!SHELLS.some((known) => known === shell)) throw usageFailure('init', `there is no snippet for "${shell}"`);
+  print(readFileSync(inPackage('shell', `awsenv.${shell}`)));
+}

@@ -1,0 +1,14 @@
+import { findSignIn } from '../../manage/sign-ins.js';
+import { Catalogue } from '../../profiles/catalogue.js';
+import { tokenName } from '../../sso/portal.js';
+import { signIn } from '../../sso/sign-in.js';
+import { notice } from '../../system/output.js';
+import type { Arguments } from '../grammar.js';
+import { labelOrCurrent } from '../label-or-current.js';
+
+export async function run({ options, words: [name] }: Arguments): Promise<void> {
+  const catalogue = new Catalogue();
+  const { portal, connection } = await findSignIn(catalogue, name, labelOrCurrent(catalogue, undefined));
+  await signIn(portal, connection, { useDeviceCode: options['use-device-code'], noBrowser: options['no-browser'] });
+  notice(`signed in to ${tokenName(portal)}`);
+}

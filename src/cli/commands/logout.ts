@@ -1,0 +1,25 @@
+import type { Ending } from '../../launch/ending.js';
+import { allSignIns, findSignIn } from '../../manage/sign-ins.js';
+import { signOut } from '../../manage/sign-out.js';
+import { Catalogue } from '../../profiles/catalogue.js';
+import { tokenName } from '../../sso/portal.js';
+import { notice, report } from '../../system/output.js';
+import type { Arguments } from '../grammar.js';
+
+export async function run({ words: [name] }: Arguments): Promise<Ending> {
+  const catalogue = new Catalogue();
+  let status = 0;
+  let wasSignedIn = false;
+  for (const access of name === undefined ? allSignIns(catalogue) : [await findSignIn(catalogue, name)]) {
+    try {
+      if (!(await signOut(access))) continue;
+      notice(`signed out of ${tokenName(access.portal)}`);
+    } catch (error) {
+      report(error);
+      status = 1;
+    }
+    wasSignedIn = true;
+  }
+  if (!wasSignedIn) notice('you were not signed in');
+  return { status };
+}

@@ -1,0 +1,13 @@
+import { LAUNCH_FAILED, type Ending } from '../../launch/ending.js';
+import { Catalogue } from '../../profiles/catalogue.js';
+import { Failure } from '../../system/errors.js';
+import type { Arguments } from '../grammar.js';
+import { pickLabel } from '../picker.js';
+import { run as launch } from './run.js';
+
+export async function run({ options, words: [query] }: Arguments): Promise<Ending> {
+  const label = await pickLabel(new Catalogue(), query);
+  return launch({ options, words: [label], command: [] }).catch((error: unknown) => {
+    throw error instanceof Failure ? new Failure(error.message, error.hint, error.exitStatus ?? LAUNCH_FAILED) : error;
+  });
+}

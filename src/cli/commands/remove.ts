@@ -1,0 +1,12 @@
+import { findStoredKey, noticeNamesakes } from '../../manage/key-stores.js';
+import { notice } from '../../system/output.js';
+import { confirmAction } from '../../system/questions.js';
+import type { Arguments } from '../grammar.js';
+
+export async function run({ options, words: [label = ''] }: Arguments): Promise<void> {
+  const { store, name } = await findStoredKey(label, options.gpg);
+  await confirmAction(`Remove the key of ${name} from ${store.describe(name)}`, options.yes ?? false);
+  await store.remove(name);
+  notice(`removed ${name} from ${store.describe(name)}; the key itself is still active at AWS`);
+  await noticeNamesakes(name);
+}

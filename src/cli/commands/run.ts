@@ -1,0 +1,27 @@
+import { inheritedDescriptors } from '../../launch/descriptors.js';
+import type { Ending } from '../../launch/ending.js';
+import { launch } from '../../launch/launch.js';
+import { Catalogue } from '../../profiles/catalogue.js';
+import { Failure } from '../../system/errors.js';
+import { say } from '../../system/output.js';
+import type { Arguments } from '../grammar.js';
+import { requestOf } from '../options.js';
+
+export async function run({ options, words: [label], command }: Arguments): Promise<Ending> {
+  const { yes = false, refresh = false, exec = false } = options;
+  const launchOptions = { request: requestOf(options), yes, refresh, exec, descriptors: inheritedDescriptors() };
+  return launch(new Catalogue(), label ?? (await labelOfDirectory()), command, launchOptions);
+}
+
+async function labelOfDirectory(): Promise<string> {
+  const found = (await import('../../profiles/directory-label.js')).findDirectoryLabel();
+  if (!found) {
+    throw new Failure(
+      'no label was named, and there is no .awsenv in this directory or above it',
+      'Run awsenv LABEL -- COMMAND, or write  label = NAME  in a file named .awsenv.',
+    );
+  }
+  // Also under --quiet: a file that came with a clone must not choose an account unseen.
+  say(`using ${found.label}, from ${found.file}`);
+  return found.label;
+}

@@ -1,0 +1,18 @@
+import { syncProfiles } from '../../manage/sync.js';
+import { count, notice, printLines } from '../../system/output.js';
+import type { Arguments } from '../grammar.js';
+
+export async function run({ options, words: [session] }: Arguments): Promise<void> {
+  const { 'dry-run': dryRun = false, prune = false } = options;
+  const { added, removed, gone, file } = await syncProfiles(session, { dryRun, prune });
+  printLines([...added.map((name) => `+ ${name}`), ...removed.map((name) => `- ${name}`)]);
+
+  const [adding, removing] = dryRun ? ['would add', 'remove'] : ['added', 'removed'];
+  if (added.length + removed.length === 0) notice(`${file} is up to date`);
+  else
+    notice(
+      `${adding} ${count(added.length, 'profile')}${prune ? ` and ${removing} ${removed.length}` : ''} in ${file}`,
+    );
+  const why = prune ? 'they were edited, so they stay' : '--prune removes them';
+  if (gone.length > 0) notice(`you no longer have access to ${gone.join(', ')}; ${why}`);
+}

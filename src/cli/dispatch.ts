@@ -1,0 +1,67 @@
+import { LAUNCH_FAILED, type Ending } from '../launch/ending.js';
+import { Failure, UsageFailure } from '../system/errors.js';
+import { report, silenceNotices } from '../system/output.js';
+import { forbidQuestions } from '../system/terminal.js';
+import { commandOf, type Arguments, type CommandName } from './grammar.js';
+import { readOptions, scan, usageFailure, type Scan } from './scan.js';
+
+const FAILED = 1;
+const WRONG_USAGE = 2;
+
+/** These run before every command, prompt or AWS call, so they do without yargs. */
+const SHORT_PATH: CommandName[] = ['run', 'export', 'init'];
+
+/** What the shell snippets and a `--refresh` config call. They are spelled as options so that no label is lost. */
+const CALLBACKS = new Map<string | undefined, () => Promise<{ run(words: string[]): Promise<Ending | void> }>>([
+  ['--complete', () => import('./callbacks/complete.js')],
+  ['--renew', () => import('./callbacks/renew.js')],
+  ['--credentials', () => import('./callbacks/credentials.js')],
+]);
+
+/** Runs a command line, reports any failure, and says how the process is to end. */
+export async function dispatch(argv: string[]): Promise<Ending> {
+  let isLaunch = false;
+  try {
+    const callback = CALLBACKS.get(argv[0]);
+    if (callback) return (await (await callback()).run(argv.slice(1))) ?? { status: 0 };
+
+    const found = scan(argv);
+    isLaunch = found.name ? found.name === 'run' : found.words.length > 0 || found.commandStart !== undefined;
+    return (await runCommand(found, argv, isLaunch)) ?? { status: 0 };
+  } catch (error) {
+    report(error);
+    const usual = isLaunch ? LAUNCH_FAILED : error instanceof UsageFailure ? WRONG_USAGE : FAILED;
+    return { status: (error instanceof Failure && error.exitStatus) || usual };
+  }
+}
+
+async function runCommand(found: Scan, argv: string[], isLaunch: boolean): Promise<Ending | void> {
+  const name = found.name ?? (isLaunch ? 'run' : undefined);
+  const has = (option: string) => found.written.some((written) => written.name === option);
+  if (has('help')) return (await import('./commands/help.js')).printHelp(name);
+  if (has('version') && !name) return (await import('./commands/help.js')).printVersion();
+
+  const input = await parse(name ?? 'run', found, argv);
+  if (input.options.quiet) silenceNotices();
+  if (input.options['no-input']) forbidQuestions();
+  const { run } = await (name ? commandOf(name).load() : import('./commands/overview.js'));
+  return run(input);
+}
+
+async function parse(name: CommandName, found: Scan, argv: string[]): Promise<Arguments> {
+  const { options, words } = SHORT_PATH.includes(name)
+    ? { options: readOptions(found), words: found.words }
+    : (await import('./yargs.js')).parseWithYargs(name, found.own);
+  const command = argv.slice(found.commandStart ?? argv.length);
+  // Where no command is run, `--` only ends the options.
+  if (name !== 'run' && name !== 'each') words.push(...command.splice(0));
+
+  const { arity, formats } = commandOf(name);
+  if (words.length < arity[0]) throw usageFailure(name, `${name} needs more arguments`);
+  if (words.length > arity[1]) throw usageFailure(name, `${name} got too many arguments`);
+  options.format ??= formats?.[0];
+  if (formats && !formats.includes(options.format ?? '')) {
+    throw usageFailure(name, `unknown format "${options.format}": choose from ${formats.join(', ')}`);
+  }
+  return { options, words, command };
+}

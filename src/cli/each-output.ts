@@ -1,0 +1,71 @@
+import type { Observer, Outcome, Stream } from '../launch/each.js';
+import { Failure } from '../system/errors.js';
+import { print, printable, printToStderr, report } from '../system/output.js';
+
+const LINE_FEED = 0x0a;
+const LONGEST_LINE_BYTES = 1024 * 1024;
+const WRITERS = { stdout: print, stderr: printToStderr };
+
+/** What each running command has written and has not been printed yet. */
+class Backlog {
+  private readonly chunks = new Map<string, { parts: Buffer[]; size: number }>();
+
+  /** Gives the size so far. */
+  add(label: string, stream: Stream, chunk: Buffer): number {
+    const held = this.chunks.get(`${stream} ${label}`) ?? { parts: [], size: 0 };
+    this.chunks.set(`${stream} ${label}`, held);
+    held.parts.push(chunk);
+    return (held.size += chunk.length);
+  }
+
+  take(label: string, stream: Stream): Buffer {
+    const bytes = Buffer.concat(this.chunks.get(`${stream} ${label}`)?.parts ?? []);
+    this.chunks.delete(`${stream} ${label}`);
+    return bytes;
+  }
+}
+
+/** Whole lines as they come, each behind its label, on the stream that the command chose. */
+export class LabelledLines implements Observer {
+  private readonly backlog = new Backlog();
+
+  output(label: string, stream: Stream, chunk: Buffer): void {
+    const wholeLines = chunk.lastIndexOf(LINE_FEED) + 1;
+    const size = this.backlog.add(label, stream, chunk.subarray(0, wholeLines || undefined));
+    if (wholeLines > 0 || size > LONGEST_LINE_BYTES) this.flush(label, stream);
+    if (wholeLines > 0) this.backlog.add(label, stream, chunk.subarray(wholeLines));
+  }
+
+  ended({ label, failure }: Outcome): void {
+    this.flush(label, 'stdout');
+    this.flush(label, 'stderr');
+    if (failure) report(new Failure(`${label}: ${failure.message}`, failure.hint));
+  }
+
+  // As latin1, which keeps every byte whatever the command's encoding.
+  private flush(label: string, stream: Stream): void {
+    const text = this.backlog.take(label, stream).toString('latin1');
+    if (!text) return;
+    const prefix = Buffer.from(`${printable(label)}: `).toString('latin1');
+    const lines = text.replace(/\n$/, '').split('\n');
+    WRITERS[stream](Buffer.from(lines.map((line) => `${prefix}${line}\n`).join(''), 'latin1'));
+  }
+}
+
+/** One line of JSON for each label, when its command ends. */
+export class JsonRecords implements Observer {
+  private readonly backlog = new Backlog();
+
+  output(label: string, stream: Stream, chunk: Buffer): void {
+    this.backlog.add(label, stream, chunk);
+  }
+
+  ended({ label, account, status, signal, failure }: Outcome): void {
+    const [stdout, stderr] = [
+      this.backlog.take(label, 'stdout').toString(),
+      this.backlog.take(label, 'stderr').toString(),
+    ];
+    const record = { label, account, status, signal, stdout, stderr, error: failure?.message };
+    print(`${printable(JSON.stringify(record, (_, value: unknown) => value ?? null))}\n`);
+  }
+}

@@ -1,0 +1,67 @@
+import { parseArgs } from 'node:util';
+import { UsageFailure } from '../system/errors.js';
+import { commandOf, isCommandName, optionsOf, type Arguments, type CommandName } from './grammar.js';
+import { OPTIONS, type OptionName } from './options.js';
+
+// The short parser. It tells awsenv's own words from the command's, which yargs cannot do without being loaded.
+
+interface WrittenOption {
+  name: string;
+  rawName: string;
+  value?: string;
+  inlineValue?: boolean;
+}
+
+export interface Scan {
+  /** The command word, if one was typed. */
+  name?: CommandName;
+  written: WrittenOption[];
+  words: string[];
+  /** awsenv's own part of the line, without the command word. */
+  own: string[];
+  /** Where the command to run starts. Undefined means that there is none, and no `--` either. */
+  commandStart?: number;
+}
+
+export function scan(argv: string[]): Scan {
+  const found: Scan = { written: [], words: [], own: [] };
+  let nameIndex: number | undefined;
+  let ownEnd = argv.length;
+
+  for (const token of parseArgs({ args: argv, options: OPTIONS, strict: false, tokens: true }).tokens) {
+    const isLaunch = (found.name ?? 'run') === 'run';
+    if (token.kind === 'option') {
+      found.written.push(token);
+    } else if (token.kind === 'option-terminator' || (isLaunch && found.words.length === 1)) {
+      ownEnd = token.index;
+      found.commandStart = token.index + Number(token.kind === 'option-terminator');
+      break;
+    } else if (!found.name && isCommandName(token.value)) {
+      found.name = token.value;
+      nameIndex = token.index;
+    } else {
+      found.words.push(token.value);
+    }
+  }
+  return { ...found, own: argv.slice(0, ownEnd).filter((_, index) => index !== nameIndex) };
+}
+
+export function readOptions({ name = 'run', written }: Scan): Arguments['options'] {
+  const allowed: string[] = optionsOf(name);
+  const options: Record<string, string | boolean> = {};
+  for (const { name: option, rawName, value, inlineValue } of written) {
+    if (!allowed.includes(option)) throw usageFailure(name, `unknown option ${rawName}`);
+    const takesValue = OPTIONS[option as OptionName].type === 'string';
+    if (takesValue && (value === undefined || (!inlineValue && value.startsWith('-')))) {
+      throw usageFailure(name, `${rawName} needs a value`);
+    }
+    if (!takesValue && value !== undefined) throw usageFailure(name, `${rawName} takes no value`);
+    options[option] = value ?? true;
+  }
+  return options;
+}
+
+export function usageFailure(name: CommandName, why: string): UsageFailure {
+  const usage = `awsenv ${name === 'run' ? '' : `${name} `}${commandOf(name).synopsis}`.trim();
+  return new UsageFailure(why, `Usage: ${usage}\nFor the options: awsenv ${name} --help`);
+}

@@ -1,0 +1,25 @@
+import { execa, type Options } from 'execa';
+import { endingOf, type Ending } from './ending.js';
+import type { SignalRelay } from './signal-relay.js';
+import type { Variables } from './variables.js';
+
+/** execa would otherwise merge awsenv's own variables back in, and kill the child when awsenv gets a signal. */
+export const UNSUPERVISED = { extendEnv: false, cleanup: false, reject: false, buffer: false } as const;
+
+/** Runs the command on awsenv's own streams and terminal. */
+export async function runChild(
+  command: string[],
+  env: Variables,
+  descriptors: number[],
+  relay: SignalRelay,
+): Promise<Ending> {
+  const [program = '', ...parameters] = command;
+  const stdio = Array.from({ length: Math.max(2, ...descriptors) + 1 }, (_, descriptor) =>
+    descriptor <= 2 || descriptors.includes(descriptor) ? 'inherit' : 'ignore',
+  );
+  const child = execa(program, parameters, { ...UNSUPERVISED, env, stdio: stdio as unknown as Options['stdio'] });
+  relay.follow(child.pid);
+  const result = await child;
+  relay.stop();
+  return endingOf(program, result);
+}

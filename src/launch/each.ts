@@ -1,0 +1,113 @@
+import { execa } from 'execa';
+import pMap from 'p-map';
+import { isFresh } from '../credentials/cache.js';
+import { confirmLabel } from '../credentials/confirm.js';
+import { planFor } from '../credentials/plan.js';
+import { resolveCredentials } from '../credentials/resolve.js';
+import type { Plan } from '../credentials/types.js';
+import type { Catalogue } from '../profiles/catalogue.js';
+import { attempt, Failure } from '../system/errors.js';
+import { sweepLiveFiles } from '../system/live-files.js';
+import { forbidQuestions } from '../system/terminal.js';
+import { UNSUPERVISED } from './child.js';
+import { endingOf, LAUNCH_FAILED, type Ending } from './ending.js';
+import type { LaunchOptions } from './launch.js';
+import { withLaunch, type Launch } from './prepare.js';
+import type { Variables } from './variables.js';
+
+const STOPPING: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
+const RESOLVED_AT_ONCE = 8;
+
+export type Outcome = Ending & { label: string; account?: string; failure?: Failure };
+
+export type Stream = 'stdout' | 'stderr';
+
+export interface Observer {
+  output(label: string, stream: Stream, chunk: Buffer): void;
+  ended(outcome: Outcome): void;
+}
+
+type Prepared = { label: string; launch: Launch } | { label: string; failure: Failure };
+
+/** Runs one command in many accounts. Every question comes before the first command starts. */
+export class Fleet {
+  /** The signal that cut the run short. */
+  stoppedBy?: NodeJS.Signals;
+  private readonly running = new Set<number>();
+
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly options: Pick<LaunchOptions, 'request' | 'yes' | 'refresh'> & { jobs: number },
+    private readonly observer: Observer,
+  ) {}
+
+  async run(labels: string[], command: string[]): Promise<Outcome[]> {
+    sweepLiveFiles();
+    const prepared = await this.prepare(labels);
+    forbidQuestions();
+    for (const signal of STOPPING) process.on(signal, () => this.stop(signal));
+    const outcomes = await pMap(prepared, (one) => this.runOne(one, command), { concurrency: this.options.jobs });
+    return outcomes.filter((outcome) => outcome !== undefined);
+  }
+
+  private async prepare(labels: string[]): Promise<Prepared[]> {
+    const { catalogue, options } = this;
+    const plans = await pMap(labels, (label) => orFailure(planFor(catalogue, label, options.request)), {
+      concurrency: 1,
+    });
+    // One label that is not confirmed stops them all.
+    for (const plan of plans) if (!(plan instanceof Failure)) await confirmLabel(plan, options.yes);
+
+    const resolve = async (plan: Plan | Failure, index: number): Promise<Prepared> => {
+      const label = labels[index] ?? '';
+      if (plan instanceof Failure) return { label, failure: plan };
+      const credentials = await orFailure(resolveCredentials(plan));
+      if (credentials instanceof Failure) return { label, failure: credentials };
+      return { label, launch: { catalogue, plan, credentials, refresh: options.refresh } };
+    };
+    return pMap(plans, resolve, { concurrency: Math.max(RESOLVED_AT_ONCE, options.jobs) });
+  }
+
+  private async runOne(one: Prepared, command: string[]): Promise<Outcome | undefined> {
+    const { label } = one;
+    const result = 'failure' in one ? one.failure : await orFailure(this.start(one.launch, command));
+    if (!result) return undefined;
+    const account = 'launch' in one ? one.launch.credentials.account : undefined;
+    const ending = result instanceof Failure ? { status: result.exitStatus ?? LAUNCH_FAILED, failure: result } : result;
+    const outcome = { label, account, ...ending };
+    this.observer.ended(outcome);
+    return outcome;
+  }
+
+  private async start(launch: Launch, command: string[]): Promise<Ending | undefined> {
+    // A label may have waited long for its turn.
+    const isDue = !this.stoppedBy && !isFresh(launch.credentials);
+    const credentials = isDue ? await resolveCredentials(launch.plan) : launch.credentials;
+    if (this.stoppedBy) return undefined;
+    return withLaunch({ ...launch, credentials }, (env) => this.spawn(launch.plan.label, command, env));
+  }
+
+  /** Each command gets a process group of its own, so that a signal reaches all that it started, and only once. */
+  private async spawn(label: string, [program = '', ...parameters]: string[], env: Variables): Promise<Ending> {
+    const child = execa(program, parameters, { ...UNSUPERVISED, env, stdin: 'ignore', detached: true });
+    if (child.pid) this.running.add(child.pid);
+    for (const stream of ['stdout', 'stderr'] as const) {
+      child[stream].on('data', (chunk: Buffer) => this.observer.output(label, stream, chunk));
+    }
+    const result = await child;
+    this.running.delete(child.pid ?? 0);
+    return endingOf(program, result);
+  }
+
+  private stop(signal: NodeJS.Signals): void {
+    this.stoppedBy = signal;
+    for (const pid of this.running) attempt(() => process.kill(-pid, signal));
+  }
+}
+
+function orFailure<T>(work: Promise<T>): Promise<T | Failure> {
+  return work.catch((error: unknown) => {
+    if (error instanceof Failure) return error;
+    throw error;
+  });
+}

@@ -1,0 +1,32 @@
+import { Failure } from '../system/errors.js';
+
+/** How a command ended, and so how awsenv ends. */
+export type Ending = { status: number; signal?: undefined } | { signal: NodeJS.Signals; status?: undefined };
+
+/** The statuses of env(1). */
+export const LAUNCH_FAILED = 125;
+const CANNOT_EXECUTE = 126;
+const NOT_FOUND = 127;
+
+export function endingOf(
+  program: string,
+  result: { exitCode?: number; signal?: NodeJS.Signals; code?: string },
+): Ending {
+  if (result.signal) return { signal: result.signal };
+  if (result.exitCode === undefined) throw cannotRun(program, result.code);
+  return { status: result.exitCode };
+}
+
+export function cannotRun(program: string, code: string | undefined): Failure {
+  return code === 'ENOENT' || program === ''
+    ? new Failure(
+        `cannot run ${program}: command not found`,
+        'It runs with no shell, so aliases, functions and pipes need sh -c.',
+        NOT_FOUND,
+      )
+    : new Failure(
+        `cannot run ${program}: ${code === 'EACCES' ? 'permission denied' : code}`,
+        'Check that it is an executable file.',
+        CANNOT_EXECUTE,
+      );
+}

@@ -1,0 +1,97 @@
+import { renewalTime } from '../credentials/cache.js';
+import type { Credentials, Plan } from '../credentials/types.js';
+import { settingOf, valueOf } from '../profiles/entry.js';
+import { describeOrigin } from '../system/errors.js';
+import { notice } from '../system/output.js';
+import { expandPath } from '../system/paths.js';
+import { formatTime, SECOND } from '../system/time.js';
+import { receivedVariables, recordForInnerLaunches } from './nesting.js';
+import { IDENTITY_VARIABLES, identityOf, isIdentityVariable, type Variables } from './variables.js';
+
+/** What a running shell must do to its variables. */
+export interface Change {
+  set: Variables;
+  unset: string[];
+}
+
+const COLORS = ['black', 'red', 'green', 'yellow', 'blue', 'magenta', 'cyan', 'white'];
+
+export function keyVariables({ accessKeyId, secretAccessKey, sessionToken, expiresAt }: Credentials): Variables {
+  return defined({
+    AWS_ACCESS_KEY_ID: accessKeyId,
+    AWS_ACCESS_KEY: accessKeyId,
+    AWS_SECRET_ACCESS_KEY: secretAccessKey,
+    AWS_SECRET_KEY: secretAccessKey,
+    AWS_SESSION_TOKEN: sessionToken,
+    AWS_SECURITY_TOKEN: sessionToken,
+    AWS_CREDENTIAL_EXPIRATION: expiresAt === undefined ? undefined : formatTime(expiresAt),
+  });
+}
+
+export function settingVariables({ profile: { settings }, region }: Plan): Variables {
+  const { AWS_REGION, AWS_DEFAULT_REGION } = process.env;
+  const caBundle = valueOf(settings, 'ca_bundle');
+  return defined({
+    // The Python SDK reads only the one, and the JavaScript SDK only the other.
+    AWS_REGION: region ?? (AWS_REGION || AWS_DEFAULT_REGION || undefined),
+    AWS_DEFAULT_REGION: region ?? (AWS_DEFAULT_REGION || AWS_REGION || undefined),
+    AWS_DEFAULT_OUTPUT: valueOf(settings, 'output'),
+    // An empty value is how the pager is turned off.
+    AWS_PAGER: settings.get('cli_pager')?.value,
+    AWS_ENDPOINT_URL: valueOf(settings, 'endpoint_url'),
+    AWS_CA_BUNDLE: caBundle && expandPath(caBundle),
+  });
+}
+
+/** Everything that puts a program in the label's account. `identity` is its keys, or the profile that renews them. */
+export function labelVariables(plan: Plan, identity: Variables, extraSettings: Variables = {}): Variables {
+  const settings = { ...settingVariables(plan), ...extraSettings };
+  return {
+    ...identity,
+    ...settings,
+    AWSENV_LABEL: plan.label,
+    AWS_KEY_NAME: plan.label,
+    AWSENV_IDENTITY: identityOf(identity),
+    ...recordForInnerLaunches(settings),
+  };
+}
+
+/** As epoch seconds, which every shell can compare. */
+export function expiryVariables(credentials: Credentials): Variables {
+  if (credentials.expiresAt === undefined) return {};
+  const seconds = (time: number) => String(Math.ceil(time / SECOND));
+  return { AWSENV_EXPIRES_AT: seconds(credentials.expiresAt), AWSENV_RENEW_AT: seconds(renewalTime(credentials)) };
+}
+
+/** The colour's number on an ANSI terminal. */
+export function colorVariable({ profile }: Plan): Variables {
+  const color = settingOf(profile.settings, 'awsenv_color');
+  const index = COLORS.indexOf(color?.value.toLowerCase() ?? '');
+  if (color && index < 0) notice(`${describeOrigin(color)}: awsenv_color must be one of ${COLORS.join(', ')}`);
+  return index < 0 ? {} : { AWSENV_COLOR: String(index) };
+}
+
+/** Scrub, then set. */
+export function childEnvironment(set: Variables): Variables {
+  const kept = Object.entries(process.env).filter(([name]) => !isIdentityVariable(name));
+  return { ...defined(Object.fromEntries(kept)), ...set };
+}
+
+/** The same result as `childEnvironment`, as a change to the shell that started awsenv. */
+export function shellChange(set: Variables): Change {
+  const target = childEnvironment(set);
+  const touched = [...new Set([...IDENTITY_VARIABLES, ...Object.keys(receivedVariables)])].filter(
+    (name) => /^\w+$/.test(name) && (isIdentityVariable(name) || name.startsWith('AWS_')) && !(name in set),
+  );
+  const restored = touched.filter((name) => name in target && target[name] !== receivedVariables[name]);
+  return {
+    set: { ...set, ...defined(Object.fromEntries(restored.map((name) => [name, target[name]]))) },
+    unset: touched.filter((name) => !(name in target)),
+  };
+}
+
+export function defined(variables: Record<string, string | undefined>): Variables {
+  return Object.fromEntries(
+    Object.entries(variables).filter((pair): pair is [string, string] => pair[1] !== undefined),
+  );
+}

@@ -1,0 +1,71 @@
+import type { Credentials, Plan } from '../credentials/types.js';
+import { formatSetting } from '../profiles/aws-ini.js';
+import { Failure } from '../system/errors.js';
+import { formatTime } from '../system/time.js';
+import { defined, keyVariables, labelVariables, settingVariables, shellChange, type Change } from './environment.js';
+import { renderFish, renderPowerShell, renderSh } from './shell-syntax.js';
+
+type Format = (credentials: Credentials, plan: Plan) => string[];
+
+const forShell =
+  (render: (change: Change) => string[]): Format =>
+  (credentials, plan) =>
+    render(shellChange(labelVariables(plan, keyVariables(credentials))));
+
+export const EXPORT_FORMATS = {
+  sh: forShell(renderSh),
+  fish: forShell(renderFish),
+  powershell: forShell(renderPowerShell),
+  dotenv: renderDotenv,
+  ini: renderIni,
+  process: renderProcess,
+} satisfies Record<string, Format>;
+
+export type ExportFormat = keyof typeof EXPORT_FORMATS;
+
+export function renderProcess({ accessKeyId, secretAccessKey, sessionToken, expiresAt }: Credentials): string[] {
+  const Expiration = expiresAt === undefined ? undefined : formatTime(expiresAt);
+  return [
+    JSON.stringify({
+      Version: 1,
+      AccessKeyId: accessKeyId,
+      SecretAccessKey: secretAccessKey,
+      SessionToken: sessionToken,
+      Expiration,
+    }),
+  ];
+}
+
+/** Docker keeps quotes as part of a value, so they are used only where other readers would run or cut it. */
+function renderDotenv(credentials: Credentials, plan: Plan): string[] {
+  const variables = {
+    ...keyVariables(credentials),
+    ...settingVariables(plan),
+    AWSENV_LABEL: plan.label,
+    AWS_KEY_NAME: plan.label,
+  };
+  return Object.entries(variables).map(([name, value]) => {
+    if (/['\p{Cc}]|\\$/u.test(value)) throw cannotHold('dotenv', name);
+    return /^[\w+/:.,@=-]*$/.test(value) ? `${name}=${value}` : `${name}='${value}'`;
+  });
+}
+
+/** In the AWS dialect, which has no quoting. `ini` would quote a token that ends in `=`. */
+function renderIni({ accessKeyId, secretAccessKey, sessionToken }: Credentials, { profile, region }: Plan): string[] {
+  const settings = defined({
+    aws_access_key_id: accessKeyId,
+    aws_secret_access_key: secretAccessKey,
+    aws_session_token: sessionToken,
+    region,
+  });
+  const unfit = Object.entries({ ...settings, 'the label': profile.name }).find(([, value]) => /\p{Cc}/u.test(value));
+  if (unfit) throw cannotHold('ini', unfit[0]);
+  return [`[${profile.name}]`, ...Object.entries(settings).flatMap(([key, value]) => formatSetting(key, value))];
+}
+
+function cannotHold(format: string, name: string): Failure {
+  return new Failure(
+    `cannot export as ${format}: ${name} has a character that the format cannot hold`,
+    'Use -F sh or -F process.',
+  );
+}

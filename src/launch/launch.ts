@@ -1,0 +1,39 @@
+import { confirmLabel } from '../credentials/confirm.js';
+import { planFor } from '../credentials/plan.js';
+import { resolveCredentials } from '../credentials/resolve.js';
+import type { Request } from '../credentials/types.js';
+import type { Catalogue } from '../profiles/catalogue.js';
+import { sweepLiveFiles } from '../system/live-files.js';
+import { runChild } from './child.js';
+import type { Ending } from './ending.js';
+import { withLaunch } from './prepare.js';
+import { replaceProcess, requireExecve } from './replace-process.js';
+import { SignalRelay } from './signal-relay.js';
+
+export interface LaunchOptions {
+  request: Request;
+  yes: boolean;
+  refresh: boolean;
+  exec: boolean;
+  descriptors: number[];
+}
+
+/** Runs the command, or with none the user's shell, in the label's account. */
+export async function launch(
+  catalogue: Catalogue,
+  label: string,
+  command: string[],
+  options: LaunchOptions,
+): Promise<Ending> {
+  if (options.exec) requireExecve();
+  sweepLiveFiles();
+  const plan = await planFor(catalogue, label, options.request);
+  await confirmLabel(plan, options.yes);
+  const credentials = await resolveCredentials(plan);
+
+  const words = command.length > 0 ? command : [process.env.SHELL || '/bin/sh'];
+  const prepared = { catalogue, plan, credentials, refresh: options.refresh };
+  if (options.exec) return withLaunch(prepared, (environment) => replaceProcess(words, environment));
+  const relay = new SignalRelay();
+  return withLaunch(prepared, (environment) => runChild(words, environment, options.descriptors, relay));
+}

@@ -1,0 +1,46 @@
+import { parseJsonObject } from '../system/text.js';
+import { HOOK_VARIABLES, identityOf, KEY_VARIABLES, type Variables } from './variables.js';
+
+/** The variables as awsenv received them, before `leaveOuterLaunch`. */
+export const receivedVariables: NodeJS.ProcessEnv = { ...process.env };
+
+/** For each setting, what the launch set and what the user had before. */
+type Restore = Record<string, [set: string, before: string | null]>;
+
+/** Lets an inner launch tell an outer one's settings from the user's own. It holds no key. */
+export function recordForInnerLaunches(settings: Variables): Variables {
+  const changed = Object.entries(settings).filter(([name, value]) => process.env[name] !== value);
+  const restore: Restore = Object.fromEntries(
+    changed.map(([name, value]) => [name, [value, process.env[name] ?? null]]),
+  );
+  // Encoded as one plain word, so that it survives `$(awsenv export …)`.
+  return { AWSENV_RESTORE: Buffer.from(JSON.stringify(restore)).toString('base64url') };
+}
+
+/** Takes back from this process whatever an outer launch set, unless the user has changed it since. */
+export function leaveOuterLaunch(): void {
+  const { env } = process;
+  const restore = parseJsonObject(Buffer.from(env.AWSENV_RESTORE ?? '', 'base64url').toString()) ?? {};
+  for (const [name, record] of Object.entries(restore)) {
+    const [set, before] = Array.isArray(record) ? (record as unknown[]) : [];
+    if (!name.startsWith('AWS_') || env[name] !== set) continue;
+    if (typeof before === 'string') env[name] = before;
+    else delete env[name];
+  }
+
+  const outer = [...HOOK_VARIABLES, 'AWSENV_RESTORE', 'AWSENV_IDENTITY', 'AWSENV_LABEL'];
+  if (env.AWSENV_LAUNCH) {
+    const [keyId, profile] = env.AWSENV_IDENTITY?.split(':') ?? [];
+    outer.push('AWS_CREDENTIAL_FILE', 'AWS_KEY_NAME');
+    if (env.AWS_ACCESS_KEY_ID === keyId) outer.push(...KEY_VARIABLES);
+    if (env.AWS_PROFILE === profile) outer.push('AWS_PROFILE');
+  }
+  for (const name of outer) delete env[name];
+}
+
+/** The label of the launch or `export` whose credentials this process received, unless they have been replaced. */
+export function labelInForce(): string | undefined {
+  const { AWSENV_LABEL, AWSENV_IDENTITY } = receivedVariables;
+  const isIntact = AWSENV_IDENTITY === undefined || AWSENV_IDENTITY === identityOf(receivedVariables);
+  return (isIntact && AWSENV_LABEL) || undefined;
+}

@@ -1,0 +1,45 @@
+import type { Change } from './environment.js';
+
+const PLAIN_WORD = /^[\w+/:.,@-][\w+/:.,@=-]*$/;
+
+/** Plain where it can be, since the bare `$(awsenv export …)` does not remove quotes. */
+export function quoteSh(value: string): string {
+  // zsh expands an = after a colon in an assignment.
+  if (PLAIN_WORD.test(value) && !value.includes(':=')) return value;
+  // Wildcards stand outside the quotes, escaped, where the bare form cannot expand them either.
+  return `'${value.replace(/['*?[]/g, (character) => `'\\${character}'`)}'`;
+}
+
+export function quoteFish(value: string): string {
+  return `'${value.replace(/['\\]/g, '\\$&')}'`;
+}
+
+/** PowerShell takes typographic quotes for plain ones. */
+export function quotePowerShell(value: string): string {
+  return `'${value.replace(/['‘’‚‛]/g, '$&$&')}'`;
+}
+
+/**
+ * The bare form runs all these words as one `export`, so `unset` comes last, where it does no harm.
+ * A first line of `eval` does nothing when the text is sourced, and has the bare form honour quotes.
+ */
+export function renderSh({ set, unset }: Change): string[] {
+  const exports = Object.entries(set).map(([name, value]) => `export ${name}=${value && quoteSh(value)}`);
+  const needsEval = exports.some((line) => line.includes("'"));
+  return [...(needsEval ? ['eval'] : []), ...exports, ...(unset.length > 0 ? [`unset ${unset.join(' ')}`] : [])];
+}
+
+/** Erasing comes first, because erasing what is not set would be the last status. */
+export function renderFish({ set, unset }: Change): string[] {
+  return [
+    ...unset.map((name) => `set -e -g ${name};`),
+    ...Object.entries(set).map(([name, value]) => `set -gx ${name} ${quoteFish(value)};`),
+  ];
+}
+
+export function renderPowerShell({ set, unset }: Change): string[] {
+  return [
+    ...unset.map((name) => `Remove-Item Env:${name} -ErrorAction SilentlyContinue`),
+    ...Object.entries(set).map(([name, value]) => `$env:${name} = ${quotePowerShell(value)}`),
+  ];
+}

@@ -1,0 +1,64 @@
+export type Variables = Record<string, string>;
+
+export const KEY_VARIABLES = [
+  'AWS_ACCESS_KEY_ID',
+  'AWS_ACCESS_KEY',
+  'AWS_SECRET_ACCESS_KEY',
+  'AWS_SECRET_KEY',
+  'AWS_SESSION_TOKEN',
+  'AWS_SECURITY_TOKEN',
+  'AWS_CREDENTIAL_EXPIRATION',
+];
+
+/** Everything that selects or names an identity. A family's other members are caught by `isIdentityVariable`. */
+export const IDENTITY_VARIABLES = [
+  ...KEY_VARIABLES,
+  'AWS_PROFILE',
+  'AWS_DEFAULT_PROFILE',
+  'AWS_ACCOUNT_ID',
+  'AWS_CREDENTIAL_FILE',
+  'AWS_CREDENTIAL_SCOPE',
+  'AWS_SESSION_EXPIRATION',
+  'AWS_DELEGATION_TOKEN',
+  'AWS_KEY_NAME',
+  'AWS_ROLE_ARN',
+  'AWS_ROLE_SESSION_NAME',
+  'AWS_WEB_IDENTITY_TOKEN_FILE',
+  'AWS_CONTAINER_CREDENTIALS_FULL_URI',
+  'AWS_CONTAINER_CREDENTIALS_RELATIVE_URI',
+  'AWS_CONTAINER_AUTHORIZATION_TOKEN',
+  'AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE',
+  'AWS_VAULT',
+  'AWS_SSO_PROFILE',
+  'AWS_SSO_ACCOUNT_ID',
+  'AWS_SSO_ROLE_NAME',
+  'AWS_SSO_ROLE_ARN',
+  'AWS_SSO_SESSION_EXPIRATION',
+  'AWSUME_PROFILE',
+  'AWSUME_COMMAND',
+  'AWSUME_EXPIRATION',
+  'AMAZON_ACCESS_KEY_ID',
+  'AMAZON_SECRET_ACCESS_KEY',
+  'AMAZON_SESSION_TOKEN',
+];
+
+/** What a launch tells its shell's prompt hook. docs/contributing.md says what each holds. */
+export const HOOK_VARIABLES = [
+  'AWSENV_LAUNCH',
+  'AWSENV_LAUNCHED',
+  'AWSENV_EXPIRES_AT',
+  'AWSENV_RENEW_AT',
+  'AWSENV_COLOR',
+  'AWSENV_SEGMENT',
+  'AWSENV_NODE',
+  'AWSENV_SCRIPT',
+];
+
+export function isIdentityVariable(name: string): boolean {
+  return IDENTITY_VARIABLES.includes(name) || /^(AWS_ROLE_|AWS_CONTAINER_|AWSUME_|AWS_BEARER_TOKEN_)/.test(name);
+}
+
+/** The variables that decide the account, in one word that a shell can build and compare. */
+export function identityOf(variables: NodeJS.ProcessEnv): string {
+  return `${variables.AWS_ACCESS_KEY_ID ?? ''}:${variables.AWS_PROFILE ?? ''}${variables.AWS_DEFAULT_PROFILE ?? ''}`;
+}

@@ -1,0 +1,85 @@
+import { readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { quote, split } from 'shlex';
+import { labelInForce, receivedVariables } from '../../launch/nesting.js';
+import type { Catalogue } from '../../profiles/catalogue.js';
+import { labelInUse } from '../../profiles/default-profile.js';
+import { valueOf } from '../../profiles/entry.js';
+import type { Listed } from '../../profiles/listing.js';
+import { attempt, describeOrigin } from '../../system/errors.js';
+import { inHome, pathFromVariable } from '../../system/paths.js';
+import { isReadableByOthers, readText, statFile } from '../../system/read-file.js';
+import { outrankingVariables } from '../current.js';
+import type { Problem } from './report.js';
+
+// The checks of the set-up that need no label and no network.
+
+export function variableProblems(): Problem[] {
+  const names = labelInForce() ? [] : outrankingVariables();
+  const { AWSENV_LAUNCHED } = receivedVariables;
+  const victim = AWSENV_LAUNCHED
+    ? `the launch of ${AWSENV_LAUNCHED}`
+    : '[default] for programs that awsenv does not start';
+  const fix = (name: string) => `Run unset ${name}, and take it out of your shell's start-up files.`;
+  return names
+    .filter(
+      (name) =>
+        !(name === 'AWS_ACCESS_KEY_ID' && receivedVariables.AWSENV_IDENTITY?.startsWith(`${receivedVariables[name]}:`)),
+    )
+    .map((name) => ({ what: `${name} is set, and outranks ${victim}`, fix: fix(name) }));
+}
+
+export function labelProblems(rows: Listed[], name: string | undefined): Problem[] {
+  return rows
+    .filter(({ profile }) => name === undefined || profile.name === name || profile.name === '')
+    .flatMap(({ profile, kind, reason = '', isShadowed }) => {
+      if (kind === 'broken') return [{ what: reason, fix: 'Mend that file, or move it away.' }];
+      const what = `${profile.name} in ${describeOrigin(profile)} is shadowed by another of that name`;
+      return isShadowed ? [{ what, fix: `Launch it as ${profile.uri}, or rename one of them.` }] : [];
+    });
+}
+
+export function modeProblems(catalogue: Catalogue, rows: Listed[]): Problem[] {
+  const sealed = catalogue.shelves.filter(({ isPlain }) => !isPlain).map(({ file }) => file);
+  const keyFiles = rows
+    .filter(({ profile }) => profile.keys && !sealed.includes(profile.file))
+    .map(({ profile }) => profile.file);
+  const tokenFolder = inHome('.aws', 'sso', 'cache');
+  const tokens = (attempt(() => readdirSync(tokenFolder)) ?? []).map((name) => join(tokenFolder, name));
+  return [...new Set([...keyFiles, ...tokens])].filter(isReadableByOthers).map((file) => ({
+    what: `other users can read the secrets in ${file}`,
+    fix: `Run chmod 600 ${quote(file)}`,
+  }));
+}
+
+export function useProblems(catalogue: Catalogue): Problem[] {
+  const { config } = catalogue.aws;
+  const label = labelInUse(config);
+  if (!label) return [];
+  const fix = `Run awsenv use ${quote(label)} again, or awsenv use --undo.`;
+  if (!catalogue.defaultTarget())
+    return [{ what: `other credentials under [default] outrank awsenv use ${label}`, fix }];
+  const command = split(valueOf(config.entry('default')?.settings ?? new Map(), 'credential_process') ?? '');
+  const missing = command.find((word, index) => (index < 2 || command[index - 1] === '--context') && !statFile(word));
+  return missing ? [{ what: `[default] needs ${missing}, which is gone`, fix }] : [];
+}
+
+export function snippetProblems(): Problem[] {
+  const shell = basename(process.env.SHELL ?? '');
+  const fishFolder = join(pathFromVariable('XDG_CONFIG_HOME') ?? inHome('.config'), 'fish');
+  const fishExtras = (attempt(() => readdirSync(join(fishFolder, 'conf.d'))) ?? []).map((name) =>
+    join(fishFolder, 'conf.d', name),
+  );
+  const files = new Map([
+    ['bash', [inHome('.bashrc')]],
+    ['zsh', [join(pathFromVariable('ZDOTDIR') ?? inHome(), '.zshrc')]],
+    ['fish', [join(fishFolder, 'config.fish'), ...fishExtras]],
+  ]).get(shell);
+  const loads = (file: string) =>
+    /^[^#\n]*awsenv(?: init |\.)(?:bash|zsh|fish)/m.test(attempt(() => readText(file)) ?? '');
+  if (!files || receivedVariables.AWSENV_SEGMENT || files.some(loads)) return [];
+  const line = shell === 'fish' ? 'awsenv init fish | source' : `eval "$(awsenv init ${shell})"`;
+  return [
+    { what: `the shell snippet is not in ${files[0]}, so the prompt shows no label`, fix: `Add at its end: ${line}` },
+  ];
+}

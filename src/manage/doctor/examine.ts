@@ -1,0 +1,85 @@
+import { endpointOf } from '../../aws/client.js';
+import { CLOCK_HINT, describeWrongClock } from '../../aws/clock.js';
+import { connectionFor, type Connection } from '../../aws/connection.js';
+import { Transport } from '../../aws/http.js';
+import { partitionOfRegion } from '../../aws/partitions.js';
+import { planFor } from '../../credentials/plan.js';
+import type { Plan } from '../../credentials/types.js';
+import { Catalogue } from '../../profiles/catalogue.js';
+import { listProfiles, type Listed } from '../../profiles/listing.js';
+import { errorCode } from '../../system/errors.js';
+import { count } from '../../system/output.js';
+import { inRuntimeFolder } from '../../system/runtime-folder.js';
+import { chainProblems, describeChain } from './chain.js';
+import { labelProblems, modeProblems, snippetProblems, useProblems, variableProblems } from './checks.js';
+import { problemOf, type Report } from './report.js';
+
+/** Looks at the set-up and at one label. It makes no credentials, and one failed check does not stop the others. */
+export async function examine(chooseLabel: (catalogue: Catalogue) => string | undefined): Promise<Report> {
+  const report: Report = { sections: [], problems: [] };
+  const check = async <T>(work: () => T | Promise<T>) => {
+    try {
+      return await work();
+    } catch (error) {
+      report.problems.push(problemOf(error));
+    }
+  };
+  const facts = [`Node ${process.version} on ${process.platform}`];
+  report.sections.push({ title: 'Set-up', facts });
+  await check(() => inRuntimeFolder('cache'));
+
+  await check(async () => {
+    const catalogue = new Catalogue();
+    const rows = await listProfiles(catalogue);
+    facts.push(...describePlaces(rows));
+    const label = chooseLabel(catalogue);
+    const plan = label === undefined ? undefined : await check(() => planFor(catalogue, label));
+    if (plan) report.sections.push({ title: `Label ${plan.label}`, facts: describeChain(plan) });
+    report.problems.push(
+      ...(plan ? chainProblems(plan) : []),
+      ...labelProblems(rows, plan?.profile.name ?? label),
+      ...modeProblems(catalogue, rows),
+      ...useProblems(catalogue),
+    );
+    facts.push(`clock: ${await checkClock(connectionToCheck(catalogue, plan), report)}`);
+  });
+
+  const problems = [...report.problems, ...variableProblems(), ...snippetProblems()];
+  return {
+    ...report,
+    problems: problems.filter(({ what }, index) => problems.findIndex((other) => other.what === what) === index),
+  };
+}
+
+function describePlaces(rows: Listed[]): string[] {
+  const places = new Map<string, { labels: number; state: string }>();
+  for (const { profile, kind } of rows) {
+    const labels = (places.get(profile.file)?.labels ?? 0) + Number(profile.name !== '');
+    places.set(profile.file, { labels, state: kind === 'locked' ? ', locked' : '' });
+  }
+  const lines = [...places].map(([file, { labels, state }]) => `${file}: ${count(labels, 'label')}${state}`);
+  return lines.length > 0 ? lines : ['no labels yet: awsenv sync or awsenv add makes the first'];
+}
+
+function connectionToCheck({ aws: { config } }: Catalogue, plan: Plan | undefined): Connection {
+  return (
+    plan?.connection ??
+    connectionFor(config.entry('default')?.settings ?? new Map(), config, partitionOfRegion().defaultRegion)
+  );
+}
+
+/** One unsigned request: any reply carries the time. */
+async function checkClock(connection: Connection, { problems }: Report): Promise<string> {
+  const { region } = connection;
+  const url = endpointOf(connection, 'sts') ?? new URL(`https://sts.${region}.${partitionOfRegion(region).domain}`);
+  try {
+    const { date } = (await new Transport(connection).fetch(url)).response.headers;
+    const wrongClock = describeWrongClock(date);
+    if (wrongClock) problems.push({ what: wrongClock, fix: CLOCK_HINT });
+    return wrongClock ? 'wrong' : date ? "agrees with AWS's" : 'not checked';
+  } catch (error) {
+    // The message itself may name a private proxy or endpoint.
+    problems.push({ what: `STS cannot be reached (${errorCode(error) ?? 'bad setting'})`, fix: problemOf(error).fix });
+    return 'not checked';
+  }
+}

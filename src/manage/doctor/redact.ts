@@ -1,0 +1,12 @@
+import { inHome } from '../../system/paths.js';
+
+/** Hides what names a person, an organisation or an account. Secrets never get this far. */
+export function redact(line: string): string {
+  const home = inHome();
+  return (home.length > 1 ? line.replaceAll(`${home}/`, '~/') : line)
+    .replace(/(?<=\b(?:AKIA|ASIA))\w{8,}/g, '…')
+    .replace(/(?<=https?:\/\/)[^\s,]*[^\s,.:]/g, '…')
+    .replace(/(?<=:(?:mfa|user|assumed-role)\/)[^\s,]+/g, '…')
+    .replace(/[\w.+-]+@[\w-]+(\.[\w-]+)+/g, '…@…')
+    .replace(/(?<!\d)\d{8}(?=\d{4}(?!\d))/g, '********');
+}
