@@ -1,0 +1,62 @@
+import { stripVTControlCharacters } from 'node:util';
+import pty from '@lydell/node-pty';
+import { expect } from 'vitest';
+
+export const CTRL_C = '\x03';
+export const CTRL_Z = '\x1a';
+
+/** A program on a pseudo-terminal. */
+export class Terminal {
+  raw = '';
+  #readUpTo = 0;
+  #hasEnded = false;
+
+  constructor([program, ...words], env, cwd) {
+    this.process = pty.spawn(program, words, { env, cwd, cols: 400, rows: 50 });
+    this.process.onData((data) => (this.raw += data));
+    this.ended = new Promise((resolve) => this.process.onExit(resolve)).finally(() => (this.#hasEnded = true));
+  }
+
+  get text() {
+    // eslint-disable-next-line no-control-regex
+    return stripVTControlCharacters(this.raw.replace(/\x1b\][^\x07]*\x07|\x1b\(B/g, '')).replaceAll('\r', '');
+  }
+
+  /** Waits for text that comes after whatever was waited for last, and gives the match. */
+  async see(wanted) {
+    const pattern = typeof wanted === 'string' ? new RegExp(wanted.replace(/[^\w\s]/g, '\\$&')) : wanted;
+    await expect.poll(() => this.text.slice(this.#readUpTo), { timeout: 30_000, interval: 15 }).toMatch(pattern);
+    const match = pattern.exec(this.text.slice(this.#readUpTo));
+    this.#readUpTo += match.index + match[0].length;
+    return match;
+  }
+
+  press(keys) {
+    this.process.write(keys);
+  }
+
+  type(line) {
+    this.press(`${line}\r`);
+  }
+
+  async answer(question, line) {
+    await this.see(question);
+    this.type(line);
+  }
+
+  /** What a command in a POSIX shell or fish prints, told apart from the echo of its own line. */
+  async valueOf(variable) {
+    this.type(`printf '<%s:%s>\\n' value "$${variable}"`);
+    return (await this.see(/<value:(.*)>/))[1];
+  }
+
+  async status() {
+    const { exitCode, signal } = await this.ended;
+    return signal ? 128 + signal : exitCode;
+  }
+
+  async close() {
+    if (!this.#hasEnded) process.kill(-this.process.pid, 'SIGKILL');
+    await this.ended;
+  }
+}

@@ -1,0 +1,54 @@
+// Real gpg, openssl and gnome-keyring inside a sandbox.
+
+import { succeeded, until } from './sandbox.js';
+
+export const GPG_USER = 'keys@example.com';
+export const KEYRING_PROGRAMS = ['gnome-keyring-daemon', 'dbus-run-session', 'secret-tool'];
+
+/** Makes a key in a scratch GNUPGHOME. Its agent starts cold. */
+export async function setUpGpg(box, passphrase = '') {
+  box.env.GNUPGHOME = box.path('gnupg');
+  box.write('gnupg/gpg-agent.conf', 'pinentry-program /usr/bin/pinentry-tty\ns2k-count 65536\n');
+  box.cleanUps.push(() => stopAgent(box));
+  const unattended = ['gpg', '--batch', '--pinentry-mode', 'loopback', '--passphrase', passphrase];
+  succeeded(await box.exec([...unattended, '--quick-generate-key', GPG_USER, 'future-default', 'default', 'never']));
+  if (passphrase) await stopAgent(box);
+}
+
+export function stopAgent(box) {
+  return box.exec(['gpgconf', '--kill', 'gpg-agent']);
+}
+
+export async function gpgEncrypt(box, name, input) {
+  const armor = name.endsWith('.asc') ? ['--armor'] : [];
+  const output = box.write(name, '');
+  succeeded(
+    await box.exec(['gpg', '--batch', '--yes', ...armor, '-r', GPG_USER, '-o', output, '--encrypt'], { input }),
+  );
+}
+
+export async function opensslEncrypt(box, name, input, password, derivation) {
+  const command = ['openssl', 'aes-256-cbc', '-a', '-salt', ...derivation, '-pass', `pass:${password}`];
+  box.write(name, succeeded(await box.exec(command, { input })));
+}
+
+/** Starts an unlocked Secret Service on a bus of the sandbox's own. Gives the function that stops it. */
+export async function startKeyring(box) {
+  const daemon = 'printf password | gnome-keyring-daemon --foreground --unlock --components=secrets';
+  const owned =
+    'dbus-send --session --print-reply --dest=org.freedesktop.DBus / org.freedesktop.DBus.NameHasOwner string:org.freedesktop.secrets';
+  const script = `${daemon} >&2 & until ${owned} | grep -q true; do sleep 0.05; done; echo "$DBUS_SESSION_BUS_ADDRESS"; wait`;
+  // A bus with no service folders, so that it cannot start a second daemon or a password window.
+  const config = box.write(
+    'bus.conf',
+    `<busconfig><type>session</type><listen>unix:dir=${box.env.TMPDIR}</listen><policy context="default">` +
+      '<allow send_destination="*"/><allow receive_sender="*"/><allow own="*"/></policy></busconfig>',
+  );
+  const session = box.start(['dbus-run-session', `--config-file=${config}`, '--', 'sh', '-c', script]);
+  await until(() => session.output.stdout.includes('\n'));
+  box.env.DBUS_SESSION_BUS_ADDRESS = session.output.stdout.trim();
+  return async () => {
+    process.kill(-session.pid, 'SIGKILL');
+    await session.done;
+  };
+}
