@@ -1,16 +1,22 @@
 // Bundles src/ into dist/. Each dynamic import is a split point, so a command loads only the code that it runs.
 
 import { createHash } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, relative, resolve } from 'node:path';
 import { build, transform } from 'esbuild';
+import { thirdPartyNotices } from './notices.js';
 
-/** Chunks below this size share one file, since opening a file costs more than passing over their code. */
-const SMALL_CHUNK_BYTES = 16 * 1024;
+/** With the launch, what runs before every command, prompt or AWS call. These need no child process. */
+const QUICK_ENTRIES = [
+  'src/main.ts',
+  'src/cli/commands/export.ts',
+  'src/cli/commands/init.ts',
+  'src/cli/callbacks/complete.ts',
+];
+const LAUNCH_ENTRY = 'src/cli/commands/run.ts';
 
 const common = { bundle: true, platform: 'node', target: 'node20', minify: true, logLevel: 'warning' };
-
-const { outputFiles, metafile } = await build({
+const splitting = {
   ...common,
   entryPoints: ['src/main.ts'],
   outdir: 'dist',
@@ -23,17 +29,35 @@ const { outputFiles, metafile } = await build({
   define: {
     // Set here and not in the environment, where the child would inherit it.
     'process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED': '"true"',
-    'import.meta.url': 'bundleUrl',
+    'import.meta.url': 'IMPORT_META_URL',
   },
-});
+};
 
+/**
+ * execa opens all three standard streams, only to recognise them, and awsenv never hands it one.
+ * That switches a pipe to non-blocking mode, also for the program that shares it, whose next read then fails.
+ */
+const leaveStandardStreamsAlone = rewriting(/node_modules.execa.lib/, (source) =>
+  source.replace(/\bprocess\.std(in|out|err)\b/g, 'Symbol()'),
+);
+
+const { inputs: graph } = (await build(splitting)).metafile;
+
+/** esbuild makes a chunk for each combination of importers. With all the same importers, the core stays in one. */
+const core = staticImports([...QUICK_ENTRIES, 'src/launch/prepare.ts']);
+const importCore = [...core].map((file) => `import ${JSON.stringify(resolve(file))};`).join('');
+const keepCoreTogether = rewriting(/\.ts$/, (source, file) => (core.has(file) ? source : importCore + source));
+
+const { outputFiles, metafile } = await build({ ...splitting, plugins: [leaveStandardStreamsAlone, keepCoreTogether] });
 const chunks = await Promise.all(outputFiles.map(toFunction));
-const small = chunks.filter(({ code }) => code.length < SMALL_CHUNK_BYTES);
-const packs = [small, ...chunks.filter((chunk) => !small.includes(chunk)).map((chunk) => [chunk])];
+// These share one file, since opening a file costs more than passing over a small chunk.
+const quickFiles = new Set([...core, ...QUICK_ENTRIES, LAUNCH_ENTRY, ...staticImports([LAUNCH_ENTRY])]);
+const quick = chunks.filter(({ inputs }) => inputs.some((file) => quickFiles.has(file)));
+const packs = [quick, ...chunks.filter((chunk) => !quick.includes(chunk)).map((chunk) => [chunk])];
 
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
-writeFileSync('dist/THIRD-PARTY-NOTICES.txt', thirdPartyNotices());
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', thirdPartyNotices(Object.keys(metafile.inputs)));
 await build({
   ...common,
   entryPoints: ['src/loader.ts'],
@@ -42,10 +66,34 @@ await build({
   define: { PACK_OF_CHUNK: JSON.stringify(Object.fromEntries(packs.flatMap(writePack))) },
 });
 
+function rewriting(filter, change) {
+  const load = ({ path }) => ({
+    contents: change(readFileSync(path, 'utf8'), relative('.', path).replaceAll('\\', '/')),
+    loader: 'default',
+  });
+  return { name: String(filter), setup: ({ onLoad }) => onLoad({ filter }, load) };
+}
+
+/** The source files that these import, directly or not. */
+function staticImports(files, found = new Set()) {
+  for (const { path, kind } of files.flatMap((file) => graph[file].imports)) {
+    if (kind === 'import-statement' && path.startsWith('src/') && !found.has(path))
+      staticImports([path], found.add(path));
+  }
+  return found;
+}
+
 /** Node starts CommonJS faster than an ES module, and only a script can use V8's code cache. */
 async function toFunction({ path, text }) {
-  const { code } = await transform(text, { format: 'cjs', minify: true, supported: { 'dynamic-import': false } });
-  return { name: `./${basename(path)}`, code: `function(module,require,bundleUrl){${code}}` };
+  const source = text.replaceAll('IMPORT_META_URL', 'require("node:url").pathToFileURL(entryFile).href');
+  const { code } = await transform(source, { format: 'cjs', minify: true, supported: { 'dynamic-import': false } });
+  // As ASCII, which the loader can read without decoding.
+  const ascii = code.replace(/[\x80-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return {
+    name: `./${basename(path)}`,
+    code: `function(module,require,entryFile){${ascii}}`,
+    inputs: Object.keys(metafile.outputs[`dist/${basename(path)}`].inputs),
+  };
 }
 
 /** The name is a hash of the content, so that a code cache can never be taken for another build's. */
@@ -54,17 +102,4 @@ function writePack(pack) {
   const file = `${createHash('sha256').update(source).digest('hex').slice(0, 12)}.js`;
   writeFileSync(`dist/${file}`, source);
   return pack.map(({ name }) => [name, file]);
-}
-
-function thirdPartyNotices() {
-  const inputs = Object.keys(metafile.inputs);
-  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
-  const packagesOfText = new Map();
-  for (const folder of [...folders].sort()) {
-    const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
-    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-    const text = file ? readFileSync(`${folder}/${file}`, 'utf8') : `License: ${license}\n`;
-    packagesOfText.set(text, [...(packagesOfText.get(text) ?? []), `${name} ${version}`]);
-  }
-  return [...packagesOfText].map(([text, names]) => `${names.join('\n')}\n\n${text}`).join(`\n${'-'.repeat(80)}\n`);
 }

@@ -3,7 +3,6 @@
 
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { Script } from 'node:vm';
 import { readCodeCache, writeCodeCache } from './system/code-cache.js';
 
@@ -13,36 +12,44 @@ interface Module {
   exports: unknown;
 }
 
-type Pack = Record<string, (module: Module, require: (name: string) => unknown, bundleUrl: string) => void>;
+/** One file of dist/. */
+interface Pack {
+  script: Script;
+  chunks: Record<string, (module: Module, require: (name: string) => unknown, entryFile: string) => void>;
+  cached: Set<string>;
+  isCacheBehind?: boolean;
+}
 
 const packs = new Map<string, Pack>();
 const modules = new Map<string, Module>();
-const uncached = new Map<string, Script>();
-const bundleUrl = pathToFileURL(__filename).href;
 
 function load(name: string): unknown {
   const file = PACK_OF_CHUNK[name];
   if (!file) return module.require(name);
   let loaded = modules.get(name);
   if (!loaded) {
+    const pack = packs.get(file) ?? compile(file);
+    packs.set(file, pack);
+    pack.isCacheBehind ||= !pack.cached.has(name);
+    pack.cached.add(name);
     modules.set(name, (loaded = { exports: {} }));
-    (packs.get(file) ?? compile(file))[name]?.(loaded, load, bundleUrl);
+    pack.chunks[name]?.(loaded, load, __filename);
   }
   return loaded.exports;
 }
 
 function compile(file: string): Pack {
   const filename = join(__dirname, file);
-  const cachedData = readCodeCache(file);
-  const script = new Script(readFileSync(filename, 'utf8'), { filename, cachedData });
-  if (!cachedData || script.cachedDataRejected) uncached.set(file, script);
-  const pack = script.runInThisContext() as Pack;
-  packs.set(file, pack);
-  return pack;
+  const cache = readCodeCache(file);
+  const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData: cache?.code });
+  const cached = new Set(script.cachedDataRejected ? [] : cache?.chunks);
+  return { script, cached, chunks: script.runInThisContext() as Pack['chunks'] };
 }
 
 // At the end, so that the cache holds the functions that ran too.
 process.once('exit', () => {
-  for (const [file, script] of uncached) writeCodeCache(file, script.createCachedData());
+  for (const [file, { script, cached, isCacheBehind }] of packs) {
+    if (isCacheBehind) writeCodeCache(file, { chunks: [...cached], code: script.createCachedData() });
+  }
 });
 load('./main.js');

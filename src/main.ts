@@ -1,6 +1,8 @@
-import { closeSync } from 'node:fs';
+import { closeSync, fstatSync, openSync } from 'node:fs';
 import { constants } from 'node:os';
 import { dispatch } from './cli/dispatch.js';
+// For its effect: it takes stock before anything else is opened.
+import './launch/descriptors.js';
 import type { Ending } from './launch/ending.js';
 import { leaveOuterLaunch } from './launch/nesting.js';
 import { attempt } from './system/errors.js';
@@ -16,7 +18,13 @@ void dispatch(process.argv.slice(2)).then(end);
 
 function end({ status, signal }: Ending): void {
   if (signal) attempt(() => dieBySignal(signal));
-  // On exit Node would put the terminal back as it found it, and so undo a command such as stty.
-  for (const descriptor of [0, 1, 2]) attempt(() => closeSync(descriptor));
+  hideTerminalFromNode();
   process.exit(signal ? 128 + constants.signals[signal] : status);
+}
+
+/** On exit Node would put the terminal back as it found it, and so undo a command such as stty. */
+function hideTerminalFromNode(): void {
+  // A terminal that nobody holds open hangs up.
+  attempt(() => openSync('/dev/tty', 'r'));
+  for (const descriptor of [0, 1, 2]) attempt(() => fstatSync(descriptor).isCharacterDevice() && closeSync(descriptor));
 }

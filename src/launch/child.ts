@@ -1,4 +1,5 @@
 import { execa, type Options } from 'execa';
+import { inheritedDescriptors } from './descriptors.js';
 import { endingOf, type Ending } from './ending.js';
 import type { SignalRelay } from './signal-relay.js';
 import type { Variables } from './variables.js';
@@ -10,12 +11,12 @@ export const UNSUPERVISED = { extendEnv: false, cleanup: false, reject: false, b
 export async function runChild(
   command: string[],
   env: Variables,
-  descriptors: number[],
+
   relay: SignalRelay,
 ): Promise<Ending> {
   const [program = '', ...parameters] = command;
-  const stdio = Array.from({ length: Math.max(2, ...descriptors) + 1 }, (_, descriptor) =>
-    descriptor <= 2 || descriptors.includes(descriptor) ? 'inherit' : 'ignore',
+  const stdio = Array.from({ length: Math.max(2, ...inheritedDescriptors) + 1 }, (_, descriptor) =>
+    descriptor <= 2 || inheritedDescriptors.includes(descriptor) ? 'inherit' : 'ignore',
   );
   const child = execa(program, parameters, { ...UNSUPERVISED, env, stdio: stdio as unknown as Options['stdio'] });
   relay.follow(child.pid);

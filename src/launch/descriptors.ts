@@ -1,13 +1,16 @@
-import { readdirSync, readlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { attempt } from '../system/errors.js';
 
 const FOLDER = '/proc/self/fd';
+const CLOSE_ON_EXEC = 0o2000000;
 
 /**
- * The descriptors above stderr that awsenv was started with, as from `3<file` or zsh's `<(…)`. Node marks them
- * close-on-exec, so they must be handed on by number. Linux only. Call it before anything else is opened.
+ * The descriptors above stderr that awsenv was started with, as from `3<file` or zsh's `<(…)`. Node marks the
+ * low ones close-on-exec, so they must be handed on by number. Linux only.
  */
-export function inheritedDescriptors(): number[] {
+export const inheritedDescriptors = findInherited();
+
+function findInherited(): number[] {
   const open = (attempt(() => readdirSync(FOLDER)) ?? [])
     .map(Number)
     .filter((descriptor) => descriptor > 2)
@@ -23,5 +26,12 @@ export function inheritedDescriptors(): number[] {
     target.startsWith('pipe:') && open.filter((other) => other.target === target).length > 1;
   return open
     .filter(({ descriptor, target }) => descriptor < firstOwn || !(target.startsWith('anon_inode') || isPaired(target)))
-    .map(({ descriptor }) => descriptor);
+    .map(({ descriptor }) => descriptor)
+    .filter(isCloseOnExec);
+}
+
+/** The others reach the command by themselves, and execa takes its time over every number up to the highest. */
+function isCloseOnExec(descriptor: number): boolean {
+  const flags = /^flags:\s*(\d+)/m.exec(attempt(() => readFileSync(`${FOLDER}info/${descriptor}`, 'utf8')) ?? '')?.[1];
+  return (parseInt(flags ?? '0', 8) & CLOSE_ON_EXEC) !== 0;
 }

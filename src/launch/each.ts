@@ -37,7 +37,7 @@ export class Fleet {
 
   constructor(
     private readonly catalogue: Catalogue,
-    private readonly options: Pick<LaunchOptions, 'request' | 'yes' | 'refresh'> & { jobs: number },
+    private readonly options: Omit<LaunchOptions, 'exec'> & { jobs: number },
     private readonly observer: Observer,
   ) {}
 

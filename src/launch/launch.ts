@@ -15,7 +15,6 @@ export interface LaunchOptions {
   yes: boolean;
   refresh: boolean;
   exec: boolean;
-  descriptors: number[];
 }
 
 /** Runs the command, or with none the user's shell, in the label's account. */
@@ -35,5 +34,5 @@ export async function launch(
   const prepared = { catalogue, plan, credentials, refresh: options.refresh };
   if (options.exec) return withLaunch(prepared, (environment) => replaceProcess(words, environment));
   const relay = new SignalRelay();
-  return withLaunch(prepared, (environment) => runChild(words, environment, options.descriptors, relay));
+  return withLaunch(prepared, (environment) => runChild(words, environment, relay));
 }

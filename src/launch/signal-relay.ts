@@ -1,8 +1,12 @@
 import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
 import { attempt } from '../system/errors.js';
 import { processFacts } from '../system/processes.js';
+import { hasTerminal } from '../system/terminal.js';
 
 const RELAYED: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGALRM'];
+
+/** Starting a process is slow enough that a command which ends at once should not wait for a second one. */
+const WITNESS_DELAY = 15;
 
 /**
  * Gets each signal to the child exactly once.
@@ -13,17 +17,22 @@ const RELAYED: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SI
 export class SignalRelay {
   private pid?: number;
   private witness?: ChildProcess;
-  private readonly signals = process.platform === 'win32' ? RELAYED.slice(0, 1) : RELAYED;
-  private readonly listener = (signal: NodeJS.Signals) => void this.relay(signal);
 
   /** Listens from here on, since a signal just after the child starts must not end awsenv alone. */
   constructor() {
-    for (const signal of this.signals) process.on(signal, this.listener);
+    const signals = process.platform === 'win32' ? RELAYED.slice(0, 1) : RELAYED;
+    for (const signal of signals) process.on(signal, () => void this.relay(signal));
   }
 
   follow(pid: number | undefined): void {
+    // On Windows the console tells every process itself.
+    if (process.platform === 'win32') return;
     this.pid = pid;
-    if (pid && process.platform !== 'win32') this.witness = startWitness();
+    setTimeout(() => {
+      const witness = this.pid ? startWitness() : undefined;
+      // It saw nothing of what came while it was starting, and that is handled first.
+      setImmediate(() => (this.witness ??= witness));
+    }, WITNESS_DELAY);
   }
 
   /** The listeners stay, so that a late signal cannot cut the clean-up short. */
@@ -34,13 +43,17 @@ export class SignalRelay {
 
   private async relay(signal: NodeJS.Signals): Promise<void> {
     const { witness } = this;
-    // On Windows the console tells every process itself.
-    if (!this.pid || process.platform === 'win32') return;
-    this.witness = startWitness();
-    const reachedGroup = witness !== undefined && (await diedOf(witness, signal));
+    if (!this.pid) return;
+    if (witness) this.witness = startWitness();
+    const reachedGroup = witness ? await diedOf(witness, signal) : seemsTyped(signal);
     if (!this.pid || (reachedGroup && groupOf(this.pid) === groupOf(process.pid))) return;
     attempt(() => this.pid && process.kill(this.pid, signal));
   }
+}
+
+/** The guess for the first few milliseconds, when there is no witness yet. */
+function seemsTyped(signal: NodeJS.Signals): boolean {
+  return (signal === 'SIGINT' || signal === 'SIGQUIT') && hasTerminal();
 }
 
 // Not through execa, whose cost for each call would fall on every launch. SIGQUIT must not leave a core file.

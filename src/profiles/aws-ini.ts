@@ -28,13 +28,49 @@ const DELIMITER = /[=:]/;
 const INLINE_COMMENT = /\s[#;]/;
 const HEADER_END = /\]\s*(?:[#;]|$)/;
 
+/** A line with `[` in its first column is always a header, so the file falls into blocks that are read one by one. */
+const BLOCK_START = /\n(?=\[)/;
+/** A block that holds one section and no mistake. */
+const PLAIN_BLOCK = /^\[[^\]\n]*\](?:\n(?:\w+ ?=[^\n]*|[#;][^\n]*)?){0,999}$/;
+
 /** Errors give the line's number and never its text, which may be a secret. */
 export function parseAwsIni(text: string, file: string): IniSection[] {
+  const sections: IniSection[] = [];
+  let line = 1;
+  for (const block of text.split(BLOCK_START)) {
+    if (PLAIN_BLOCK.test(block)) sections.push(new PlainSection(block, file, line));
+    else for (const section of parseBlock(block, file, line)) sections.push(section);
+    for (let at = block.indexOf('\n'); at >= 0; at = block.indexOf('\n', at + 1)) line++;
+    line++;
+  }
+  if (sections.length === 0) refuseHeaderless(text, file);
+  return sections;
+}
+
+/** Its settings are read on first use, so that thousands of other profiles cost a launch little. */
+class PlainSection implements IniSection {
+  readonly header: string;
+  private parsed?: IniSetting[];
+
+  constructor(
+    private readonly block: string,
+    private readonly file: string,
+    readonly line: number,
+  ) {
+    this.header = block.slice(1, block.indexOf(']'));
+  }
+
+  get settings(): IniSetting[] {
+    return (this.parsed ??= parseBlock(this.block, this.file, this.line)[0]?.settings ?? []);
+  }
+}
+
+function parseBlock(text: string, file: string, firstLine: number): IniSection[] {
   const sections: IniSection[] = [];
   let section: IniSection | undefined;
   let setting: IniSetting | undefined;
   let settingIndent = 0;
-  let line = 0;
+  let line = firstLine - 1;
   const refuse = (why: string, hint: string) => failureAt({ file, line }, why, hint);
 
   for (const raw of text.split('\n')) {
@@ -67,7 +103,6 @@ export function parseAwsIni(text: string, file: string): IniSection[] {
       section.settings.push(setting);
     }
   }
-  if (!section) refuseHeaderless(text, file);
   return sections;
 }
 

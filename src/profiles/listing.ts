@@ -14,9 +14,9 @@ export interface Listed {
 }
 
 /** Every label in every place, by name. It never asks a question; `quick` also starts no program. */
-export async function listProfiles(catalogue: Catalogue, quick = false): Promise<Listed[]> {
+export async function listProfiles(catalogue: Catalogue, quick = false, nameStart = ''): Promise<Listed[]> {
   const { shelves } = catalogue;
-  const rows = listAwsFiles(catalogue, shelves.length + 1);
+  const rows = listAwsFiles(catalogue, shelves.length + 1, nameStart);
   const incomplete = new Set(rows.filter((row) => row.kind !== 'broken' && !isComplete(row.profile)));
   const taken = new Set(rows.filter((row) => !incomplete.has(row)).map((row) => row.profile.name));
   const elsewhere = new Set<string>();
@@ -24,6 +24,7 @@ export async function listProfiles(catalogue: Catalogue, quick = false): Promise
   for (const [index, shelf] of shelves.entries()) {
     for (const row of listShelf(catalogue, shelf, await shelf.survey(quick), shelves.length - index)) {
       const { name } = row.profile;
+      if (!name.startsWith(nameStart)) continue;
       rows.push({ ...row, isShadowed: name !== '' && (taken.has(name) || elsewhere.has(name)) });
       elsewhere.add(name);
     }
@@ -42,9 +43,10 @@ export async function labelNames(catalogue: Catalogue, quick = false): Promise<s
   return (await listLabels(catalogue, quick)).map(({ profile }) => profile.name);
 }
 
-function listAwsFiles(catalogue: Catalogue, priority: number): Listed[] {
+function listAwsFiles(catalogue: Catalogue, priority: number, nameStart: string): Listed[] {
   const { config, credentials } = catalogue.aws;
-  return [...new Set([...config.names(), ...credentials.names()])].flatMap((name) => {
+  const names = [...config.names(), ...credentials.names()].filter((name) => name.startsWith(nameStart));
+  return [...new Set(names)].flatMap((name) => {
     const parts = catalogue.awsParts(name);
     const profile = buildProfile(name, parts);
     const reason = (parts.credentials?.problem ?? parts.config?.problem)?.message;

@@ -8,7 +8,7 @@ import { canAsk } from './terminal.js';
 function runGpg(parameters: string[], input: string | Buffer, environment?: Record<string, string>) {
   return runHelper({
     title: 'gpg',
-    command: ['gpg', '--batch', '--quiet', '--no-tty', '--no-auto-key-locate', ...parameters],
+    command: ['gpg', '--batch', '--no-tty', '--no-auto-key-locate', ...parameters],
     hint: 'Check that GnuPG is installed and works.',
     input,
     environment,

@@ -14,7 +14,11 @@ export function openTerminal(): number | undefined {
 }
 
 export function canAsk(): boolean {
-  const terminal = openTerminal();
+  return !questionsForbidden && hasTerminal();
+}
+
+export function hasTerminal(): boolean {
+  const terminal = attempt(() => openSync('/dev/tty', 'r+'));
   if (terminal !== undefined) closeSync(terminal);
   return terminal !== undefined;
 }

@@ -52,3 +52,8 @@ export async function startKeyring(box) {
     await session.done;
   };
 }
+
+/** The options under which `awsenv add --env` finds this key. */
+export function withKey({ id, secret }) {
+  return { env: { AWS_ACCESS_KEY_ID: id, AWS_SECRET_ACCESS_KEY: secret } };
+}

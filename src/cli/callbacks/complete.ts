@@ -52,7 +52,8 @@ async function wordsFor({ name, words }: Scan, { takes, arity }: Command, curren
   const catalogue = new Catalogue();
   const sessions = takes === 'label' ? [] : catalogue.aws.config.names('sso-session');
   if (takes === 'session') return sessions;
-  const rows = (await listProfiles(catalogue, true)).filter(({ profile }) => profile.name);
+  const nameStart = current.includes('/') ? '' : current;
+  const rows = (await listProfiles(catalogue, true, nameStart)).filter(({ profile }) => profile.name);
   const labels = rows.flatMap(({ profile, isShadowed }) => [
     // A bare label that starts with a dash would be read as an option.
     isShadowed || profile.name.startsWith('-') ? profile.uri : profile.name,

@@ -1,4 +1,3 @@
-import { inheritedDescriptors } from '../../launch/descriptors.js';
 import type { Ending } from '../../launch/ending.js';
 import { launch } from '../../launch/launch.js';
 import { Catalogue } from '../../profiles/catalogue.js';
@@ -9,7 +8,7 @@ import { requestOf } from '../options.js';
 
 export async function run({ options, words: [label], command }: Arguments): Promise<Ending> {
   const { yes = false, refresh = false, exec = false } = options;
-  const launchOptions = { request: requestOf(options), yes, refresh, exec, descriptors: inheritedDescriptors() };
+  const launchOptions = { request: requestOf(options), yes, refresh, exec };
   return launch(new Catalogue(), label ?? (await labelOfDirectory()), command, launchOptions);
 }
 

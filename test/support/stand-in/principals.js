@@ -65,9 +65,9 @@ export class Principals {
     return key;
   }
 
-  issueForRole(account, role, sessionName, seconds, hasMfa = false) {
+  issueForRole(account, role, sessionName, seconds, more = {}) {
     return this.issue(
-      { kind: 'role', account, hasMfa, arn: `arn:aws:sts::${account}:assumed-role/${role}/${sessionName}` },
+      { kind: 'role', account, ...more, arn: `arn:aws:sts::${account}:assumed-role/${role}/${sessionName}` },
       seconds,
     );
   }

@@ -32,7 +32,9 @@ export const STS_ACTIONS = {
     if (!isTrusted || (role.needsMfa && !hasMfa) || (role.externalId && role.externalId !== params.ExternalId)) {
       throw denied(`${caller.arn} may not assume ${params.RoleArn}`);
     }
-    return wrap(principals.issueForRole(role.account, role.name, params.RoleSessionName, seconds, hasMfa));
+    return wrap(
+      principals.issueForRole(role.account, role.name, params.RoleSessionName, seconds, { hasMfa, source: caller }),
+    );
   },
 
   AssumeRoleWithWebIdentity(principals, _, params) {

@@ -1,0 +1,47 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** Milliseconds from start to end of a whole process, which must succeed. */
+export async function time({ command: [program, ...words], scratch, env, before }) {
+  await before?.();
+  const started = performance.now();
+  const child = spawn(program, words, {
+    env: { ...scratch.env, ...env },
+    cwd: scratch.home,
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
+  let stderr = '';
+  child.stderr.on('data', (chunk) => (stderr += chunk));
+  const [status] = await once(child, 'close');
+  if (status !== 0) throw new Error(`${program} ${words.join(' ')} ended with ${status}: ${stderr}`);
+  return performance.now() - started;
+}
+
+/** Peak resident memory in MiB, from GNU time. */
+export async function peakMemory({ command, scratch }) {
+  await time({ command: ['/usr/bin/time', '-f', '%M', '-o', 'peak', ...command], scratch });
+  return Number(scratch.read('peak')) / 1024;
+}
+
+/** Runs the cases in turn, round after round, so that all meet the same machine. Gives each one's median. */
+export async function interleave(cases, rounds, measure = time) {
+  const samples = Object.keys(cases).map(() => []);
+  // The first round only warms the caches.
+  for (let round = 0; round <= rounds; round++) {
+    for (const [index, one] of shuffled([...Object.values(cases).entries()])) samples[index].push(await measure(one));
+  }
+  return Object.fromEntries(Object.keys(cases).map((name, index) => [name, median(samples[index].slice(1))]));
+}
+
+/** A process is slower after a large one, so no case may always follow the same other. */
+function shuffled(items) {
+  return items
+    .map((item) => [Math.random(), item])
+    .sort(([a], [b]) => a - b)
+    .map(([, item]) => item);
+}

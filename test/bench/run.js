@@ -1,0 +1,126 @@
+// `npm run bench`: times the installed binary as whole processes. docs/performance.md has the method.
+
+import { execFileSync } from 'node:child_process';
+import { existsSync, rmSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { join } from 'node:path';
+import { AWS_CLI, loopbackRules } from '../support/clients.js';
+import { PROD, PROJECT, Scratch, ssoLines } from '../support/scratch.js';
+import { StandIn } from '../support/stand-in/index.js';
+import { interleave, peakMemory } from './measure.js';
+
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 60);
+const FEW_ROUNDS = Math.ceil(ROUNDS / 6);
+
+const aws = await StandIn.start();
+const scratches = [new Scratch(aws)];
+process.on('exit', () => scratches.forEach((scratch) => scratch.remove()));
+const binary = install(scratches[0].home);
+
+function install(folder) {
+  const npm = (...words) => execFileSync('npm', [...words, '--silent'], { cwd: PROJECT, encoding: 'utf8' }).trim();
+  npm(
+    'install',
+    '--global',
+    '--prefix',
+    folder,
+    join(folder, npm('pack', '--ignore-scripts', '--pack-destination', folder)),
+  );
+  return join(folder, 'bin', 'awsenv');
+}
+
+/** dev and prod, and as many more Identity Center profiles as make up the number. */
+function homeWith(profiles) {
+  const scratch = new Scratch(aws, binary).withDevAndProd();
+  const more = Array.from(
+    { length: profiles - 2 },
+    (_, index) => `\n[profile team-${index}]\n${ssoLines(300_000_000_000 + index)}region = us-east-1\n`,
+  );
+  scratch.append('.aws/config', more.join(''));
+  scratches.push(scratch);
+  return scratch;
+}
+
+function report(work, [value, baseline], unit, [relation, target]) {
+  const ratio = relation === 'at most' ? value / baseline : baseline / value;
+  const isMet = relation === 'at most' ? ratio <= target : ratio >= target;
+  const figures = [value, baseline].map((figure) => `${figure.toFixed(1)} ${unit}`.padStart(11)).join(' ');
+  console.log(
+    `${work.padEnd(46)} ${figures} ${ratio.toFixed(2).padStart(6)}  ${relation} ${target}${isMet ? '' : '  MISSED'}`,
+  );
+}
+
+const scratch = homeWith(2);
+const awsenv = (words, where = scratch) => ({ command: ['awsenv', ...words.split(' ')], scratch: where });
+const emptyNode = { command: ['node', scratch.write('empty.cjs', '')], scratch };
+const launch = awsenv('prod -- true');
+const exportProcess = awsenv('export prod -F process');
+
+console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}, medians of up to ${ROUNDS} rounds\n`);
+console.log(`${'Work'.padEnd(46)} ${'awsenv'.padStart(11)} ${'baseline'.padStart(11)}  ratio  target`);
+
+const quick = await interleave(
+  {
+    emptyNode,
+    launch,
+    exportProcess,
+    init: awsenv('init bash'),
+    complete: awsenv('--complete pr'),
+    many: awsenv('prod -- true', homeWith(5000)),
+    tenfold: awsenv('prod -- true', homeWith(50_000)),
+  },
+  ROUNDS,
+);
+report('cached launch / empty Node', [quick.launch, quick.emptyNode], 'ms', ['at most', 2]);
+report('cached export / empty Node', [quick.exportProcess, quick.emptyNode], 'ms', ['at most', 1.4]);
+report('init / empty Node', [quick.init, quick.emptyNode], 'ms', ['at most', 1.5]);
+report('completing a label / empty Node', [quick.complete, quick.emptyNode], 'ms', ['at most', 1.5]);
+report('launch, 5,000 profiles / 2', [quick.many, quick.launch], 'ms', ['at most', 1.5]);
+report('time added by 50,000 profiles / by 5,000', [quick.tenfold - quick.launch, quick.many - quick.launch], 'ms', [
+  'at most',
+  10,
+]);
+
+if (existsSync('/usr/bin/time')) {
+  const memory = await interleave({ emptyNode, launch }, FEW_ROUNDS, peakMemory);
+  report('peak memory of a launch / empty Node', [memory.launch, memory.emptyNode], 'MiB', ['at most', 1.4]);
+} else {
+  console.log('Skipped, since GNU time is absent: peak memory');
+}
+
+if (existsSync(AWS_CLI)) {
+  const cli = {
+    command: [AWS_CLI, 'configure', 'export-credentials', '--profile', 'prod'],
+    scratch,
+    env: loopbackRules(scratch),
+  };
+  const cached = await interleave({ cli, exportProcess }, FEW_ROUNDS);
+  report('cached export, times faster than the AWS CLI', [cached.exportProcess, cached.cli], 'ms', ['at least', 8]);
+  const before = () =>
+    [join(scratch.runtime, 'cache'), scratch.path('.aws/cli')].forEach((path) =>
+      rmSync(path, { recursive: true, force: true }),
+    );
+  const uncached = await interleave({ cli: { ...cli, before }, launch: { ...launch, before } }, FEW_ROUNDS);
+  if (aws.callsTo('GetRoleCredentials').filter(({ params }) => params.account_id === PROD).length < 2 * FEW_ROUNDS)
+    throw new Error('a cache was hit');
+  report('uncached launch, times faster than the AWS CLI', [uncached.launch, uncached.cli], 'ms', ['at least', 1]);
+} else {
+  console.log('Skipped, since the AWS CLI is absent: both comparisons with it');
+}
+
+const fleet = homeWith(102);
+for (let index = 0; index < 100; index++)
+  aws.sso.accounts.push({ id: String(300_000_000_000 + index), roles: ['Admin'] });
+aws.delay = 50;
+const before = () => rmSync(join(fleet.runtime, 'cache'), { recursive: true, force: true });
+const loop = {
+  command: ['sh', '-ec', 'for n in $(seq 0 99); do awsenv team-$n -- true; done'],
+  scratch: fleet,
+  before,
+};
+const many = await interleave(
+  { each: { ...awsenv('each team-* -- true', fleet), before }, loop },
+  Math.ceil(FEW_ROUNDS / 4),
+);
+report('each over 100, times faster than a loop', [many.each, many.loop], 'ms', ['at least', 5]);
+aws.stop();

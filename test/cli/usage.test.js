@@ -1,0 +1,75 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { PROJECT, test } from '../support/sandbox.js';
+
+const WORDS =
+  'run init login logout list export current use pick add import remove rotate lock sync each console doctor help'.split(
+    ' ',
+  );
+
+test('every command is in the help, and has a --help with an example', async ({ box }) => {
+  const help = await box.ok('--help');
+  expect(await box.ok('help')).toBe(help);
+  for (const word of WORDS) {
+    expect(help).toContain(`  awsenv ${word} `);
+    expect(await box.ok([word, '--help'])).toMatch(new RegExp(`Examples:\n.*awsenv ${word}`));
+  }
+  expect(await box.ok('dev --help')).toContain('--min-ttl');
+});
+
+test('--version is the package’s', async ({ box }) => {
+  expect(await box.ok('--version')).toBe(`${JSON.parse(readFileSync(join(PROJECT, 'package.json'))).version}\n`);
+});
+
+test.for([
+  'list --bogus',
+  'list extra',
+  'list -F xml',
+  'list -F',
+  'init',
+  'init csh',
+  'add',
+  'use dev --undo',
+  'help nope',
+  '--bogus',
+  'lock --exec',
+])('awsenv %s is wrong usage', async (words, { box }) => {
+  expect(await box.awsenv(words)).toMatchObject({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringMatching(/^awsenv: .*\n {2}Usage: /),
+  });
+});
+
+test.for([
+  ['pr', 'words\nprod\n'],
+  ['lo', 'words\nlogin\nlogout\nlock\n'],
+  ['login ', 'words\ndev\nprod\ncorp\n'],
+  ['init z', 'words\nzsh\n'],
+  ['list -F ', 'words\ntable\nplain\ncsv\njson\n'],
+  ['dev --no-s', 'words\n--no-session\n'],
+  ['--region eu-west-1 /d', 'words\n/dev\n'],
+  ['dev --quiet ter', 'command 3\n'],
+  ['each a b -- git ch', 'command 5\n'],
+  ['import ', 'files\n'],
+])('completing "%s"', async ([typed, answer], { box }) => {
+  expect(await box.ok(['--complete', ...typed.split(' ')])).toBe(answer);
+});
+
+test('a cached launch loads neither yargs nor the SDK, and a cached export not even execa', async ({ box }) => {
+  const spy = box.write(
+    'spy.cjs',
+    `const { Script } = vm = require('vm'); vm.Script = class extends Script { constructor(source, options) { super(source, options); require('fs').appendFileSync('loaded', source); } };`,
+  );
+  const MARKS = { yargs: 'Unknown argument: %s', sdk: 'aws-sdk-js', execa: 'ExecaError' };
+  const loadedBy = async (words) => {
+    box.write('loaded', '');
+    await box.ok(words, { env: { NODE_OPTIONS: `--require ${spy}` } });
+    return Object.keys(MARKS).filter((name) => box.read('loaded').includes(MARKS[name]));
+  };
+  expect(await loadedBy('each prod -- true')).toEqual(['yargs', 'sdk', 'execa']);
+  expect(await loadedBy('prod true')).toEqual(['execa']);
+  for (const words of ['export prod -F process', 'init zsh', '--complete p']) expect(await loadedBy(words)).toEqual([]);
+  expect(readdirSync(join(box.runtime, 'code')).length).toBeGreaterThan(0);
+});

@@ -1,0 +1,80 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect } from 'vitest';
+import { DEV, keyLines, OTHER, PROD, test } from '../support/sandbox.js';
+import { Refused } from '../support/stand-in/index.js';
+
+const filesIn = (box, area) => readdirSync(join(box.runtime, area)).map((name) => join(box.runtime, area, name));
+
+test('a second launch needs no network', async ({ box, aws }) => {
+  const first = await box.keyOf('prod');
+  aws.stop();
+  expect(await box.keyOf(['prod', '--region', 'eu-north-1'])).toBe(first);
+});
+
+test('any edit to the chain takes effect at once', async ({ box, aws }) => {
+  box.append(
+    '.aws/config',
+    `[profile role]\nrole_arn = ${aws.principals.addRole(OTHER, 'role')}\nsource_profile = dev\n`,
+  );
+  const [role] = [await box.keyOf('role'), await box.keyOf('dev')];
+  box.write('.aws/credentials', `[dev]\n${keyLines(aws.principals.addUser(PROD))}`);
+  expect(await box.accountOf('dev')).toBe(PROD);
+  expect(await box.keyOf('role')).not.toBe(role);
+});
+
+test('--min-ttl, --no-cache and lock each get new credentials', async ({ box }) => {
+  const first = await box.keyOf('prod');
+  expect(await box.keyOf(['prod', '--min-ttl', '30m'])).toBe(first);
+  expect(await box.keyOf(['prod', '--no-cache'])).not.toBe(first);
+  expect(await box.keyOf('prod')).toBe(first);
+  const second = await box.keyOf(['prod', '--min-ttl', '1h']);
+  expect(second).not.toBe(first);
+  await box.ok('lock');
+  expect(box.filesHolding(second.secret)).toEqual([]);
+  expect(await box.keyOf('prod')).not.toBe(second);
+});
+
+test('--duration is passed on', async ({ box, aws }) => {
+  await box.ok('dev --duration 1h30m true');
+  expect(aws.calls[0].params.DurationSeconds).toBe('5400');
+});
+
+test('past half their life they are renewed, and kept with a notice if that fails', async ({ box, aws }) => {
+  aws.lifetime = 20;
+  const first = await box.keyOf('dev');
+  await sleep(first.expiresAt - Date.now() - 9000);
+  aws.before.GetSessionToken = () => Promise.reject(new Refused(403, 'AccessDenied'));
+  expect(await box.awsenv('dev printenv AWS_ACCESS_KEY_ID')).toMatchObject({
+    stdout: `${first.id}\n`,
+    stderr: expect.stringMatching(/using cached credentials .*AccessDenied/),
+  });
+  await box.refusal(['dev', '--min-ttl', '1m']);
+  aws.before = {};
+  expect(await box.keyOf('dev')).not.toBe(first);
+});
+
+test('a torn, damaged or foreign cache file is never believed', async ({ box }) => {
+  const damages = [
+    (bytes) => bytes.subarray(0, bytes.length / 2),
+    (bytes) => Buffer.from(bytes).fill('A', bytes.length >> 2, (bytes.length >> 2) + 9),
+    (_, other) => other,
+    () => '[]',
+  ];
+  for (const damage of damages) {
+    expect([await box.accountOf('dev'), await box.accountOf('prod')]).toEqual([DEV, PROD]);
+    const files = [...filesIn(box, 'cache'), ...filesIn(box, 'code')];
+    const contents = files.map((file) => readFileSync(file));
+    files.forEach((file, index) => writeFileSync(file, damage(contents[index], contents.at(index - 1))));
+  }
+  expect([await box.accountOf('dev'), await box.accountOf('prod')]).toEqual([DEV, PROD]);
+});
+
+test('fifty launches with an expired token make one refresh and one request', async ({ box, aws }) => {
+  box.signIn({ expiresAt: '2020-01-01T00:00:00Z' });
+  const keys = await Promise.all(Array.from({ length: 50 }, () => box.keyOf('prod')));
+  expect(new Set(keys).size).toBe(1);
+  expect(aws.actions()).toEqual(['CreateToken', 'GetRoleCredentials']);
+  expect(box.liveFiles()).toEqual([]);
+});

@@ -1,0 +1,71 @@
+import { expect } from 'vitest';
+import { OTHER, test } from '../support/sandbox.js';
+import { CTRL_C } from '../support/terminal.js';
+
+const requireMfa = (box) => box.append('.aws/config', `mfa_serial = ${box.devKey.mfaSerial}\n`);
+const nextCode = (box) => box.aws.principals.nextCode(box.devKey);
+
+function addRole(box, name, lines = '') {
+  const role = box.aws.principals.addRole(OTHER, name, { needsMfa: true });
+  box.append(
+    '.aws/config',
+    `[profile ${name}]\nrole_arn = ${role}\nsource_profile = dev\nmfa_serial = ${box.devKey.mfaSerial}\n${lines}`,
+  );
+}
+
+test('the question is on the terminal, and the pipes stay the command’s', async ({ box }) => {
+  requireMfa(box);
+  const terminal = box.terminal('echo "bytes: $(printf data | awsenv dev -- cat 2>/dev/null | wc -c | tr -d " ")"');
+  await terminal.answer('MFA code for', 'twelve');
+  await terminal.answer('MFA code for', nextCode(box));
+  await terminal.see('bytes: 4\n');
+  expect((await box.keyOf('dev')).hasMfa).toBe(true);
+});
+
+test('with no terminal, or with --no-input, the error names the ways out', async ({ box }) => {
+  requireMfa(box);
+  expect(await box.refusal('dev')).toMatch(/--mfa-code.*mfa_process/);
+  const terminal = box.terminal(['awsenv', 'dev', '--no-input', 'true']);
+  expect(await terminal.status()).toBe(125);
+});
+
+test('Ctrl-C at the question runs nothing and holds up nobody', async ({ box }) => {
+  requireMfa(box);
+  const terminal = box.terminal(['awsenv', 'dev', 'touch', 'ran']);
+  await terminal.see('MFA code');
+  terminal.press(CTRL_C);
+  expect([await terminal.status(), box.exists('ran')]).toEqual([130, false]);
+  await box.ok(`dev --mfa-code ${nextCode(box)} true`);
+});
+
+test('a reused code is refused', async ({ box }) => {
+  requireMfa(box);
+  const words = ['dev', '--no-cache', '--mfa-code', nextCode(box)];
+  expect((await box.keyOf(words)).hasMfa).toBe(true);
+  expect(await box.refusal(words)).toContain('Each code works once');
+});
+
+test('mfa_process gives the code', async ({ box }) => {
+  requireMfa(box);
+  box.append('.aws/config', `mfa_process = echo "code ${nextCode(box)}" | cut -c6-\n`);
+  expect((await box.keyOf('dev')).hasMfa).toBe(true);
+});
+
+test('one code serves two roles and their source, but not a role that asks for over an hour', async ({ box, aws }) => {
+  requireMfa(box);
+  for (const name of ['one', 'two']) addRole(box, name);
+  addRole(box, 'long', 'duration_seconds = 7200\n');
+  expect(await box.accountOf(['one', '--mfa-code', nextCode(box)])).toBe(OTHER);
+  expect(await box.accountOf('two')).toBe(OTHER);
+  expect((await box.keyOf('dev')).hasMfa).toBe(true);
+
+  expect(await box.refusal('long')).toContain('needs an MFA code');
+  await box.ok(`long --mfa-code ${nextCode(box)} true`);
+  expect(aws.calls.at(-1).params.DurationSeconds).toBe('7200');
+});
+
+test('a launch does not wait for another label’s question', async ({ box }) => {
+  requireMfa(box);
+  await box.terminal(['awsenv', 'dev', 'true']).see('MFA code');
+  await box.ok('prod true');
+});

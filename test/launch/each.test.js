@@ -1,0 +1,98 @@
+import { rmSync } from 'node:fs';
+import { expect } from 'vitest';
+import { DEV, ssoLines, test, until } from '../support/sandbox.js';
+import { CTRL_C } from '../support/terminal.js';
+
+function addAccounts(box, ...names) {
+  for (const [index, name] of names.entries()) {
+    const id = String(300_000_000_000 + index);
+    box.aws.sso.accounts.push({ id, name, roles: ['Admin'] });
+    box.append('.aws/config', `[profile ${name}]\n${ssoLines(id)}`);
+  }
+}
+
+const sortedLines = (text) => text.trimEnd().split('\n').sort();
+
+test('each line carries its label, on its own stream', async ({ box }) => {
+  addAccounts(box, 'app-a', 'app-b', 'web');
+  const script = 'printf "one\\ntw"; sleep 0.1; printf "o $AWSENV_LABEL"; echo warn >&2';
+  const { status, stdout, stderr } = await box.awsenv(['each', 'app-*', 'app-[ab]', '--', 'sh', '-c', script]);
+  expect(sortedLines(stdout)).toEqual(['app-a: one', 'app-a: two app-a', 'app-b: one', 'app-b: two app-b']);
+  expect(sortedLines(stderr)).toEqual(['app-a: warn', 'app-b: warn', 'awsenv: 2 of 2 labels succeeded']);
+  expect(status).toBe(0);
+});
+
+test('--json gives a record a label, and one failure fails the run', async ({ box, aws }) => {
+  addAccounts(box, 'app-a', 'app-b');
+  box.append('.aws/config', `[profile app-c]\n${ssoLines(DEV, 'NotGranted')}`);
+  const script = 'printf $AWS_ACCESS_KEY_ID; test $AWSENV_LABEL = app-a || exit 3';
+  const { status, stdout, stderr } = await box.awsenv(['each', 'app-?', '--json', '--', 'sh', '-c', script]);
+  const records = sortedLines(stdout).map((line) => JSON.parse(line));
+  expect(records).toMatchObject([
+    { label: 'app-a', account: '300000000000', status: 0, signal: null, stderr: '', error: null },
+    { label: 'app-b', account: '300000000001', status: 3 },
+    { label: 'app-c', status: 125, stdout: '', error: expect.stringContaining('No access') },
+  ]);
+  for (const record of records.slice(0, 2)) expect(aws.principals.keys.get(record.stdout).account).toBe(record.account);
+  expect([status, stderr]).toEqual([
+    1,
+    'awsenv: 1 of 3 labels succeeded; 2 failed: app-b (status 3), app-c (status 125)\n',
+  ]);
+});
+
+test('commands run together, and no more than --jobs', async ({ box }) => {
+  addAccounts(box, 'app-a', 'app-b', 'app-c');
+  await box.ok([
+    'each',
+    'app-*',
+    '--',
+    'sh',
+    '-c',
+    'touch at.$AWSENV_LABEL; until [ $(ls at.* | wc -l) = 3 ]; do sleep 0.05; done',
+  ]);
+  await box.ok(['each', 'app-*', '--jobs', '1', '--', 'sh', '-c', 'mkdir only && sleep 0.2 && rmdir only']);
+});
+
+test('no match is 1, and wrong usage is 2', async ({ box }) => {
+  expect(await box.awsenv('each nothing-* -- true')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('no label matches'),
+  });
+  for (const words of ['each prod', 'each -- true', 'each prod --jobs 0 -- true'])
+    expect((await box.awsenv(words)).status).toBe(2);
+});
+
+test('after use, * does not run twice in one account', async ({ box }) => {
+  await box.ok('use prod');
+  expect(sortedLines(await box.ok('each * -- echo ran'))).toEqual(['dev: ran', 'prod: ran']);
+});
+
+test('one sign-in and one MFA code serve all, before any command starts', async ({ box, aws }) => {
+  rmSync(box.tokenFile());
+  addAccounts(box, 'app-a', 'app-b');
+  for (const name of ['c', 'd']) {
+    const role = aws.principals.addRole(DEV, name, { needsMfa: true });
+    box.append(
+      '.aws/config',
+      `[profile app-${name}]\nrole_arn = ${role}\nsource_profile = dev\nmfa_serial = ${box.devKey.mfaSerial}\n`,
+    );
+  }
+  const terminal = box.terminal(['awsenv', 'each', 'app-*', '--', 'touch', 'started']);
+  await terminal.see('MFA code');
+  expect(box.exists('started')).toBe(false);
+  terminal.type(aws.principals.nextCode(box.devKey));
+  await terminal.see('4 of 4 labels succeeded');
+  expect([aws.callsTo('Authorize').length, aws.callsTo('GetSessionToken').length]).toEqual([1, 1]);
+});
+
+test('Ctrl-C stops them all, starts no more and leaves no file', async ({ box }) => {
+  addAccounts(box, 'app-a', 'app-b', 'app-c');
+  const script = 'trap "echo stopped; exit 9" INT; echo running; while :; do sleep 0.05; done';
+  const terminal = box.terminal(['awsenv', 'each', 'app-*', '--jobs', '2', '--', 'bash', '-c', script]);
+  await until(() => terminal.text.match(/running/g)?.length === 2);
+  terminal.press(CTRL_C);
+  await terminal.see('1 not started');
+  expect(await terminal.status()).toBe(130);
+  expect(terminal.text.match(/stopped/g)).toHaveLength(2);
+  expect(box.liveFiles()).toEqual([]);
+});

@@ -1,0 +1,67 @@
+import { expect } from 'vitest';
+import { test, until } from '../support/sandbox.js';
+import { CTRL_C, CTRL_Z } from '../support/terminal.js';
+
+/** Takes its time to tidy up after a signal, then says how many it got. */
+const counter = (signal) => [
+  'node',
+  '-e',
+  `let count = 0;
+   process.on('${signal}', () => count++ || setTimeout(() => (console.log('got', count), process.exit(7)), 1500));
+   console.log('ready');
+   setInterval(() => {}, 1000);`,
+];
+
+test('one Ctrl-C is one SIGINT, and awsenv waits', async ({ box }) => {
+  const terminal = box.terminal(['awsenv', 'prod', '--', ...counter('SIGINT')]);
+  await terminal.see('ready');
+  terminal.press(CTRL_C);
+  expect((await terminal.see(/got (\d+)/))[1]).toBe('1');
+  expect(await terminal.status()).toBe(7);
+  expect(box.liveFiles()).toEqual([]);
+});
+
+test.for([
+  ['SIGTERM', 'process'],
+  ['SIGTERM', 'group'],
+  ['SIGHUP', 'process'],
+  ['SIGINT', 'process'],
+  ['SIGINT', 'group'],
+  ['SIGUSR1', 'process'],
+])('%s to the %s reaches the command once', async ([signal, target], { box }) => {
+  const child = box.start(['awsenv', 'prod', '--', ...counter(signal)]);
+  await until(() => child.output.stdout);
+  process.kill(target === 'group' ? -child.pid : child.pid, signal);
+  expect(await child.done).toMatchObject({ status: 7, stdout: 'ready\ngot 1\n', stderr: '' });
+});
+
+test('a signal in the command’s first moment does not end the launcher alone', async ({ box }) => {
+  const script = 'trap "echo caught; exit 5" TERM; kill -TERM $PPID; while :; do sleep 0.05; done';
+  expect(await box.awsenv(['prod', 'sh', '-c', script])).toMatchObject({ status: 5, stdout: 'caught\n' });
+});
+
+test('Ctrl-Z and fg work', async ({ box }) => {
+  const terminal = box.terminal(['bash', '--norc', '-i'], { env: { PS1: 'ready> ' } });
+  await terminal.answer('ready> ', `awsenv prod -- sh -c 'echo wait""ing; read line; echo "read $line"'`);
+  await terminal.see('waiting');
+  terminal.press(CTRL_Z);
+  await terminal.see('Stopped');
+  await terminal.answer('ready> ', 'fg');
+  await terminal.answer('read line', 'this');
+  await terminal.see('read this');
+  await terminal.see('ready> ');
+  expect(await terminal.valueOf('?')).toBe('0');
+});
+
+test('the command has the terminal, and its changes to it last', async ({ box }) => {
+  const terminal = box.terminal('awsenv prod -- sh -c "test -t 0 && test -t 1 && stty -echo"; echo status $?; stty');
+  await terminal.see('status 0');
+  await terminal.see(/-echo\b/);
+});
+
+test('closing the terminal ends the shell and removes the files', async ({ box }) => {
+  const terminal = box.terminal(['awsenv', 'prod'], { env: { SHELL: '/bin/bash' } });
+  expect(await terminal.valueOf('SHELLSTACK')).toBe('aws:prod');
+  terminal.process.destroy();
+  await until(() => box.liveFiles().length === 0);
+});

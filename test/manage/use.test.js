@@ -1,0 +1,125 @@
+import { lstatSync, readdirSync, renameSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { expect } from 'vitest';
+import { AWS_CLI, CLIENTS, loopbackRules } from '../support/clients.js';
+import { DEV, keyLines, OTHER, PROD, succeeded, test, testWith } from '../support/sandbox.js';
+import { SAVED_FORMS } from '../support/saved-forms.js';
+
+const bothFiles = (box) => ['config', 'credentials'].map((name) => box.read(`.aws/${name}`, 'latin1'));
+
+/** A default with keys in another account, and a role that only that account may assume. */
+function addFormerDefault(box) {
+  const role = box.aws.principals.addRole('333333333333', 'role', { trusts: OTHER });
+  box.append('.aws/credentials', `\n[default] ; caf\u00e9\n${keyLines(box.aws.principals.addUser(OTHER))}`);
+  box.append('.aws/config', `\n[default]\nregion = sa-east-1\noutput = text\ns3 =\n  region = kept\n`);
+  box.append('.aws/config', `[profile role]\nrole_arn = ${role}\nsource_profile=default\nregion = us-east-1\n`);
+}
+
+for (const { name, needs, once } of CLIENTS) {
+  testWith(...needs)(`${name} follows the default from an all but empty environment`, async ({ box, aws }) => {
+    box.append('.aws/config', `awsenv_confirm = true\nendpoint_url = ${aws.url}\n`);
+    addFormerDefault(box);
+    await box.ok('use dev --yes');
+    const bare = ['env', '-i', `HOME=${box.home}`, 'AWS_EC2_METADATA_DISABLED=true', `HTTPS_PROXY=${aws.url}`];
+    expect(succeeded(await box.exec([...bare, ...once(aws.url)]))).toBe(`${DEV}\n`);
+    expect(box.filesHolding(box.devKey.secret)).toEqual([box.path('.aws/credentials')]);
+  });
+}
+
+test('the former default can be launched, and stays the source of its roles', async ({ box }) => {
+  addFormerDefault(box);
+  await box.ok('use prod');
+  const accounts = await Promise.all(['default', 'default-before-awsenv', 'role'].map((label) => box.accountOf(label)));
+  expect(accounts).toEqual([PROD, OTHER, '333333333333']);
+  expect(await box.ok('current')).toBe('prod\n');
+});
+
+testWith(AWS_CLI)(
+  'the AWS CLI agrees, and has the label’s region with the former preferences',
+  async ({ box, aws }) => {
+    addFormerDefault(box);
+    await box.ok('use prod');
+    const env = { ...loopbackRules(box), AWS_PROFILE: 'role' };
+    expect(succeeded(await box.exec(CLIENTS[2].once(aws.url), { env }))).toBe('333333333333\n');
+    expect(succeeded(await box.sh(`for key in region output; do ${AWS_CLI} configure get $key; done`))).toBe(
+      'us-west-2\ntext\n',
+    );
+  },
+);
+
+test.for(Object.keys(SAVED_FORMS))(
+  '--undo restores files saved %s byte for byte, also after a second use',
+  async (form, { box }) => {
+    addFormerDefault(box);
+    for (const file of ['.aws/config', '.aws/credentials']) box.write(file, SAVED_FORMS[form](box.read(file)));
+    const before = bothFiles(box);
+    await box.ok('use prod');
+    await box.ok('use dev');
+    expect(await box.accountOf('default')).toBe(DEV);
+    await box.ok('use --undo');
+    expect(bothFiles(box)).toEqual(before);
+    expect(readdirSync(box.path('.aws')).sort()).toEqual(['config', 'credentials', 'sso']);
+    expect(await box.awsenv('use --undo')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('nothing to undo'),
+    });
+  },
+);
+
+test('--undo keeps later edits, inside [default] too', async ({ box }) => {
+  addFormerDefault(box);
+  const [config] = bothFiles(box);
+  await box.ok('use prod');
+  box.write('.aws/config', box.read('.aws/config').replace('eu-west-1', 'eu-west-3'));
+  box.append('.aws/config', 'cli_pager = cat\n\n[profile later]\nregion = us-east-2\n');
+  await box.ok('use --undo');
+  const edited = config.replace('eu-west-1', 'eu-west-3').replace('region = kept\n', '$&cli_pager = cat\n');
+  expect(box.read('.aws/config')).toBe(`${edited}\n[profile later]\nregion = us-east-2\n`);
+});
+
+test('keys that were put into [default] since are noticed, and neither pair is lost', async ({ box }) => {
+  addFormerDefault(box);
+  await box.ok('use prod');
+  box.append('.aws/credentials', `[default]\n${keyLines(box.devKey)}`);
+  expect(await box.ok('current')).toBe('dev\n');
+  expect((await box.awsenv('use prod')).stderr).toContain('that name is taken');
+  await box.ok('use --undo');
+  expect([await box.accountOf('default'), await box.accountOf('default-before-awsenv')]).toEqual([DEV, OTHER]);
+  expect(await box.accountOf('role')).toBe('333333333333');
+});
+
+test('a missing config is created privately, and goes again', async ({ box }) => {
+  box.write('.secrets/aws', `keypairs['-x y']='${box.devKey.id} ${box.devKey.secret}'`);
+  rmSync(box.path('.aws'), { recursive: true });
+  await box.ok(['use', '--', '-x y']);
+  expect(statSync(box.path('.aws/config')).mode & 0o777).toBe(0o600);
+  expect(succeeded(await box.exec(CLIENTS[0].once(box.aws.url)))).toBe(`${DEV}\n`);
+  await box.ok('use --undo');
+  expect(readdirSync(box.path('.aws'))).toEqual([]);
+});
+
+test('a symlink stays one, and the mode is kept', async ({ box }) => {
+  const target = box.write('dotfiles/config', '');
+  box.write('.aws/config', box.read('.aws/config'), 0o640);
+  renameSync(box.path('.aws/config'), target);
+  symlinkSync('../dotfiles/config', box.path('.aws/config'));
+  await box.ok('use prod');
+  expect([lstatSync(box.path('.aws/config')).isSymbolicLink(), statSync(target).mode & 0o777]).toEqual([true, 0o640]);
+  expect(box.read(target)).toContain('credential_process');
+});
+
+test('a warning names what outranks the default, and an unknown label changes nothing', async ({ box }) => {
+  const before = bothFiles(box);
+  expect((await box.awsenv('use dve')).status).toBe(1);
+  expect(bothFiles(box)).toEqual(before);
+  expect((await box.awsenv('use prod', { env: { AWS_PROFILE: 'dev' } })).stderr).toContain('outranked by AWS_PROFILE');
+  expect((await box.awsenv('dev -- awsenv use prod')).stderr).toContain('outranked by AWS_ACCESS_KEY_ID');
+});
+
+test('two edits at once lose neither', async ({ box }) => {
+  for (let round = 0; round < 3; round++) {
+    box.aws.sso.accounts[0].roles.push(`Role${round}`);
+    const label = ['dev', 'prod'][round % 2];
+    await Promise.all([box.ok('sync'), box.ok(`use ${label}`), box.ok(`use ${label}`), box.ok('sync')]);
+    expect(box.read('.aws/config').match(new RegExp(`production-role${round}|export ${label} `, 'g'))).toHaveLength(2);
+  }
+});
