@@ -51,8 +51,12 @@ const keepCoreTogether = rewriting(/\.ts$/, (source, file) => (core.has(file) ? 
 const { outputFiles, metafile } = await build({ ...splitting, plugins: [leaveStandardStreamsAlone, keepCoreTogether] });
 const chunks = await Promise.all(outputFiles.map(toFunction));
 // These share one file, since opening a file costs more than passing over a small chunk.
-const quickFiles = new Set([...core, ...QUICK_ENTRIES, LAUNCH_ENTRY, ...staticImports([LAUNCH_ENTRY])]);
-const quick = chunks.filter(({ inputs }) => inputs.some((file) => quickFiles.has(file)));
+const quickEntries = chunks.filter(({ entryPoint }) => [...QUICK_ENTRIES, LAUNCH_ENTRY].includes(entryPoint));
+const quickPaths = quickEntries.flatMap(({ path, imports }) => [
+  path,
+  ...imports.filter(isStatic).map((one) => one.path),
+]);
+const quick = chunks.filter(({ path, inputs }) => quickPaths.includes(path) && !inputs['node_modules/execa/index.js']);
 const packs = [quick, ...chunks.filter((chunk) => !quick.includes(chunk)).map((chunk) => [chunk])];
 
 rmSync('dist', { recursive: true, force: true });
@@ -74,11 +78,14 @@ function rewriting(filter, change) {
   return { name: String(filter), setup: ({ onLoad }) => onLoad({ filter }, load) };
 }
 
+function isStatic({ kind }) {
+  return kind === 'import-statement';
+}
+
 /** The source files that these import, directly or not. */
 function staticImports(files, found = new Set()) {
-  for (const { path, kind } of files.flatMap((file) => graph[file].imports)) {
-    if (kind === 'import-statement' && path.startsWith('src/') && !found.has(path))
-      staticImports([path], found.add(path));
+  for (const { path } of files.flatMap((file) => graph[file].imports).filter(isStatic)) {
+    if (path.startsWith('src/') && !found.has(path)) staticImports([path], found.add(path));
   }
   return found;
 }
@@ -92,7 +99,8 @@ async function toFunction({ path, text }) {
   return {
     name: `./${basename(path)}`,
     code: `function(module,require,entryFile){${ascii}}`,
-    inputs: Object.keys(metafile.outputs[`dist/${basename(path)}`].inputs),
+    path: `dist/${basename(path)}`,
+    ...metafile.outputs[`dist/${basename(path)}`],
   };
 }
 

@@ -137,7 +137,7 @@ describe.each([
     );
     const assign = (value) => (shell === 'fish' ? `set V ${quote(value)}` : `export V=${quote(value)}`);
     const input = values.map((value) => `${assign(value)}; printf '%s\\0' "$V"\n`).join('');
-    const flags = { bash: ['--norc'], zsh: ['-f'], fish: ['--no-config'] }[shell];
+    const flags = { sh: [], bash: ['--norc'], zsh: ['-f'], fish: ['--no-config'] }[shell];
     const env = { PATH: '/usr/bin:/bin', LANG: 'C.UTF-8', HOME: '/dev/null' };
     // Through cat, since fish reads no script from a socket.
     const { stdout } = spawnSync('sh', ['-c', 'cat | "$@"', 'sh', shell, ...flags], {

@@ -1,0 +1,151 @@
+import { once } from 'node:events';
+import { createServer as createHttpsServer } from 'node:https';
+import { connect, createServer } from 'node:net';
+import { describe, expect } from 'vitest';
+import { DEV, OTHER, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
+import { Refused } from '../support/stand-in/index.js';
+
+const hostOf = (aws) => new URL(aws.url).host;
+
+async function listen(box, server) {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  box.cleanUps.push(() => server.close());
+  return server.address().port;
+}
+
+test.for([
+  [500, 'InternalFailure'],
+  [429, 'Throttling'],
+])('a %i is tried three times, and no more', async ([status, code], { box, aws }) => {
+  aws.before.GetSessionToken = () => (aws.calls.length < 6 ? Promise.reject(new Refused(status, code)) : undefined);
+  expect(await box.refusal('dev')).toContain(`${hostOf(aws)} answered ${status}`);
+  expect(aws.calls).toHaveLength(3);
+  expect(await box.accountOf('dev')).toBe(DEV);
+  expect(aws.calls).toHaveLength(6);
+});
+
+test('a host that is down is named', async ({ box, aws }) => {
+  aws.stop();
+  for (const label of ['dev', 'prod']) expect(await box.refusal(label)).toContain(`cannot reach ${hostOf(aws)}`);
+});
+
+test('a reply that never comes, or never ends, times out', async ({ box, aws }) => {
+  aws.before.GetSessionToken = ({ response }) => {
+    if (aws.calls.length === 2) response.write('<GetSessionTokenResponse>');
+    return new Promise(() => {});
+  };
+  expect(await box.refusal('dev')).toContain(`cannot reach ${hostOf(aws)}: no answer within 10 seconds`);
+  expect(aws.calls).toHaveLength(3);
+});
+
+test('a reply that is too long, or is not AWS’s, is refused without being quoted', async ({ box, aws }) => {
+  for (const [label, action] of [
+    ['dev', 'GetSessionToken'],
+    ['prod', 'GetRoleCredentials'],
+  ]) {
+    aws.before[action] = () => ({ body: 'x'.repeat(2 ** 20 + 1) });
+    expect(await box.refusal(label)).toContain('limit of 1 MiB');
+    aws.before[action] = () => ({ body: '{"secretAccessKey": "top-secret <html' });
+    expect(await box.refusal(label, { env: { AWSENV_DEBUG: '1' } })).not.toContain('top-secret');
+  }
+});
+
+test('a wrong clock is named, with its offset', async ({ box, aws }) => {
+  aws.clockOffset = -20 * 60_000;
+  expect(await box.refusal('dev')).toMatch(/clock is 20 minutes ahead of AWS's\n.*Set the clock/);
+  expect((await box.awsenv('prod true')).stderr).toContain('clock is 20 minutes ahead');
+});
+
+describe('through a real proxy and real TLS', () => {
+  const test = testWith('openssl', 'tinyproxy');
+  const HOSTS = [
+    ...['sts.eu-west-1', 'sts.us-gov-west-1', 'portal.sso.us-east-1', 'oidc.us-east-1', 'portal.sso.us-gov-west-1'].map(
+      (name) => `${name}.amazonaws.com`,
+    ),
+    ...['sts.cn-north-1', 'portal.sso.cn-north-1', 'oidc.cn-north-1'].map((name) => `${name}.amazonaws.com.cn`),
+    ...['sts', 'portal.sso', 'oidc'].map((name) => `${name}.eusc-de-east-1.amazonaws.eu`),
+    ...[
+      'oidc.us-gov-west-1.amazonaws.com',
+      'signin.amazonaws.cn',
+      'signin.amazonaws-us-gov.com',
+      'eusc-de-east-1.signin.amazonaws-eusc.eu',
+    ],
+    'localhost',
+  ];
+
+  /** tinyproxy hands every tunnel to an upstream that ends it at the stand-in, so nothing leaves loopback. */
+  async function setUp(box) {
+    const names = `subjectAltName=${HOSTS.map((host) => `DNS:${host}`).join(',')}`;
+    succeeded(
+      await box.sh(
+        `openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout key.pem -out ca.pem -addext ${names}`,
+      ),
+    );
+    const tls = createHttpsServer({ key: box.read('key.pem'), cert: box.read('ca.pem') }, (...exchange) =>
+      box.aws.serve(...exchange),
+    );
+    const tlsPort = await listen(box, tls);
+
+    const tunnels = [];
+    const upstream = createServer((socket) =>
+      socket
+        .on('error', () => {})
+        .once('data', (request) => {
+          tunnels.push(/^CONNECT (\S+):443/.exec(request)?.[1]);
+          socket.write('HTTP/1.0 200 OK\r\n\r\n');
+          socket.pipe(connect(tlsPort, '127.0.0.1').on('error', () => {})).pipe(socket);
+        }),
+    );
+    const spare = createServer();
+    const [upstreamPort, proxyPort] = [await listen(box, upstream), await listen(box, spare)];
+    await once(spare.close(), 'close');
+    const settings = `Listen 127.0.0.1\nPort ${proxyPort}\nTimeout 60\nBasicAuth me hunter2\nUpstream http 127.0.0.1:${upstreamPort}\n`;
+    const proxy = box.start(['tinyproxy', '-d', '-c', box.write('tinyproxy.conf', settings)]);
+    await until(() => proxy.output.stdout.includes('Accepting connections'));
+
+    delete box.env.AWS_ENDPOINT_URL;
+    box.env.HTTPS_PROXY = `http://me:hunter2@127.0.0.1:${proxyPort}`;
+    return { tunnels, tlsPort };
+  }
+
+  test('HTTPS_PROXY and a CA bundle apply to every call, and NO_PROXY goes round', async ({ box }) => {
+    const { tunnels, tlsPort } = await setUp(box);
+    const untrusted = await box.refusal('dev', { env: { AWSENV_DEBUG: '1' } });
+    expect(untrusted).toMatch(/cannot reach sts.eu-west-1.amazonaws.com through the proxy[^]*AWS_CA_BUNDLE/);
+    expect(untrusted).not.toContain('hunter2');
+    box.append('.aws/config', 'ca_bundle = ~/ca.pem\n');
+    expect(await box.accountOf('dev')).toBe(DEV);
+
+    box.env.AWS_CA_BUNDLE = box.path('ca.pem');
+    box.signIn({ expiresAt: '2020-01-01T00:00:00Z' });
+    expect(await box.accountOf('prod')).toBe(PROD);
+    expect(tunnels.splice(0).slice(-3)).toEqual([
+      'sts.eu-west-1.amazonaws.com',
+      'oidc.us-east-1.amazonaws.com',
+      'portal.sso.us-east-1.amazonaws.com',
+    ]);
+
+    const env = { AWS_ENDPOINT_URL: `https://localhost:${tlsPort}`, NO_PROXY: 'example.com, localhost' };
+    expect([await box.accountOf('dev', { env }), tunnels]).toEqual([DEV, []]);
+  });
+
+  test.for([
+    ['aws-cn', 'cn-north-1', 'amazonaws.com.cn', 'signin.amazonaws.cn'],
+    ['aws-us-gov', 'us-gov-west-1', 'amazonaws.com', 'signin.amazonaws-us-gov.com'],
+    ['aws-eusc', 'eusc-de-east-1', 'amazonaws.eu', 'eusc-de-east-1.signin.amazonaws-eusc.eu'],
+  ])('%s gets its own hosts and signing region', async ([partition, region, domain, signInHost], { box, aws }) => {
+    const { tunnels } = await setUp(box);
+    box.env.AWS_CA_BUNDLE = box.path('ca.pem');
+    const role = aws.principals.addRole(OTHER, 'role', { partition });
+    box.write('.aws/config', box.read('.aws/config').replace('sso_region = us-east-1', `sso_region = ${region}`));
+    box.append('.aws/config', `[profile role]\nrole_arn = ${role}\nsource_profile = prod\n`);
+    box.signIn({ expiresAt: '2020-01-01T00:00:00Z' });
+
+    expect(new URL(await box.ok('console role --print')).host).toBe(signInHost);
+    expect(tunnels).toEqual([
+      ...['oidc', 'portal.sso', 'sts'].map((service) => `${service}.${region}.${domain}`),
+      signInHost,
+    ]);
+    expect(aws.callsTo('AssumeRole')[0].region).toBe(region);
+  });
+});

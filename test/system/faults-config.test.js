@@ -1,0 +1,63 @@
+import { describe, expect } from 'vitest';
+import { atEveryStep } from '../support/faults.js';
+import { keyLines, OTHER, PROD, test } from '../support/sandbox.js';
+
+const bothFiles = (box) => ['config', 'credentials'].map((name) => box.read(`.aws/${name}`));
+
+/** Each file must be the old one or the new one. */
+function expectWhole(box, before, after) {
+  bothFiles(box).forEach((content, index) => expect([before[index], after[index]]).toContain(content));
+}
+
+describe.each([
+  ['SIGKILL', 'kill'],
+  ['a full disk', 'full'],
+])('%s at each step of', { timeout: 600_000 }, (_, kind) => {
+  async function withAndWithoutUse(box) {
+    box.append('.aws/credentials', `[default]\n${keyLines(box.aws.principals.addUser(OTHER))}`);
+    box.append('.aws/config', '[default]\nregion = sa-east-1\n');
+    const unused = bothFiles(box);
+    await box.ok('use prod');
+    return [unused, bothFiles(box)];
+  }
+
+  test('use', async ({ box }) => {
+    const [unused, used] = await withAndWithoutUse(box);
+    await box.ok('use --undo');
+    await atEveryStep(box, kind, 'use prod', {
+      async check() {
+        expectWhole(box, unused, used);
+        expect([OTHER, PROD]).toContain(await box.accountOf('default'));
+        await box.ok('use prod');
+        expect(bothFiles(box)).toEqual(used);
+        await box.ok('use --undo');
+        expect(bothFiles(box)).toEqual(unused);
+      },
+    });
+  });
+
+  test('use --undo', async ({ box }) => {
+    const [unused, used] = await withAndWithoutUse(box);
+    await atEveryStep(box, kind, 'use --undo', {
+      async check() {
+        expectWhole(box, unused, used);
+        await box.awsenv('use --undo');
+        expect([bothFiles(box), box.exists('.aws/config.awsenv-use')]).toEqual([unused, false]);
+      },
+    });
+  });
+
+  test('sync', async ({ box }) => {
+    const before = bothFiles(box);
+    await box.ok('sync');
+    const after = bothFiles(box);
+    box.write('.aws/config', before[0]);
+    await atEveryStep(box, kind, 'sync', {
+      async check() {
+        expectWhole(box, before, after);
+        await box.ok('sync');
+        expect(bothFiles(box)).toEqual(after);
+      },
+    });
+  });
+});

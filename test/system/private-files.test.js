@@ -1,0 +1,99 @@
+import { chownSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect } from 'vitest';
+import { OTHER, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
+import { GPG_USER, setUpGpg, withKey } from '../support/vaults.js';
+
+const isRoot = process.getuid() === 0;
+
+/** Root may write anywhere, unless it gives that power up. */
+const bound = isRoot ? ['setpriv', '--bounding-set=-dac_override,-dac_read_search'] : [];
+
+testWith(...bound.slice(0, 1))(
+  'a read-only home launches, and refuses edits before anything is spent',
+  async ({ box, aws }) => {
+    const run = (words) => box.exec([...bound, 'awsenv', ...words.split(' ')]);
+    const token = box.signIn();
+    await box.sh('chmod -R a-w .');
+    box.cleanUps.push(() => box.sh('chmod -R u+w .'));
+    expect(await run('prod echo ran')).toMatchObject({ status: 0, stdout: 'ran\n', stderr: '' });
+    for (const words of ['use prod', 'sync']) {
+      expect(await run(words)).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/cannot write .*permission denied/),
+      });
+    }
+    aws.sso.accessTokens.clear();
+    expect(await run('prod --no-cache true')).toMatchObject({
+      status: 125,
+      stderr: expect.stringContaining('cannot write'),
+    });
+    expect(aws.sso.refreshTokens.has(token.refreshToken)).toBe(true);
+  },
+);
+
+test('a runtime folder that is a symlink is refused', async ({ box }) => {
+  mkdirSync(box.path('elsewhere'), 0o700);
+  symlinkSync(box.path('elsewhere'), box.runtime);
+  expect(await box.refusal('prod')).toContain('symbolic link');
+  expect(readdirSync(box.path('elsewhere'))).toEqual([]);
+});
+
+test.runIf(isRoot)('so is one of another user', async ({ box }) => {
+  mkdirSync(box.runtime, 0o700);
+  chownSync(box.runtime, 12_345, 12_345);
+  expect(await box.refusal('prod')).toContain('belongs to another user');
+  expect(readdirSync(box.runtime)).toEqual([]);
+});
+
+test('without XDG_RUNTIME_DIR the folder is one for this user in the temporary folder', async ({ box }) => {
+  for (const XDG_RUNTIME_DIR of [undefined, box.path('gone/away')]) {
+    const { AWS_CREDENTIAL_FILE } = await box.environmentOf('prod', { env: { XDG_RUNTIME_DIR } });
+    expect(AWS_CREDENTIAL_FILE.startsWith(join(box.env.TMPDIR, `awsenv-${process.getuid()}/`))).toBe(true);
+  }
+});
+
+testWith('strace', 'gpg')(
+  'every file is private from its first byte, and no secret is in arguments or debug output',
+  async ({ box, aws }) => {
+    await setUpGpg(box);
+    const script = `umask 0; awsenv login; awsenv add qa --env --gpg ${GPG_USER}; awsenv rotate qa; awsenv qa --refresh true;
+    awsenv use prod; awsenv prod true; awsenv sync; awsenv list; awsenv doctor qa; awsenv each '*' -- true; awsenv current --verify`;
+    const key = aws.principals.addUser(OTHER);
+    // An agent that started under strace would keep it waiting.
+    await box.exec(['gpgconf', '--launch', 'gpg-agent']);
+    const trace = ['strace', '-f', '-qq', '-s', '9999', '-o', 'trace', '-e', 'trace=execve,openat,mkdir,mkdirat'];
+    const { stdout, stderr } = await box.exec([...trace, 'sh', '-c', script], {
+      env: { ...withKey(key).env, AWSENV_DEBUG: '1' },
+    });
+    expect(stderr).toMatch(/debug: POST[^]*the key is now[^]*4 of 4 labels succeeded/);
+
+    const calls = box.read('trace').split('\n');
+    const created = calls.filter(
+      (line) => /O_CREAT|mkdir/.test(line) && line.includes(box.root) && !line.includes('/gnupg/'),
+    );
+    expect(created.length).toBeGreaterThan(20);
+    expect(created.filter((line) => !/, 0[67]00\b/.test(line))).toEqual([]);
+
+    const issued = [key, ...aws.principals.keys.values()].flatMap(({ secret, token }) => [secret, token ?? secret]);
+    const secrets = [...issued, ...aws.sso.accessTokens.keys(), ...aws.sso.refreshTokens.keys(), 'client-secret-'];
+    const exposed = [stdout, stderr, ...calls].join('\n');
+    expect(secrets.filter((secret) => exposed.includes(secret))).toEqual([]);
+  },
+);
+
+test('a strict umask does not lock awsenv out of its own files, and the command keeps it', async ({ box }) => {
+  expect(succeeded(await box.sh('umask 0777; awsenv login && awsenv prod sh -c umask'))).toBe('0777\n');
+  expect(statSync(box.tokenFile()).mode & 0o777).toBe(0o600);
+});
+
+testWith('/proc/self/status')('SIGUSR1 does not open the inspector', async ({ box, aws }) => {
+  aws.before.GetRoleCredentials = () => sleep(1500);
+  const child = box.start(['awsenv', 'export', 'prod', '-F', 'process']);
+  await until(() => aws.calls.length > 0);
+  expect(readFileSync(`/proc/${child.pid}/cmdline`, 'utf8')).toContain('awsenv');
+  child.kill('SIGUSR1');
+  const { stdout, stderr } = await child.done;
+  expect([aws.principals.keys.get(JSON.parse(stdout).AccessKeyId).account, stderr]).toEqual([PROD, '']);
+});
