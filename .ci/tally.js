@@ -1,0 +1,15 @@
+// Adds up vitest's reports. Every outside program is installed in CI, so a skipped test counts as a failed one.
+
+import { existsSync, readFileSync } from 'node:fs';
+
+const [failedSteps, ...reports] = process.argv.slice(2);
+const tests = reports
+  .filter(existsSync)
+  .flatMap((report) => JSON.parse(readFileSync(report, 'utf8')).testResults)
+  .flatMap(({ assertionResults }) => assertionResults);
+const notPassed = tests.filter(({ status }) => status !== 'passed');
+for (const { status, fullName } of notPassed) console.log(`${status}: ${fullName}`);
+
+const failed = Math.max(notPassed.length, Number(failedSteps));
+console.log(`${tests.length - notPassed.length} passed, ${failed} failed`);
+process.exitCode = failed > 0 || tests.length === 0 ? 1 : 0;
