@@ -27,6 +27,8 @@ export interface Call {
 
 export type ClientOptions = ReturnType<typeof clientOptions>;
 
+export const ATTEMPTS = 3;
+
 export const SILENT_LOGGER = { trace() {}, debug() {}, info() {}, warn() {}, error() {} };
 
 /** Makes one SDK call. Whatever goes wrong comes back as a Failure that names the host. */
@@ -45,7 +47,7 @@ export function signWith({ accessKeyId, secretAccessKey, sessionToken }: Signer)
 }
 
 // Everything is spelled out, or the SDK would fill the gaps from [default] or AWS_PROFILE.
-function clientOptions({ connection, service, region = connection.region, attempts = 3 }: Call) {
+function clientOptions({ connection, service, region = connection.region, attempts = ATTEMPTS }: Call) {
   const endpoint = endpointOf(connection, service)?.href;
   return {
     region,
@@ -86,13 +88,13 @@ function describeRefusal(error: unknown, { action, hint }: Call, host: string): 
   const detail = $fault ? `${name}: ${(description ?? reasonOf(error)).split('\n', 1)[0]}` : 'something unreadable';
   const refusal = new Refusal(
     `cannot ${action}: ${host} answered ${status ? `${status}, ` : ''}${detail.replace(/[\w+/=]{80,}/g, '…')}`,
-    status >= 500 || status === 429
-      ? 'Try again in a moment.'
-      : $fault
-        ? hint
-        : 'Check the endpoint and proxy settings.',
+    isTransient(status) ? 'Try again in a moment.' : $fault ? hint : 'Check the endpoint and proxy settings.',
   );
   return Object.assign(refusal, { kind: name, status });
+}
+
+export function isTransient(status: number): boolean {
+  return status >= 500 || status === 429;
 }
 
 export function isRefusal(error: unknown, ...kinds: string[]): error is Refusal {

@@ -1,12 +1,10 @@
 import { Failure } from '../system/errors.js';
 import { parseJsonObject } from '../system/text.js';
 import { sleep } from '../system/time.js';
-import { endpointOf, type Signer } from './client.js';
+import { ATTEMPTS, endpointOf, isTransient, type Signer } from './client.js';
 import type { Connection } from './connection.js';
-import { Transport } from './http.js';
+import { NetworkFailure, Transport } from './http.js';
 import { partitionOfRegion } from './partitions.js';
-
-const ATTEMPTS = 3;
 
 /** A link that signs in to the console. It works for 15 minutes and is itself a secret. */
 export async function consoleLink(connection: Connection, signer: Signer): Promise<string> {
@@ -32,15 +30,25 @@ async function getSigninToken(connection: Connection, url: URL, signer: Signer):
   };
   // Posted, so that the keys stand in no URL and no proxy's log.
   const form = new URLSearchParams({ Action: 'getSigninToken', Session: JSON.stringify(session) });
+  const { status, body } = await postWithRetries(connection, url, form);
+  const token = parseJsonObject(body.toString())?.SigninToken;
+  if (typeof token === 'string') return token;
+  throw new Failure(
+    `cannot sign in to the console: ${url.host} answered ${status}`,
+    isTransient(status)
+      ? 'Try again in a moment.'
+      : 'The console takes a role or long-term keys, but not a session that GetSessionToken made.',
+  );
+}
+
+/** No SDK makes this call, so none retries it. */
+async function postWithRetries(connection: Connection, url: URL, form: URLSearchParams) {
   for (let attempt = 1; ; attempt++) {
-    const { response, body } = await new Transport(connection).fetch(url, form);
-    const token = parseJsonObject(body.toString())?.SigninToken;
-    if (typeof token === 'string') return token;
-    if (attempt === ATTEMPTS || (response.statusCode < 500 && response.statusCode !== 429)) {
-      throw new Failure(
-        `cannot sign in to the console: ${url.host} answered ${response.statusCode}`,
-        'The console takes a role or long-term keys, but not a session that GetSessionToken made.',
-      );
+    try {
+      const { response, body } = await new Transport(connection).fetch(url, form);
+      if (attempt === ATTEMPTS || !isTransient(response.statusCode)) return { status: response.statusCode, body };
+    } catch (error) {
+      if (attempt === ATTEMPTS || !(error instanceof NetworkFailure)) throw error;
     }
     await sleep(Math.random() * 200 * 2 ** attempt);
   }

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
-import { connect, createServer } from 'node:net';
+import { connect } from 'node:net';
 import { describe, expect } from 'vitest';
 import { DEV, OTHER, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
 import { Refused } from '../support/stand-in/index.js';
@@ -22,6 +23,19 @@ test.for([
   expect(aws.calls).toHaveLength(3);
   expect(await box.accountOf('dev')).toBe(DEV);
   expect(aws.calls).toHaveLength(6);
+});
+
+test.for([
+  ['a dropped connection', ({ response }) => void response.destroy(), 'cannot reach'],
+  ['a 503', () => ({ status: 503 }), 'Try again in a moment'],
+])('the console’s call, which no SDK makes, is tried again after %s', async ([, fault, message], { box, aws }) => {
+  aws.before.GetSigninToken = (call) => (aws.callsTo('GetSigninToken').length < 6 ? fault(call) : undefined);
+  expect(await box.awsenv('console prod --print')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(message),
+  });
+  expect(aws.callsTo('GetSigninToken')).toHaveLength(3);
+  expect(await box.ok('console prod --print')).toContain('SigninToken=');
 });
 
 test('a host that is down is named', async ({ box, aws }) => {
@@ -87,15 +101,11 @@ describe('through a real proxy and real TLS', () => {
     const tlsPort = await listen(box, tls);
 
     const tunnels = [];
-    const upstream = createServer((socket) =>
-      socket
-        .on('error', () => {})
-        .once('data', (request) => {
-          tunnels.push(/^CONNECT (\S+):443/.exec(request)?.[1]);
-          socket.write('HTTP/1.0 200 OK\r\n\r\n');
-          socket.pipe(connect(tlsPort, '127.0.0.1').on('error', () => {})).pipe(socket);
-        }),
-    );
+    const upstream = createServer().on('connect', ({ url }, socket) => {
+      tunnels.push(url.replace(/:443$/, ''));
+      socket.on('error', () => {}).write('HTTP/1.0 200 OK\r\n\r\n');
+      socket.pipe(connect(tlsPort, '127.0.0.1').on('error', () => {})).pipe(socket);
+    });
     const spare = createServer();
     const [upstreamPort, proxyPort] = [await listen(box, upstream), await listen(box, spare)];
     await once(spare.close(), 'close');
