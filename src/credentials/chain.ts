@@ -30,8 +30,9 @@ export class Chain {
       const origin = profile.settings.has('mfa_serial') ? originOf(profile, 'mfa_serial') : source.origin;
       return [source, { kind: 'session', origin, duration: duration ?? this.durationOf(profile), mfa: mfaOf(profile) }];
     }
-    if (duration)
+    if (duration) {
       this.notices.push(`--duration has no effect on ${profile.name}: its source sets how long credentials last`);
+    }
     return [source];
   }
 

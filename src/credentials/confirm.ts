@@ -10,6 +10,7 @@ export async function confirmLabel({ label, profile }: Plan, yes: boolean): Prom
     prompt: `Type ${profile.name} to go on: `,
     otherwise: { need: `${label} needs confirmation (awsenv_confirm)`, wayOut: 'Pass --yes to go ahead.' },
   });
-  if (![label, profile.name].includes(answer.trim()))
+  if (![label, profile.name].includes(answer.trim())) {
     throw new Failure(`${profile.name} was not confirmed`, 'Nothing was run.');
+  }
 }

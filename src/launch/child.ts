@@ -8,12 +8,7 @@ import type { Variables } from './variables.js';
 export const UNSUPERVISED = { extendEnv: false, cleanup: false, reject: false, buffer: false } as const;
 
 /** Runs the command on awsenv's own streams and terminal. */
-export async function runChild(
-  command: string[],
-  env: Variables,
-
-  relay: SignalRelay,
-): Promise<Ending> {
+export async function runChild(command: string[], env: Variables, relay: SignalRelay): Promise<Ending> {
   const [program = '', ...parameters] = command;
   const stdio = Array.from({ length: Math.max(2, ...inheritedDescriptors) + 1 }, (_, descriptor) =>
     descriptor <= 2 || inheritedDescriptors.includes(descriptor) ? 'inherit' : 'ignore',

@@ -22,8 +22,9 @@ export async function renewLaunch(record: LaunchRecord, request: Request = {}): 
 
   const credentials = await resolveCredentials(plan);
   const account = isEdited ? await findAccount(plan, credentials) : credentials.account;
-  if (record.account && account && account !== record.account)
+  if (record.account && account && account !== record.account) {
     throw moved(`has moved from account ${record.account} to ${account}`);
+  }
   replaceRuntimeFile(record.legacyFile, legacyFileContent(credentials));
   return credentials;
 }

@@ -41,7 +41,7 @@ export function enterSurroundings({ fixed, fallback }: Surroundings): void {
   Object.assign(process.env, fixed);
 }
 
-/** AWS's own variables, such as endpoints and a container's address. Keys and bearer tokens are never written down. */
+/** AWS's own variables, such as endpoints and a container's address. Keys and service tokens are never written down. */
 export function captureAwsVariables(): Variables {
   const isKept = (name: string) =>
     /^AWS_(REGION|DEFAULT_REGION|CA_BUNDLE|ENDPOINT_|IGNORE_|USE_|CONTAINER_|EC2_)/.test(name);

@@ -21,8 +21,9 @@ export async function signInLink(plan: Plan): Promise<string> {
   const steps = plan.steps.at(-1)?.kind === 'session' ? plan.steps.slice(0, -1) : plan.steps;
   const credentials = await resolveCredentials({ ...plan, steps });
   if (credentials.sessionToken) return consoleLink(connection, credentials);
-  if (!isLongTerm(credentials))
+  if (!isLongTerm(credentials)) {
     throw new Failure(`${label} has no AWS console: its key is not one of AWS's`, 'Name another label.');
+  }
 
   const call = {
     connection,

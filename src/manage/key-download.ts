@@ -25,8 +25,9 @@ export function readKeyDownload(file: string, label?: string): Map<string, KeyPa
 
   for (const row of parseKeyDownload(text, file)) {
     const origin = { file, line: row.line };
-    if (/^[#=]/.test(row.secretAccessKey))
+    if (/^[#=]/.test(row.secretAccessKey)) {
       throw failureAt(origin, 'a spreadsheet took this secret for a formula', DOWNLOAD_AGAIN);
+    }
     const pair = checkKeyPair(row, `${describeOrigin(origin)}: the key`);
     const name = label ?? (row.user || labelOfFile(file));
     const earlier = keys.get(name);
@@ -50,8 +51,9 @@ export function parseKeyDownload(text: string, file: string): Row[] {
     for (const delimiter of /secret/i.test(line) ? DELIMITERS : []) {
       const names = line.split(delimiter).map((name) => name.toLowerCase().replace(/[^a-z]/g, ''));
       const hasKeyColumns = [COLUMNS.id, COLUMNS.secret].every((column) => names.some((name) => column.test(name)));
-      if (hasKeyColumns)
+      if (hasKeyColumns) {
         return readTable(lines.slice(index + 1).join('\n'), { file, line: index + 1 }, names, delimiter);
+      }
     }
   }
   throw new Failure(`${file} has no columns "Access key ID" and "Secret access key"`, DOWNLOAD_AGAIN);
@@ -60,8 +62,9 @@ export function parseKeyDownload(text: string, file: string): Row[] {
 function readTable(body: string, header: { file: string; line: number }, names: string[], delimiter: string): Row[] {
   const { file } = header;
   const [id, secret, user] = Object.values(COLUMNS).map((column) => {
-    if (names.filter((name) => column.test(name)).length > 1)
+    if (names.filter((name) => column.test(name)).length > 1) {
       throw failureAt(header, 'a column stands twice', DOWNLOAD_AGAIN);
+    }
     return names.findIndex((name) => column.test(name));
   });
 

@@ -46,8 +46,9 @@ export async function noticeNamesakes(name: string, storedUri?: string): Promise
   if (!winner) return;
   const where = describeOrigin(winner.profile);
   if (!storedUri) say(`warning: ${name} now means the profile in ${where}`);
-  else if (winner.profile.uri !== storedUri)
+  else if (winner.profile.uri !== storedUri) {
     say(`warning: ${name} in ${where} outranks it, so launch it as ${storedUri}`);
-  else
+  } else {
     for (const { profile } of shadowed) say(`warning: the ${name} in ${describeOrigin(profile)} is now ${profile.uri}`);
+  }
 }

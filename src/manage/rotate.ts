@@ -51,8 +51,9 @@ export function rotateKey(stored: StoredKey, request: Request, yes: boolean): Pr
 
 /** The key itself, since a session without MFA cannot call IAM. With MFA a session can, and a policy may insist on it. */
 function signerFor(plan: Plan, keyId: string): Promise<Signer> {
-  if (!keyId.startsWith('AKIA'))
+  if (!keyId.startsWith('AKIA')) {
     throw new Failure(`${plan.profile.name} is not an AWS access key`, 'Rotate it where it was issued.');
+  }
   const second = plan.steps[1];
   const steps = plan.steps.slice(0, second?.kind === 'session' && second.mfa ? 2 : 1);
   // The pin of a role says nothing about the account of its source.
@@ -98,8 +99,9 @@ async function confirmSharedKey(
   const copies = (await listProfiles(catalogue)).filter(
     ({ profile }) => profile.uri !== store.uri(name) && keyFingerprintOf(profile) === fingerprint(KEY_ID, id),
   );
-  if (copies.length > 0)
+  if (copies.length > 0) {
     await confirmAction(`The same key is in ${copies.map(labelOf).join(', ')}, and will stop working. Go on`, yes);
+  }
 }
 
 async function prove({ connection }: Plan, keys: Signer): Promise<void> {

@@ -61,8 +61,9 @@ async function askForPortal(session: string | undefined): Promise<Portal> {
     throw new Failure('that is not an https URL', 'Copy it from the address bar of your AWS access portal.');
   }
   const region = (await ask({ prompt: 'Region of IAM Identity Center, such as us-east-1: ', otherwise })).trim();
-  if (!isRegionName(region))
+  if (!isRegionName(region)) {
     throw new Failure(`"${region}" is not a region`, 'The portal shows it under "Access keys".');
+  }
   const name = session ?? (slug(new URL(startUrl).hostname.split('.', 1)[0] ?? '') || 'sso');
   return { session: name, startUrl, region, scopes: [DEFAULT_SCOPE] };
 }

@@ -31,8 +31,9 @@ export function undoUse(): Promise<void> {
     const laterSettings = block ? removeBlock(config, block, record) : [];
     // A default that was written since then is a later edit too, and two cannot share the name.
     const isTaken = [config, credentials].some((draft) => has(draft, 'default') && has(draft, FORMER_DEFAULT));
-    if (!isTaken)
+    if (!isTaken) {
       for (const draft of [config, credentials]) moveDefaultBack(draft, record?.headers[draft.dialect] ?? []);
+    }
     setInDefault(config, [...(isTaken && block ? formerPreferences(config) : []), ...laterSettings]);
 
     credentials.save();

@@ -108,8 +108,9 @@ function parseBlock(text: string, file: string, firstLine: number): IniSection[]
 
 function refuseHeaderless(text: string, file: string): void {
   const index = text.split('\n').findIndex((raw) => /^[^#;]/.test(raw.trim()));
-  if (index >= 0)
+  if (index >= 0) {
     throw failureAt({ file, line: index + 1 }, 'this file has no [header]', 'Check that it is an INI file.');
+  }
 }
 
 function headerEnd(content: string): number {

@@ -118,8 +118,9 @@ export function describeExposure(file: string): string {
 /** Whether the AWS files say all that is needed, so that no other place is consulted. */
 export function isComplete(profile: Profile): boolean {
   const kind = sourceKindOf(profile);
-  if (kind === 'role' && valueOf(profile.settings, 'source_profile') === profile.name)
+  if (kind === 'role' && valueOf(profile.settings, 'source_profile') === profile.name) {
     return profile.keys !== undefined;
+  }
   if (kind === 'process') return exportedLabel(profile.settings) !== profile.name;
   return kind !== undefined;
 }

@@ -20,8 +20,9 @@ export async function matchLabels(catalogue: Catalogue, patterns: string[]): Pro
     if (!found.some(Boolean)) unmatched.push(`"${pattern}"`);
   }
   const complaint = `no label matches ${unmatched.join(' or ')}`;
-  if (matches.size === 0)
+  if (matches.size === 0) {
     throw new Failure(complaint, 'Quote the pattern, so that the shell leaves it alone. awsenv lists the labels.');
+  }
   if (unmatched.length > 0) notice(complaint);
   return [...matches];
 }

@@ -51,10 +51,11 @@ export function splitShellWords(source: string, file: string): ShellWord[] {
     const [first, second = ''] = source.slice(position, position + 2);
     if (first === "'") return takeThrough("'", 1).slice(1, -1);
     if (first === '"') return readDoubleQuoted(takeThrough('"', 1).slice(1, -1), word);
-    if (first === '\\')
+    if (first === '\\') {
       return advanceTo(position + 2)
         .slice(1)
         .replace('\n', '');
+    }
     if (first === '$' && second === "'") {
       const quoted = takeThrough("'", 2);
       return attempt(() => split(quoted)[0]) ?? '';

@@ -61,12 +61,14 @@ async function acceptCallback(visit: Visit | undefined, state: string): Promise<
   const page = isOurs && code ? 'Approved. You can close this tab.' : 'The sign-in failed. The terminal says why.';
   await reply(visit, isOurs && code ? 200 : 400, { 'Content-Type': 'text/plain; charset=utf-8' }, `awsenv: ${page}\n`);
 
-  if (!isOurs)
+  if (!isOurs) {
     throw new Failure(
       "cannot sign in: the browser's reply has the wrong state, so it is not for this sign-in",
       RETRY_HINT,
     );
-  if (!code)
+  }
+  if (!code) {
     throw new Failure(`cannot sign in: AWS answered ${visit.query.get('error') ?? 'with no code'}`, RETRY_HINT);
+  }
   return code;
 }

@@ -101,16 +101,18 @@ if (existsSync(AWS_CLI)) {
       rmSync(path, { recursive: true, force: true }),
     );
   const uncached = await interleave({ cli: { ...cli, before }, launch: { ...launch, before } }, FEW_ROUNDS);
-  if (aws.callsTo('GetRoleCredentials').filter(({ params }) => params.account_id === PROD).length < 2 * FEW_ROUNDS)
+  if (aws.callsTo('GetRoleCredentials').filter(({ params }) => params.account_id === PROD).length < 2 * FEW_ROUNDS) {
     throw new Error('a cache was hit');
+  }
   report('uncached launch, times faster than the AWS CLI', [uncached.launch, uncached.cli], 'ms', ['at least', 1]);
 } else {
   console.log('Skipped, since the AWS CLI is absent: both comparisons with it');
 }
 
 const fleet = homeWith(102);
-for (let index = 0; index < 100; index++)
+for (let index = 0; index < 100; index++) {
   aws.sso.accounts.push({ id: String(300_000_000_000 + index), roles: ['Admin'] });
+}
 aws.delay = 50;
 const before = () => rmSync(join(fleet.runtime, 'cache'), { recursive: true, force: true });
 const loop = {

@@ -58,8 +58,9 @@ test('no match is 1, and wrong usage is 2', async ({ box }) => {
     status: 1,
     stderr: expect.stringContaining('no label matches'),
   });
-  for (const words of ['each prod', 'each -- true', 'each prod --jobs 0 -- true'])
+  for (const words of ['each prod', 'each -- true', 'each prod --jobs 0 -- true']) {
     expect((await box.awsenv(words)).status).toBe(2);
+  }
 });
 
 test('after use, * does not run twice in one account', async ({ box }) => {

@@ -98,8 +98,9 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
       shell,
     ]);
     await terminal.answer('m) ready> ', 'test -e /first""-mark');
-    for (const line of ['echo 1', 'echo 2', 'test -e /last""-mark', 'exit'])
+    for (const line of ['echo 1', 'echo 2', 'test -e /last""-mark', 'exit']) {
       await terminal.answer(/\n.*m\) ready> /, line);
+    }
     await terminal.status();
     const [, between] = /first-mark(.*)last-mark/s.exec(box.read('trace'));
     expect(
@@ -177,8 +178,9 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
   });
 
   test('Tab completes commands, options, labels and the command after --', async ({ box }) => {
-    for (const label of ['Log Archive', 'team:$(touch pwned)'])
+    for (const label of ['Log Archive', 'team:$(touch pwned)']) {
       box.append('.aws/credentials', `[${label}]\n${keyLines(box.devKey)}`);
+    }
     box.program('zzz-program', '#!/bin/sh\necho "ran in <$AWSENV_LABEL>"\n');
     const terminal = open(box, []);
     await terminal.see('ready> ');

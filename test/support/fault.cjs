@@ -22,8 +22,9 @@ for (const [name, isChange] of Object.entries(CHANGES)) {
     if (isChange(...words) && ++count >= Number(at)) {
       if (count === Number(at)) writeSync(2, 'fault struck\n');
       if (kind === 'kill') process.kill(process.pid, 'SIGKILL');
-      if (TAKES_ROOM[name]?.(...words))
+      if (TAKES_ROOM[name]?.(...words)) {
         throw Object.assign(new Error(`ENOSPC: no space left on device, ${name}`), { code: 'ENOSPC' });
+      }
     }
     return original(...words);
   };

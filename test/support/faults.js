@@ -23,10 +23,12 @@ export async function atEveryStep(box, kind, words, { options, prepare, check })
     await prepare?.();
     const fault = { NODE_OPTIONS: `--require ${join(PROJECT, 'test/support/fault.cjs')}`, FAULT: `${kind} ${step}` };
     const result = await box.awsenv(words, { env: { ...options?.env, ...fault } });
-    if (!result.stderr.includes('fault struck'))
+    if (!result.stderr.includes('fault struck')) {
       return expect([result.status, step > 3], result.stderr).toEqual([0, true]);
-    if (kind === 'full' && result.status !== 0)
+    }
+    if (kind === 'full' && result.status !== 0) {
       expect(result.stderr).toMatch(/awsenv: cannot .*no space left on device\n {2}\w/);
+    }
 
     await check(result);
     const leftOver = box.allFiles().filter((file) => /awsenv-(tmp|next)$/.test(file));

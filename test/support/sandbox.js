@@ -16,8 +16,9 @@ export class Sandbox extends Scratch {
   start([program, ...words], { env, input = '', cwd = this.home, ...options } = {}) {
     const child = spawn(program, words, { env: { ...this.env, ...env }, cwd, detached: true, ...options });
     child.output = { stdout: '', stderr: '' };
-    for (const stream of ['stdout', 'stderr'])
+    for (const stream of ['stdout', 'stderr']) {
       child[stream].setEncoding('utf8').on('data', (text) => (child.output[stream] += text));
+    }
     child.stdin.on('error', () => {});
     if (input !== null) child.stdin.end(input);
     let hasClosed = false;
@@ -110,10 +111,11 @@ export class Sandbox extends Scratch {
   }
 
   async close() {
-    for (const cleanUp of this.cleanUps.reverse())
+    for (const cleanUp of this.cleanUps.reverse()) {
       await Promise.resolve()
         .then(cleanUp)
         .catch(() => {});
+    }
     this.remove();
   }
 }

@@ -21,8 +21,9 @@ describe.each([
       async check() {
         expect(JSON.parse(box.read(box.tokenFile())).accessToken).toMatch(/^access-/);
         const next = await box.awsenv('prod --no-cache true');
-        if (next.status === 0)
+        if (next.status === 0) {
           return expect(aws.sso.refreshTokens.has(JSON.parse(box.read(box.tokenFile())).refreshToken)).toBe(true);
+        }
         expect(next.stderr).toContain('awsenv login prod');
         lost++;
       },

@@ -33,8 +33,9 @@ export async function run([shell, mode]: string[]): Promise<Ending | void> {
   } catch (error) {
     const hint = error instanceof Failure && !(error instanceof AnswerNeeded) ? error.hint : undefined;
     const message = `cannot renew ${receivedVariables.AWSENV_LAUNCHED} by itself: ${reasonOf(error)}`;
-    if (mode === 'tell')
+    if (mode === 'tell') {
       report(new Failure(message, `${hint ? `${hint}\n` : ''}To renew this shell, type awsenv_renew`));
+    }
     print(attempt(() => markShellWaiting(digest(recordFile))) ?? '');
     return { status: 1 };
   }

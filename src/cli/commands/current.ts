@@ -8,8 +8,9 @@ import { requestOf } from '../options.js';
 export async function run({ options }: Arguments): Promise<void> {
   const current = await findCurrent(new Catalogue());
   if (options.verify) say(`STS says: ${await verifyCurrent(new Catalogue(), current, requestOf(options))}`);
-  if (current.label === undefined)
+  if (current.label === undefined) {
     throw new Failure(`no label is in force: ${current.why}`, 'awsenv list shows the labels.');
+  }
   printLines([current.label]);
   notice(current.why);
 }

@@ -8,8 +8,9 @@ const COLUMNS: (keyof LabelRow)[] = ['name', 'uri', 'priority', 'file', 'kind', 
 
 export async function run({ options }: Arguments): Promise<void> {
   const labels = await describeLabels(new Catalogue());
-  if (options.format === 'json')
+  if (options.format === 'json') {
     return print(`${JSON.stringify(labels, null, 2).split('\n').map(printable).join('\n')}\n`);
+  }
 
   const cells = labels.map((label) => COLUMNS.map((column) => String(label[column] ?? '')));
   const rows = options['no-header'] ? cells : [COLUMNS, ...cells];

@@ -9,10 +9,11 @@ export async function run({ options, words: [session] }: Arguments): Promise<voi
 
   const [adding, removing] = dryRun ? ['would add', 'remove'] : ['added', 'removed'];
   if (added.length + removed.length === 0) notice(`${file} is up to date`);
-  else
+  else {
     notice(
       `${adding} ${count(added.length, 'profile')}${prune ? ` and ${removing} ${removed.length}` : ''} in ${file}`,
     );
+  }
   const why = prune ? 'they were edited, so they stay' : '--prune removes them';
   if (gone.length > 0) notice(`you no longer have access to ${gone.join(', ')}; ${why}`);
 }

@@ -10,8 +10,9 @@ import type { Credentials, StepOf } from '../types.js';
 export async function fromProcess(step: StepOf<'process'>): Promise<Credentials> {
   const line = await step.command.reveal();
   const command = attempt(() => split(line));
-  if (!command?.[0])
+  if (!command?.[0]) {
     throw failureAt(step.origin, 'credential_process has an unclosed quote, or no program', 'Mend the line.');
+  }
 
   const title = `the credential_process of ${step.origin.name} (${describeOrigin(step.origin)})`;
   const hint = 'Try it by hand. It runs with no shell, so ~, variables and pipes need sh -c.';
@@ -33,8 +34,9 @@ export function parseProcessOutput(output: Buffer, title: string): Credentials {
     textFieldOf(reply, name),
   );
   if (!accessKeyId || !secretAccessKey) throw refuse(`gave no ${accessKeyId ? 'SecretAccessKey' : 'AccessKeyId'}`);
-  if (/\p{Cc}/u.test(`${accessKeyId}${secretAccessKey}${sessionToken}`))
+  if (/\p{Cc}/u.test(`${accessKeyId}${secretAccessKey}${sessionToken}`)) {
     throw refuse('gave a key with a control character in it');
+  }
   const expiration = fieldOf(reply, 'Expiration') || undefined;
   const expiresAt = parseTime(expiration);
   if (expiration && !expiresAt) {

@@ -24,8 +24,9 @@ export async function startSession(step: StepOf<'session'>, plan: Plan, signer: 
   const session = await withMfa(step.mfa, step, plan, (mfa) =>
     getSessionToken(call, { DurationSeconds: step.duration, ...mfa }),
   );
-  if (!step.mfa)
+  if (!step.mfa) {
     notice(`the new session for ${plan.label} had no MFA, so it cannot call IAM; use --no-session for that`);
+  }
   return { ...session, mfaSerial: step.mfa?.serial };
 }
 
@@ -46,12 +47,13 @@ export async function enterRole(step: StepOf<'role'>, plan: Plan, signer: Creden
 
 export async function fromWebIdentity(step: StepOf<'web-identity'>, plan: Plan): Promise<Credentials> {
   const token = readText(step.tokenFile)?.trim();
-  if (!token)
+  if (!token) {
     throw failureAt(
       step.origin,
       `the token file ${step.tokenFile} is missing or empty`,
       'Check web_identity_token_file.',
     );
+  }
   const role = await assumeRoleWithWebIdentity(roleCall(step, plan), { ...roleInput(step), WebIdentityToken: token });
   return { ...role, account: accountInArn(step.roleArn) };
 }

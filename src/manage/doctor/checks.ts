@@ -57,8 +57,9 @@ export function useProblems(catalogue: Catalogue): Problem[] {
   const label = labelInUse(config);
   if (!label) return [];
   const fix = `Run awsenv use ${quote(label)} again, or awsenv use --undo.`;
-  if (!catalogue.defaultTarget())
+  if (!catalogue.defaultTarget()) {
     return [{ what: `other credentials under [default] outrank awsenv use ${label}`, fix }];
+  }
   const command = split(valueOf(config.entry('default')?.settings ?? new Map(), 'credential_process') ?? '');
   const missing = command.find((word, index) => (index < 2 || command[index - 1] === '--context') && !statFile(word));
   return missing ? [{ what: `[default] needs ${missing}, which is gone`, fix }] : [];

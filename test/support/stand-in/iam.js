@@ -7,8 +7,9 @@ export const IAM_ACTIONS = {
   }),
 
   CreateAccessKey(principals, caller) {
-    if (ownKeys(principals, caller).length >= 2)
+    if (ownKeys(principals, caller).length >= 2) {
       throw new Refused(409, 'LimitExceeded', 'A user may have 2 access keys');
+    }
     const key = principals.addKey(caller, { worksFrom: principals.aws.now() + principals.newKeyDelay });
     return { AccessKey: { ...describe(key), SecretAccessKey: key.secret } };
   },

@@ -116,8 +116,9 @@ export class IdentityCenter {
       const challenge = createHash('sha256')
         .update(params.codeVerifier ?? '')
         .digest('base64url');
-      if (challenge !== grant.code_challenge || params.redirectUri !== grant.redirect_uri)
+      if (challenge !== grant.code_challenge || params.redirectUri !== grant.redirect_uri) {
         throw invalidGrant('PKCE failed');
+      }
     } else if (params.grantType !== 'urn:ietf:params:oauth:grant-type:device_code') {
       throw new Refused(400, 'UnsupportedGrantTypeException');
     } else if (!grant.isApproved) {

@@ -26,8 +26,9 @@ export class SignIn {
     const { sessionId, sessionKey, sessionToken } = JSON.parse(Session);
     const key = this.aws.principals.keys.get(sessionId);
     const isGenuine = key?.secret === sessionKey && key.token === sessionToken && key.expiresAt > this.aws.now();
-    if (!isGenuine || !['role', 'federated'].includes(key.kind))
+    if (!isGenuine || !['role', 'federated'].includes(key.kind)) {
       return { status: 400, body: '<html>Bad request</html>' };
+    }
     const SigninToken = randomUUID();
     this.consoleTokens.set(SigninToken, key);
     return json({ SigninToken });
