@@ -41,6 +41,11 @@ const leaveStandardStreamsAlone = rewriting(/node_modules.execa.lib/, (source) =
   source.replace(/\bprocess\.std(in|out|err)\b/g, 'Symbol()'),
 );
 
+/** execa's list of signals fills a table at start-up that nothing reads. The mark lets esbuild drop it. */
+const dropUnusedTable = rewriting(/node_modules.human-signals/, (source) =>
+  source.replace('=getSignalsByNumber()', '=/* @__PURE__ */ getSignalsByNumber()'),
+);
+
 const { inputs: graph } = (await build(splitting)).metafile;
 
 /** esbuild makes a chunk for each combination of importers. With all the same importers, the core stays in one. */
@@ -48,7 +53,8 @@ const core = staticImports([...QUICK_ENTRIES, 'src/launch/prepare.ts']);
 const importCore = [...core].map((file) => `import ${JSON.stringify(resolve(file))};`).join('');
 const keepCoreTogether = rewriting(/\.ts$/, (source, file) => (core.has(file) ? source : importCore + source));
 
-const { outputFiles, metafile } = await build({ ...splitting, plugins: [leaveStandardStreamsAlone, keepCoreTogether] });
+const plugins = [leaveStandardStreamsAlone, dropUnusedTable, keepCoreTogether];
+const { outputFiles, metafile } = await build({ ...splitting, plugins });
 const chunks = await Promise.all(outputFiles.map(toFunction));
 // These share one file, since opening a file costs more than passing over a small chunk.
 const quickEntries = chunks.filter(({ entryPoint }) => [...QUICK_ENTRIES, LAUNCH_ENTRY].includes(entryPoint));
@@ -92,7 +98,10 @@ function staticImports(files, found = new Set()) {
 
 /** Node starts CommonJS faster than an ES module, and only a script can use V8's code cache. */
 async function toFunction({ path, text }) {
-  const source = text.replaceAll('IMPORT_META_URL', 'require("node:url").pathToFileURL(entryFile).href');
+  const source = requireBuiltIns(text).replaceAll(
+    'IMPORT_META_URL',
+    'require("node:url").pathToFileURL(entryFile).href',
+  );
   const { code } = await transform(source, { format: 'cjs', minify: true, supported: { 'dynamic-import': false } });
   // As ASCII, which the loader can read without decoding.
   const ascii = code.replace(/[\x80-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
@@ -102,6 +111,13 @@ async function toFunction({ path, text }) {
     path: `dist/${basename(path)}`,
     ...metafile.outputs[`dist/${basename(path)}`],
   };
+}
+
+/** esbuild would copy every property of the module, for each of these imports. */
+function requireBuiltIns(text) {
+  const wholeImport = /\bimport(?:\*as)? ([\w$]+) from("node:[\w/]+");/g;
+  const requires = [...text.matchAll(wholeImport)].map(([, name, path]) => `var ${name}=require(${path});`);
+  return requires.join('') + text.replace(wholeImport, ';');
 }
 
 /** The name is a hash of the content, so that a code cache can never be taken for another build's. */
