@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, relative, resolve } from 'node:path';
 import { build, transform } from 'esbuild';
+import { PATCHED_FILES, patchExeca } from './execa-patches.js';
 import { thirdPartyNotices } from './notices.js';
 
 /** With the launch, what runs before every command, prompt or AWS call. These need no child process. */
@@ -33,19 +34,6 @@ const splitting = {
   },
 };
 
-/**
- * execa opens all three standard streams, only to recognise them, and awsenv never hands it one.
- * That switches a pipe to non-blocking mode, also for the program that shares it, whose next read then fails.
- */
-const leaveStandardStreamsAlone = rewriting(/node_modules.execa.lib/, (source) =>
-  source.replace(/\bprocess\.std(in|out|err)\b/g, 'Symbol()'),
-);
-
-/** execa's list of signals fills a table at start-up that nothing reads. The mark lets esbuild drop it. */
-const dropUnusedTable = rewriting(/node_modules.human-signals/, (source) =>
-  source.replace('=getSignalsByNumber()', '=/* @__PURE__ */ getSignalsByNumber()'),
-);
-
 const { inputs: graph } = (await build(splitting)).metafile;
 
 /** esbuild makes a chunk for each combination of importers. With all the same importers, the core stays in one. */
@@ -53,7 +41,7 @@ const core = staticImports([...QUICK_ENTRIES, 'src/launch/prepare.ts']);
 const importCore = [...core].map((file) => `import ${JSON.stringify(resolve(file))};`).join('');
 const keepCoreTogether = rewriting(/\.ts$/, (source, file) => (core.has(file) ? source : importCore + source));
 
-const plugins = [leaveStandardStreamsAlone, dropUnusedTable, keepCoreTogether];
+const plugins = [rewriting(PATCHED_FILES, patchExeca), keepCoreTogether];
 const { outputFiles, metafile } = await build({ ...splitting, plugins });
 const chunks = await Promise.all(outputFiles.map(toFunction));
 // These share one file, since opening a file costs more than passing over a small chunk.

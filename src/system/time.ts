@@ -16,7 +16,11 @@ export function within<T>(milliseconds: number, work: Promise<T>): Promise<T> {
 
 /** The one spelling that every AWS client reads: `2030-01-02T03:04:05Z`. */
 export function formatTime(time: number): string {
-  return new Date(time).toISOString().replace(/\.\d+Z$/, 'Z');
+  // Not toISOString, whose first call loads the time zone and costs each launch a millisecond.
+  const date = new Date(time);
+  const join = (mark: string, ...parts: number[]) => parts.map((part) => String(part).padStart(2, '0')).join(mark);
+  const day = join('-', date.getUTCFullYear(), date.getUTCMonth() + 1, date.getUTCDate());
+  return `${day}T${join(':', date.getUTCHours(), date.getUTCMinutes(), date.getUTCSeconds())}Z`;
 }
 
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d)?)(?:[.,](\d+))? ?(?:Z|UTC|GMT|([+-]\d\d):?(\d\d)?)$/i;

@@ -9,8 +9,8 @@ import { PROD, PROJECT, Scratch, ssoLines } from '../support/scratch.js';
 import { StandIn } from '../support/stand-in/index.js';
 import { interleave, peakMemory } from './measure.js';
 
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 60);
-const FEW_ROUNDS = Math.ceil(ROUNDS / 6);
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 100);
+const FEW_ROUNDS = Math.ceil(ROUNDS / 10);
 
 const aws = await StandIn.start();
 const scratches = [new Scratch(aws)];
@@ -66,8 +66,6 @@ const quick = await interleave(
     exportProcess,
     init: awsenv('init bash'),
     complete: awsenv('--complete pr'),
-    many: awsenv('prod -- true', homeWith(5000)),
-    tenfold: awsenv('prod -- true', homeWith(50_000)),
   },
   ROUNDS,
 );
@@ -75,11 +73,12 @@ report('cached launch / empty Node', [quick.launch, quick.emptyNode], 'ms', ['at
 report('cached export / empty Node', [quick.exportProcess, quick.emptyNode], 'ms', ['at most', 1.4]);
 report('init / empty Node', [quick.init, quick.emptyNode], 'ms', ['at most', 1.5]);
 report('completing a label / empty Node', [quick.complete, quick.emptyNode], 'ms', ['at most', 1.5]);
-report('launch, 5,000 profiles / 2', [quick.many, quick.launch], 'ms', ['at most', 1.5]);
-report('time added by 50,000 profiles / by 5,000', [quick.tenfold - quick.launch, quick.many - quick.launch], 'ms', [
-  'at most',
-  10,
-]);
+
+const withProfiles = (count) => awsenv('prod -- true', homeWith(count));
+const grown = await interleave({ two: launch, many: withProfiles(5000), tenfold: withProfiles(50_000) }, ROUNDS / 2);
+report('launch, 5,000 profiles / 2', [grown.many, grown.two], 'ms', ['at most', 1.5]);
+const added = [grown.tenfold - grown.two, grown.many - grown.two];
+report('time added by 50,000 profiles / by 5,000', added, 'ms', ['at most', 10]);
 
 if (existsSync('/usr/bin/time')) {
   const memory = await interleave({ emptyNode, launch }, FEW_ROUNDS, peakMemory);

@@ -97,3 +97,10 @@ testWith('/proc/self/status')('SIGUSR1 does not open the inspector', async ({ bo
   const { stdout, stderr } = await child.done;
   expect([aws.principals.keys.get(JSON.parse(stdout).AccessKeyId).account, stderr]).toEqual([PROD, '']);
 });
+
+test('NODE_DEBUG=execa, meant for the command, does not show a helper’s arguments', async ({ box }) => {
+  const reply = JSON.stringify({ Version: 1, AccessKeyId: 'minio', SecretAccessKey: 'top-secret' });
+  box.append('.aws/config', `[profile helped]\ncredential_process = echo '${reply}'\n`);
+  const result = await box.awsenv('helped printenv NODE_DEBUG', { env: { NODE_DEBUG: 'execa' } });
+  expect(result).toMatchObject({ status: 0, stdout: 'execa\n', stderr: '' });
+});
