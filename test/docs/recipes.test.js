@@ -1,0 +1,90 @@
+// Runs the recipes as the manual prints them.
+
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Client } from '@modelcontextprotocol/sdk/client/index.js';
+import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
+import { expect } from 'vitest';
+import { CLIENTS, PYTHON } from '../support/clients.js';
+import { DEV, OTHER, PROD, PROJECT, succeeded, test, testWith } from '../support/sandbox.js';
+import { GPG_USER, KEYRING_PROGRAMS, setUpGpg, startKeyring } from '../support/vaults.js';
+
+const SECTIONS = readFileSync(join(PROJECT, 'docs/recipes.md'), 'utf8').split(/^## /m);
+const sectionOf = (title) => SECTIONS.find((section) => section.startsWith(`${title}\n`));
+const blocksOf = (title) => [...sectionOf(title).matchAll(/^```\w+\n(.*?)^```/gms)].map(([, code]) => code);
+
+/** A program that prints the account in which the JavaScript SDK finds itself. */
+function writeJob(box, name) {
+  const [node, ...words] = CLIENTS[0].once(box.aws.url);
+  box.write('job.cjs', words.at(-1));
+  box.write(name, `#!/bin/sh\nexec '${node}' --no-warnings '${box.path('job.cjs')}'\n`, 0o755);
+}
+
+testWith(PYTHON)('the Python REPL', async ({ box }) => {
+  const env = { PYTHONSTARTUP: box.write('startup.py', blocksOf('The Python REPL')[0]) };
+  const terminal = box.terminal(['awsenv', 'prod', PYTHON, '-q'], { env });
+  await terminal.answer('aws:prod >>> ', 'exit()');
+  expect(await terminal.status()).toBe(0);
+});
+
+testWith('direnv')('direnv', async ({ box }) => {
+  box.write('project/.envrc', blocksOf('direnv')[0]);
+  writeJob(box, 'job.sh');
+  const options = { env: { AWS_PROFILE: 'prod' } };
+  expect(succeeded(await box.sh('direnv allow project && direnv exec project ./job.sh', options))).toBe(`${DEV}\n`);
+
+  box.write('.aws/credentials', '');
+  expect(await box.sh('direnv exec project ./job.sh', options)).toMatchObject({ status: 1, stdout: '' });
+});
+
+test('CI', async ({ empty: box, aws }) => {
+  const [config, command] = blocksOf('CI');
+  aws.principals.addRole('333333333333', 'deploy', { webToken: 'job.token' });
+  box.write('ci/aws-config', config);
+  writeJob(box, 'deploy.sh');
+  const env = { OIDC_TOKEN_FILE: box.write('oidc', 'job.token') };
+  expect(succeeded(await box.sh(command, { env }))).toBe('333333333333\n');
+});
+
+test('MCP servers', async ({ box }) => {
+  const [entry] = Object.values(JSON.parse(blocksOf('MCP servers')[0]).mcpServers);
+  box.program(entry.args.at(-1), `#!/bin/sh\nexec node '${join(PROJECT, 'test/support/mcp-server.js')}'\n`);
+  const client = new Client({ name: 'test', version: '1' });
+  box.cleanUps.push(() => client.close());
+  await client.connect(new StdioClientTransport({ ...entry, env: box.env, stderr: 'ignore' }));
+  expect((await client.callTool({ name: 'whoami' })).content[0].text).toContain(PROD);
+});
+
+test('SSH, with a shell in another home as the other end', async ({ box }) => {
+  const remote = 'env -i HOME=/nonexistent AWS_PROFILE=theirs AWS_EC2_METADATA_DISABLED=true';
+  box.program('ssh', `#!/bin/sh\nexec ${remote} sh -c "$2"\n`);
+  writeJob(box, 'job.sh');
+  expect(succeeded(await box.sh(blocksOf('SSH')[0]))).toBe(`${DEV}\n`);
+});
+
+async function expectManagerToServe(box, script, store) {
+  const key = box.aws.principals.addUser(OTHER);
+  for (const field of ['id', 'secret']) succeeded(await box.exec(store(field), { input: key[field] }));
+  box.program('aws-key', script);
+  box.append('.aws/config', blocksOf('Password managers')[1]);
+  expect(await box.keyOf('personal')).toMatchObject({ account: OTHER, token: expect.any(String) });
+  expect(box.filesHolding(key.secret)).toEqual([]);
+
+  box.program('aws-key', '#!/bin/sh\nexit 1\n');
+  expect(await box.accountOf('personal')).toBe(OTHER);
+}
+
+testWith('pass', 'gpg')('pass', async ({ box }) => {
+  await setUpGpg(box);
+  succeeded(await box.exec(['pass', 'init', GPG_USER]));
+  const store = (field) => ['pass', 'insert', '--multiline', `aws/personal/${field}`];
+  await expectManagerToServe(box, blocksOf('Password managers')[0], store);
+});
+
+testWith(...KEYRING_PROGRAMS)('secret-tool', async ({ box }) => {
+  await startKeyring(box);
+  const [, body] = /`(secret-tool lookup.*?)`/.exec(sectionOf('Password managers'));
+  const script = blocksOf('Password managers')[0].replace(/pass show [^;]*/, () => body);
+  const store = (field) => ['secret-tool', 'store', '--label', 'AWS', 'aws', 'personal', 'field', field];
+  await expectManagerToServe(box, script, store);
+});
