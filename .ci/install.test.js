@@ -46,10 +46,14 @@ test('the tarball holds only what runs, and launches', { timeout }, async ({ box
   await expectToWork(box);
 });
 
-test('an install from git launches', { timeout }, async ({ box }) => {
-  install(box, '--install-links', `git+${pathToFileURL(PROJECT).href}`);
-  await expectToWork(box);
-});
+test.for(['--install-links', '--install-links --allow-scripts=awsenv'])(
+  'an install from git with %s launches',
+  { timeout },
+  async (options, { box }) => {
+    install(box, ...options.split(' '), `git+${pathToFileURL(PROJECT).href}`);
+    await expectToWork(box);
+  },
+);
 
 test("without the keychain's native module, only the keychain is missing", { timeout }, async ({ box }) => {
   const scope = join(install(box, pack(box)), 'node_modules/@napi-rs');

@@ -8,6 +8,8 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 if (!existsSync('node_modules/esbuild')) {
   const command = 'npm ci --global=false --include=dev --ignore-scripts --dry-run=false --no-audit --no-fund';
+  // npm hands the outer install's options down, and refuses this one in any install but a global one.
+  delete process.env.npm_config_allow_scripts;
   // To stderr, since stdout belongs to whatever `npm start` goes on to run.
   const { status } = spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] });
   if (status !== 0) process.exit(status ?? 1);
