@@ -27,7 +27,11 @@ export function printLines(lines: string[]): void {
   print(lines.map((line) => `${printable(line)}\n`).join(''));
 }
 
+let isProgressShown = false;
+
 export function printToStderr(content: string | Buffer): void {
+  if (isProgressShown) attempt(() => writeAll(2, '\r\x1b[K'));
+  isProgressShown = false;
   attempt(() => writeAll(2, content));
 }
 
@@ -78,9 +82,11 @@ export function stderrIsTerminal(): boolean {
   return attempt(() => fstatSync(2).isCharacterDevice() && process.stderr.isTTY) ?? false;
 }
 
-/** Redraws one status line on a terminal. An empty message clears it. */
+/** A status line on a terminal. Whatever goes to stderr next replaces it. */
 export function showProgress(message: string): void {
-  if (!quiet && stderrIsTerminal()) printToStderr(`\r\x1b[K${printable(message)}`);
+  if (quiet || !stderrIsTerminal()) return;
+  printToStderr(printable(message));
+  isProgressShown = message !== '';
 }
 
 export function count(amount: number, noun: string): string {

@@ -15,6 +15,7 @@ test('a newcomer needs only the start URL and its region', async ({ empty: box, 
   await terminal.see('Listing roles: 1 of 1');
   await terminal.see('+ production-admin');
   expect(await terminal.status()).toBe(0);
+  expect(terminal.raw).toContain('Listing accounts\r\x1b[KTo sign in');
   expect(config(box)).toContain(`[sso-session example]\nsso_start_url = ${START_URL}\nsso_region = eu-west-1\n`);
   expect(await box.accountOf('production-admin')).toBe(PROD);
 });
