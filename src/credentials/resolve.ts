@@ -20,7 +20,7 @@ export async function resolveCredentials(plan: Plan): Promise<Credentials> {
 }
 
 /** The result of the first `length` steps. */
-export async function resolveSteps(plan: Plan, length: number): Promise<Credentials> {
+async function resolveSteps(plan: Plan, length: number): Promise<Credentials> {
   const step = plan.steps[length - 1];
   if (step?.kind === 'keys') {
     return {

@@ -15,7 +15,7 @@ export function quoteFish(value: string): string {
 }
 
 /** PowerShell takes typographic quotes for plain ones. */
-export function quotePowerShell(value: string): string {
+function quotePowerShell(value: string): string {
   return `'${value.replace(/['‘’‚‛]/g, '$&$&')}'`;
 }
 

@@ -111,7 +111,7 @@ export class Catalogue {
   }
 }
 
-export function describeExposure(file: string): string {
+function describeExposure(file: string): string {
   return `warning: other users can read the keys in ${file}; run chmod 600 ${quote(file)}`;
 }
 

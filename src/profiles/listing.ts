@@ -1,3 +1,4 @@
+import { notice } from '../system/output.js';
 import { isComplete, type Catalogue } from './catalogue.js';
 import { buildProfile, sourceKindOf, type Profile, type SourceKind } from './profile.js';
 import type { Shelf, Survey } from './shelf.js';
@@ -36,11 +37,22 @@ export async function listProfiles(catalogue: Catalogue, quick = false, nameStar
 
 /** The rows that a bare label reaches. */
 export async function listLabels(catalogue: Catalogue, quick = false): Promise<Listed[]> {
-  return (await listProfiles(catalogue, quick)).filter(({ profile, isShadowed }) => profile.name && !isShadowed);
+  return (await listProfiles(catalogue, quick)).filter(isReachable);
 }
 
 export async function labelNames(catalogue: Catalogue, quick = false): Promise<string[]> {
   return (await listLabels(catalogue, quick)).map(({ profile }) => profile.name);
+}
+
+/** The same names, with a notice for each place that may hold more. */
+export async function labelNamesOrNotice(catalogue: Catalogue): Promise<string[]> {
+  const rows = await listProfiles(catalogue);
+  for (const { profile, reason } of rows) if (!profile.name) notice(`labels may be missing: ${reason}`);
+  return rows.filter(isReachable).map(({ profile }) => profile.name);
+}
+
+function isReachable({ profile, isShadowed }: Listed): boolean {
+  return profile.name !== '' && !isShadowed;
 }
 
 function listAwsFiles(catalogue: Catalogue, priority: number, nameStart: string): Listed[] {

@@ -1,15 +1,13 @@
 import { attempt, Failure } from '../system/errors.js';
 import { notice } from '../system/output.js';
 import type { Catalogue } from './catalogue.js';
-import { listProfiles } from './listing.js';
+import { labelNamesOrNotice } from './listing.js';
 
 /** The labels that match any of the patterns, each once. `*`, `?` and `[…]` work as in a shell. */
 export async function matchLabels(catalogue: Catalogue, patterns: string[]): Promise<string[]> {
-  const rows = await listProfiles(catalogue);
-  for (const { profile, reason } of rows) if (!profile.name) notice(`labels may be missing: ${reason}`);
   // After `use`, default is a second name for one of the others.
   const alias = catalogue.defaultTarget() && 'default';
-  const names = rows.filter((row) => !row.isShadowed && row.profile.name !== alias).map(({ profile }) => profile.name);
+  const names = (await labelNamesOrNotice(catalogue)).filter((name) => name !== alias);
 
   const matches = new Set<string>();
   const unmatched: string[] = [];

@@ -1,13 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 
-export function median(values) {
+function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 /** Milliseconds from start to end of a whole process, which must succeed. */
-export async function time({ command: [program, ...words], scratch, env, before }) {
+async function time({ command: [program, ...words], scratch, env, before }) {
   await before?.();
   const started = performance.now();
   const child = spawn(program, words, {
