@@ -1,5 +1,6 @@
-import { quote, split } from 'shlex';
-import { attempt, describeOrigin, failureAt, type Failure } from '../system/errors.js';
+import { quote } from 'shlex';
+import { describeOrigin, failureAt, type Failure } from '../system/errors.js';
+import { splitWords } from '../system/words.js';
 import { parseAwsIni, wholeValue, type IniSection, type IniSetting } from './aws-ini.js';
 import { addSetting, COMMAND_SETTINGS, KNOWN_SETTINGS, type Entries, type Entry } from './entry.js';
 
@@ -76,7 +77,7 @@ export class AwsFile {
       return !text || text === 'DEFAULT' || /^profile\s/.test(text) ? undefined : ['profile', text];
     }
     if (text === 'default') return ['profile', text];
-    const words = PLAIN_HEADER.exec(text)?.slice(1) ?? attempt(() => split(text)) ?? [];
+    const words = PLAIN_HEADER.exec(text)?.slice(1) ?? splitWords(text) ?? [];
     const [kind = '', name] = words;
     return words.length === 2 && name && Object.hasOwn(this.named, kind) ? [kind as SectionKind, name] : undefined;
   }

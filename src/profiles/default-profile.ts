@@ -1,5 +1,4 @@
-import { split } from 'shlex';
-import { attempt } from '../system/errors.js';
+import { splitWords } from '../system/words.js';
 import type { AwsFile } from './aws-file.js';
 import { valueOf, type Settings } from './entry.js';
 
@@ -18,7 +17,7 @@ export function labelInUse(config: AwsFile): string | undefined {
 /** The label in a `credential_process` of the form `… awsenv export LABEL …`. */
 export function exportedLabel(settings: Settings): string | undefined {
   const command = valueOf(settings, 'credential_process') ?? '';
-  const words = command.includes('awsenv') ? (attempt(() => split(command)) ?? []) : [];
+  const words = command.includes('awsenv') ? (splitWords(command) ?? []) : [];
   const start = words.indexOf('export');
   if (start < 1) return undefined;
   if (words.at(-2) === '--') return words.at(-1);

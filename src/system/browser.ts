@@ -1,7 +1,6 @@
 import { execa } from 'execa';
-import { split } from 'shlex';
-import { attempt } from './errors.js';
 import { SECOND, sleep } from './time.js';
+import { splitWords } from './words.js';
 
 /** Whether a browser started here would run on this machine, and so could reach a loopback port. */
 export function hasLocalBrowser(): boolean {
@@ -23,7 +22,7 @@ function browserCommands(url: string): string[][] {
   const { BROWSER, DISPLAY, WAYLAND_DISPLAY, WSL_DISTRO_NAME } = process.env;
   if (BROWSER) {
     // The value is a path, which may hold spaces, or by convention a list of commands with %s for the URL.
-    const commands = BROWSER.split(':').map((command) => attempt(() => split(command)) ?? []);
+    const commands = BROWSER.split(':').map((command) => splitWords(command) ?? []);
     return [[BROWSER], ...commands.filter((words) => words.length > 0 && words[0] !== BROWSER)].map((words) =>
       words.slice(1).some((word) => word.includes('%s'))
         ? words.map((word) => word.replaceAll('%s', () => url))

@@ -13,6 +13,8 @@ import { Failure } from '../../src/system/errors.ts';
 import { applyLineEdits } from '../../src/system/line-edits.ts';
 import { silenceNotices } from '../../src/system/output.ts';
 import { decodeText } from '../../src/system/text.ts';
+import { splitWords } from '../../src/system/words.ts';
+import { PYTHON } from '../support/clients.js';
 import { PROPERTY } from '../support/property.js';
 import { isInstalled } from '../support/sandbox.js';
 import { SAVED_FORMS } from '../support/saved-forms.js';
@@ -100,8 +102,23 @@ test('any name survives a config header', { timeout }, () => {
       name,
       (one) => void expect(new AwsFile('file', 'config', formatHeader('config', one)).names()).toEqual([one]),
     ),
-    runs,
+    { ...runs, examples: [["\\\\u'"]] },
   );
+});
+
+test.skipIf(!isInstalled(PYTHON))('words are split as Python splits them for the AWS CLI', { timeout }, () => {
+  const lines = fc.sample(fc.string({ unit: fc.constantFrom(...'a$ \t\n\'"\\#'), maxLength: 12 }), {
+    ...runs,
+    numRuns: runs.numRuns * 10,
+  });
+  const script = `
+import json, shlex, sys
+def split(line):
+    try: return shlex.split(line)
+    except ValueError: pass
+json.dump([split(line) for line in json.load(sys.stdin)], sys.stdout)`;
+  const { stdout } = spawnSync(PYTHON, ['-c', script], { input: JSON.stringify(lines), maxBuffer: Infinity });
+  expect(lines.map((line) => splitWords(line) ?? null)).toEqual(JSON.parse(stdout));
 });
 
 test('an edit changes only its own lines, in any saved form', { timeout }, () => {

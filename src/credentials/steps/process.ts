@@ -1,15 +1,15 @@
-import { split } from 'shlex';
 import { attempt, describeOrigin, Failure, failureAt } from '../../system/errors.js';
 import { runHelper } from '../../system/helper.js';
 import { decodeText, fieldOf, parseJsonObject, textFieldOf } from '../../system/text.js';
 import { parseTime } from '../../system/time.js';
+import { splitWords } from '../../system/words.js';
 import { trailVariable } from '../helper-trail.js';
 import type { Credentials, StepOf } from '../types.js';
 
 /** Runs a credential_process as the AWS CLI does: split like a shell command, but with no shell. */
 export async function fromProcess(step: StepOf<'process'>): Promise<Credentials> {
   const line = await step.command.reveal();
-  const command = attempt(() => split(line));
+  const command = splitWords(line);
   if (!command?.[0]) {
     throw failureAt(step.origin, 'credential_process has an unclosed quote, or no program', 'Mend the line.');
   }

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { quote, split } from 'shlex';
+import { quote } from 'shlex';
 import { labelInForce, receivedVariables } from '../../launch/nesting.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { labelInUse } from '../../profiles/default-profile.js';
@@ -9,6 +9,7 @@ import type { Listed } from '../../profiles/listing.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
 import { inHome, pathFromVariable } from '../../system/paths.js';
 import { isReadableByOthers, readText, statFile } from '../../system/read-file.js';
+import { splitWords } from '../../system/words.js';
 import { outrankingVariables } from '../current.js';
 import type { Problem } from './report.js';
 
@@ -60,7 +61,7 @@ export function useProblems(catalogue: Catalogue): Problem[] {
   if (!catalogue.defaultTarget()) {
     return [{ what: `other credentials under [default] outrank awsenv use ${label}`, fix }];
   }
-  const command = split(valueOf(config.entry('default')?.settings ?? new Map(), 'credential_process') ?? '');
+  const command = splitWords(valueOf(config.entry('default')?.settings ?? new Map(), 'credential_process') ?? '') ?? [];
   const missing = command.find((word, index) => (index < 2 || command[index - 1] === '--context') && !statFile(word));
   return missing ? [{ what: `[default] needs ${missing}, which is gone`, fix }] : [];
 }
