@@ -121,6 +121,13 @@ export class Scratch {
   }
 
   remove() {
-    fs.rmSync(this.root, { recursive: true, force: true, maxRetries: 5 });
+    // A nested launch whose terminal has just closed may still write as it ends. rmSync's own retries do not look again.
+    for (let tried = 1; ; tried++) {
+      try {
+        return fs.rmSync(this.root, { recursive: true, force: true, maxRetries: 2 });
+      } catch (error) {
+        if (error.code !== 'ENOTEMPTY' || tried === 20) throw error;
+      }
+    }
   }
 }
