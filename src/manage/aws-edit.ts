@@ -2,7 +2,6 @@ import { AwsFile, type Dialect } from '../profiles/aws-file.js';
 import { awsFilePath } from '../profiles/aws-files.js';
 import { lastLineOf, type IniSetting } from '../profiles/aws-ini.js';
 import { applyLineEdits, END_OF_FILE, type LineEdit } from '../system/line-edits.js';
-import { sweepLiveFiles } from '../system/live-files.js';
 import { withLock } from '../system/lock.js';
 import { readBytes } from '../system/read-file.js';
 import { decodeText } from '../system/text.js';
@@ -73,7 +72,5 @@ export function removeSetting(setting: IniSetting): LineEdit {
 
 /** Reading, changing and saving happen inside, so that two edits at once lose neither. */
 export function withAwsFilesLocked<T>(work: () => T | Promise<T>): Promise<T> {
-  // An edit that was killed may have left a temporary file, and this one may find nothing to write.
-  sweepLiveFiles();
   return withLock(`edit ${followLinks(awsFilePath('config'))}`, work);
 }

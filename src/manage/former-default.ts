@@ -12,6 +12,10 @@ export function isUseBlock({ settings }: IniSection): boolean {
   return settings.some(({ key }) => key === USE_MARK);
 }
 
+export function findUseBlock(config: Draft): IniSection | undefined {
+  return config.parsed.sectionsOf('default').find(isUseBlock);
+}
+
 /** Gives the headers as they were spelled. */
 export function moveDefaultAside(draft: Draft): string[] {
   const sections = draft.parsed.sectionsOf('default').filter((section) => !isUseBlock(section));
@@ -49,7 +53,7 @@ function repoint(draft: Draft, from: string, to: string): LineEdit[] {
     .filter((section) => !isUseBlock(section))
     .flatMap((section) => section.settings);
   return settings.flatMap(({ key, value, line }) => {
-    const source = key === 'source_profile' ? value : exportedLabel(new Map([[key, { value, file: draft.file }]]));
+    const source = key === 'credential_process' ? exportedLabel(value) : key === 'source_profile' && value;
     const name = new RegExp(`(?<=[\\s=:'"])${from}(?=[\\s'"]|$)`);
     return source === from ? [draft.rewrite(line, (text) => text.replace(name, to))] : [];
   });

@@ -7,7 +7,7 @@ import { removeFile } from '../system/live-files.js';
 import { notice } from '../system/output.js';
 import { followLinks } from '../system/write-file.js';
 import { Draft, removeLines, removeSetting, withAwsFilesLocked } from './aws-edit.js';
-import { formerPreferences, isUseBlock, moveDefaultBack, USE_COMMENT } from './former-default.js';
+import { findUseBlock, formerPreferences, moveDefaultBack, USE_COMMENT } from './former-default.js';
 import { readUseRecord, useRecordFile, type UseRecord } from './use-record.js';
 
 type Pairs = [key: string, value: string][];
@@ -18,7 +18,7 @@ export function undoUse(): Promise<void> {
     const [config, credentials] = [new Draft('config'), new Draft('credentials')];
     const recordFile = useRecordFile(config.file);
     const record = readUseRecord(recordFile);
-    const block = config.parsed.sectionsOf('default').find(isUseBlock);
+    const block = findUseBlock(config);
     const has = ({ parsed }: Draft, name: string) => parsed.sectionsOf(name).length > 0;
     if (!block && !(record && (has(config, FORMER_DEFAULT) || has(credentials, FORMER_DEFAULT)))) {
       removeFile(recordFile);

@@ -1,7 +1,7 @@
 import { join as joinWords } from 'shlex';
 import type { Plan } from '../credentials/types.js';
 import { captureSurroundings } from '../launch/surroundings.js';
-import { formatSetting, wholeValue, type IniSection } from '../profiles/aws-ini.js';
+import { formatSetting, wholeValue } from '../profiles/aws-ini.js';
 import { Catalogue } from '../profiles/catalogue.js';
 import { FORMER_DEFAULT, USE_MARK } from '../profiles/default-profile.js';
 import { IDENTITY_SETTINGS, KNOWN_SETTINGS } from '../profiles/entry.js';
@@ -9,7 +9,7 @@ import { attempt, Failure, failureAt } from '../system/errors.js';
 import { ownCommand } from '../system/paths.js';
 import { replaceFile } from '../system/write-file.js';
 import { Draft, removeSetting, withAwsFilesLocked } from './aws-edit.js';
-import { formerPreferences, isUseBlock, moveDefaultAside, USE_COMMENT } from './former-default.js';
+import { findUseBlock, formerPreferences, isUseBlock, moveDefaultAside, USE_COMMENT } from './former-default.js';
 import { readUseRecord, useRecordFile, type UseRecord } from './use-record.js';
 
 const BLOCK_VERSION = '1';
@@ -19,7 +19,7 @@ export function useAsDefault(plan: Plan): Promise<void> {
   return withAwsFilesLocked(() => {
     const [config, credentials] = [new Draft('config'), new Draft('credentials')];
     const recordFile = useRecordFile(config.file);
-    const isInUse = config.parsed.sectionsOf('default').some(isUseBlock);
+    const isInUse = findUseBlock(config) !== undefined;
     const earlier = isInUse ? readUseRecord(recordFile) : undefined;
     const addedLineEnd = /[^\n]$/.test(config.parsed.text);
 
@@ -77,7 +77,7 @@ function blockSettings(config: Draft, { label, profile }: Plan, recordFile: stri
 /** What the user has added to an earlier block stays, unless the new label sets it too. */
 function writeBlock(config: Draft, settings: Record<string, string>, earlier: Record<string, string>): void {
   const lines = Object.entries(settings).flatMap(([key, value]) => formatSetting(key, value));
-  const block: IniSection | undefined = config.parsed.sectionsOf('default').find(isUseBlock);
+  const block = findUseBlock(config);
   if (!block) return config.apply([config.append([['[default]', USE_COMMENT, ...lines]])]);
   const outdated = block.settings.filter(
     (one) => Object.hasOwn(settings, one.key) || earlier[one.key] === wholeValue(one),

@@ -121,6 +121,6 @@ export function isComplete(profile: Profile): boolean {
   if (kind === 'role' && valueOf(profile.settings, 'source_profile') === profile.name) {
     return profile.keys !== undefined;
   }
-  if (kind === 'process') return exportedLabel(profile.settings) !== profile.name;
+  if (kind === 'process') return exportedLabel(valueOf(profile.settings, 'credential_process')) !== profile.name;
   return kind !== undefined;
 }

@@ -1,6 +1,6 @@
 import { splitWords } from '../system/words.js';
 import type { AwsFile } from './aws-file.js';
-import { valueOf, type Settings } from './entry.js';
+import { valueOf } from './entry.js';
 
 /** Where `awsenv use` keeps what `[default]` held before. */
 export const FORMER_DEFAULT = 'default-before-awsenv';
@@ -11,12 +11,11 @@ export const USE_MARK = 'awsenv_use';
 /** The label that `awsenv use` made the default. */
 export function labelInUse(config: AwsFile): string | undefined {
   const settings = config.entry('default')?.settings;
-  return settings?.has(USE_MARK) ? exportedLabel(settings) : undefined;
+  return settings?.has(USE_MARK) ? exportedLabel(valueOf(settings, 'credential_process')) : undefined;
 }
 
 /** The label in a `credential_process` of the form `… awsenv export LABEL …`. */
-export function exportedLabel(settings: Settings): string | undefined {
-  const command = valueOf(settings, 'credential_process') ?? '';
+export function exportedLabel(command = ''): string | undefined {
   const words = command.includes('awsenv') ? (splitWords(command) ?? []) : [];
   const start = words.indexOf('export');
   if (start < 1) return undefined;

@@ -36,24 +36,26 @@ export async function withToken<T>(access: Access, work: (token: Token) => Promi
 /** The stored token, refreshed if need be. Undefined means that only a sign-in can help. */
 export async function silentToken(access: Access, refused?: string): Promise<Token | undefined> {
   const { portal } = access;
-  const lasts = (token: Token | undefined, span: number) =>
-    token && token.accessToken !== refused && token.expiresAt - Date.now() > span ? token : undefined;
   const seen = readToken(portal);
-  if (lasts(seen, REFRESH_MARGIN)) return seen;
+  if (ifUsable(seen, refused, REFRESH_MARGIN)) return seen;
 
   return withTokenFile(tokenFile(portal), async () => {
     const current = readToken(portal);
-    const isJustRenewed = current?.accessToken !== seen?.accessToken && lasts(current, 0);
-    if (isJustRenewed || !canRefresh(current)) return lasts(current, 0);
+    const isJustRenewed = current?.accessToken !== seen?.accessToken && ifUsable(current, refused);
+    if (isJustRenewed || !canRefresh(current)) return ifUsable(current, refused);
     try {
       await refresh(access, current);
     } catch (error) {
       const hasEnded = error instanceof Refusal && [400, 401].includes(error.status);
-      if (!(error instanceof Failure) || (!hasEnded && !lasts(current, 0))) throw error;
+      if (!(error instanceof Failure) || (!hasEnded && !ifUsable(current, refused))) throw error;
       debug(error.message);
     }
-    return lasts(readToken(portal), 0);
+    return ifUsable(readToken(portal), refused);
   });
+}
+
+function ifUsable(token: Token | undefined, refused: string | undefined, margin = 0): Token | undefined {
+  return token && token.accessToken !== refused && token.expiresAt - Date.now() > margin ? token : undefined;
 }
 
 function refresh({ portal, connection }: Access, { registration, refreshToken }: Required<Token>): Promise<void> {
@@ -80,12 +82,8 @@ async function obtainToken(access: Access, refused?: string): Promise<Token> {
     throw new AnswerNeeded(state, `Run awsenv login ${quote(loginName)}`);
   }
 
-  const signInOnce = async () => {
-    const fromOtherLaunch = readToken(portal);
-    const isUsable =
-      fromOtherLaunch && fromOtherLaunch.accessToken !== refused && fromOtherLaunch.expiresAt > Date.now();
-    return isUsable ? fromOtherLaunch : takeTurn(() => signIn(portal, connection));
-  };
+  // Another launch may have signed in while this one waited for the lock.
+  const signInOnce = () => ifUsable(readToken(portal), refused) ?? takeTurn(() => signIn(portal, connection));
   const key = `sign-in ${name} ${refused}`;
   const pending = signIns.get(key) ?? withLock(`sign-in ${tokenFile(portal)}`, signInOnce);
   signIns.set(key, pending);

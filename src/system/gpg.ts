@@ -49,13 +49,14 @@ export async function gpgFingerprint(recipient: string): Promise<string> {
   return fingerprint;
 }
 
-export async function gpgEncrypt(plain: string | Buffer, recipient: string): Promise<Buffer> {
+/** The key is trusted as it is, so it must come from `gpgFingerprint`. */
+export async function gpgEncrypt(plain: string | Buffer, fingerprint: string): Promise<Buffer> {
   const { succeeded, stdout, stderr } = await runGpg(
-    ['--trust-model', 'always', '--recipient', await gpgFingerprint(recipient), '--output', '-', '--encrypt'],
+    ['--trust-model', 'always', '--recipient', fingerprint, '--output', '-', '--encrypt'],
     plain,
   );
   if (succeeded) return stdout;
-  throw new Failure(`cannot encrypt to ${recipient}: ${complaint(stderr)}`, 'Check that gpg --encrypt works.');
+  throw new Failure(`cannot encrypt to ${fingerprint}: ${complaint(stderr)}`, 'Check that gpg --encrypt works.');
 }
 
 function complaint(stderr: string): string {

@@ -18,6 +18,8 @@ export async function withLock<T>(name: string, work: () => T | Promise<T>): Pro
   const claim = newLivePath(kind);
   const rivals = () => sweepLiveFiles(kind).filter((path) => path !== claim);
   const started = Date.now();
+  // A holder that was killed may have left more than its claim.
+  sweepLiveFiles();
 
   for (;;) {
     const [holder] = rivals();

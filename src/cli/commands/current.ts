@@ -6,8 +6,9 @@ import type { Arguments } from '../grammar.js';
 import { requestOf } from '../options.js';
 
 export async function run({ options }: Arguments): Promise<void> {
-  const current = await findCurrent(new Catalogue());
-  if (options.verify) say(`STS says: ${await verifyCurrent(new Catalogue(), current, requestOf(options))}`);
+  const catalogue = new Catalogue();
+  const current = await findCurrent(catalogue);
+  if (options.verify) say(`STS says: ${await verifyCurrent(catalogue, current, requestOf(options))}`);
   if (current.label === undefined) {
     throw new Failure(`no label is in force: ${current.why}`, 'awsenv list shows the labels.');
   }
