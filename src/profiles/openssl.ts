@@ -18,7 +18,7 @@ export async function unlockOpensslFile(file: string, bytes: Buffer, mayAsk: boo
       'Restore it from a backup, or move it away.',
     );
   }
-  const otherwise = { need: `${file} needs its password`, wayOut: 'Run awsenv once in a terminal to unlock it.' };
+  const otherwise = { need: `${file} needs its password`, wayOut: 'Launch the label once in a terminal to unlock it.' };
   if (!mayAsk) throw new AnswerNeeded(otherwise.need, otherwise.wayOut);
 
   for (let tried = 1; tried <= TRIES; tried++) {

@@ -29,7 +29,7 @@ export async function gpgDecrypt(file: string, encrypted: Buffer, mayAsk: boolea
   if (!asks && /NEED_PASSPHRASE|ERROR pkdecrypt_failed \d*[1-9]|No pinentry/.test(stderr)) {
     throw new AnswerNeeded(
       `${file} is locked, and no question can be asked here`,
-      'Run awsenv once in a terminal, so that gpg can ask for the passphrase.',
+      'Launch the label once in a terminal, so that gpg can ask for the passphrase.',
     );
   }
   throw new Failure(`cannot decrypt ${file}: ${complaint(stderr)}`, `Check that gpg --decrypt opens it.`);

@@ -53,7 +53,7 @@ describe('GnuPG', () => {
     expect(await box.accountOf('qa')).toBe(DEV);
 
     await box.ok('lock');
-    expect(await box.refusal('qa')).toContain('is locked');
+    expect(await box.refusal('qa')).toMatch(/is locked[^]*Launch the label once in a terminal/);
     expect(await box.accountOf('solo')).toBe(OTHER);
     expect(await kinds(box)).toContain('work/qa locked');
 
@@ -82,7 +82,7 @@ describe('OpenSSL', () => {
       expect(await box.accountOf('qa')).toBe(OTHER);
       expect(box.filesHolding(key.secret)).toEqual([]);
       await box.ok('lock');
-      expect(await box.refusal('qa')).toContain('needs its password');
+      expect(await box.refusal('qa')).toMatch(/needs its password[^]*Launch the label once in a terminal/);
       expect(await kinds(box)).toContain('bash/qa locked');
     },
   );
