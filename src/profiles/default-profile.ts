@@ -10,8 +10,13 @@ export const USE_MARK = 'awsenv_use';
 
 /** The label that `awsenv use` made the default. */
 export function labelInUse(config: AwsFile): string | undefined {
+  return exportedLabel(commandInUse(config));
+}
+
+/** The `credential_process` of the default that `awsenv use` wrote. */
+export function commandInUse(config: AwsFile): string | undefined {
   const settings = config.entry('default')?.settings;
-  return settings?.has(USE_MARK) ? exportedLabel(valueOf(settings, 'credential_process')) : undefined;
+  return settings?.has(USE_MARK) ? valueOf(settings, 'credential_process') : undefined;
 }
 
 /** The label in a `credential_process` of the form `… awsenv export LABEL …`. */

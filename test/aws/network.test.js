@@ -8,12 +8,6 @@ import { Refused } from '../support/stand-in/index.js';
 
 const hostOf = (aws) => new URL(aws.url).host;
 
-async function listen(box, server) {
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  box.cleanUps.push(() => server.close());
-  return server.address().port;
-}
-
 test.for([
   [500, 'InternalFailure'],
   [429, 'Throttling'],
@@ -98,7 +92,7 @@ describe('through a real proxy and real TLS', () => {
     const tls = createHttpsServer({ key: box.read('key.pem'), cert: box.read('ca.pem') }, (...exchange) =>
       box.aws.serve(...exchange),
     );
-    const tlsPort = await listen(box, tls);
+    const tlsPort = await box.listen(tls);
 
     const tunnels = [];
     const upstream = createServer().on('connect', ({ url }, socket) => {
@@ -107,7 +101,7 @@ describe('through a real proxy and real TLS', () => {
       socket.pipe(connect(tlsPort, '127.0.0.1').on('error', () => {})).pipe(socket);
     });
     const spare = createServer();
-    const [upstreamPort, proxyPort] = [await listen(box, upstream), await listen(box, spare)];
+    const [upstreamPort, proxyPort] = [await box.listen(upstream), await box.listen(spare)];
     await once(spare.close(), 'close');
     const settings = `Listen 127.0.0.1\nPort ${proxyPort}\nTimeout 60\nBasicAuth me hunter2\nUpstream http 127.0.0.1:${upstreamPort}\n`;
     const proxy = box.start(['tinyproxy', '-d', '-c', box.write('tinyproxy.conf', settings)]);

@@ -1,5 +1,4 @@
 import { createHash, generateKeyPairSync } from 'node:crypto';
-import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { describe, expect } from 'vitest';
@@ -106,9 +105,7 @@ describe('roles', () => {
     const metadata = createServer(({ url }, response) =>
       response.end(/\/(Machine|container)$/.test(url) ? JSON.stringify(reply) : 'Machine'),
     );
-    await once(metadata.listen(0, '127.0.0.1'), 'listening');
-    box.cleanUps.push(() => metadata.close());
-    const mock = `http://127.0.0.1:${metadata.address().port}`;
+    const mock = `http://127.0.0.1:${await box.listen(metadata)}`;
     const role = aws.principals.addRole(OTHER, 'ambient', { trusts: DEV });
 
     for (const [source, env] of Object.entries({

@@ -1,7 +1,15 @@
 import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect } from 'vitest';
+import { describe, expect } from 'vitest';
 import { PROJECT } from './sandbox.js';
+
+/** Defines the same tests for each kind of fault. */
+export function describeFaults(defineTests) {
+  describe.each([
+    ['SIGKILL', 'kill'],
+    ['a full disk', 'full'],
+  ])('%s at each step of', { timeout: 600_000 }, (_, kind) => defineTests(kind));
+}
 
 /**
  * Runs awsenv once for every change that it makes to a file, with the fault at that change, each time from the same

@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test as base } from 'vitest';
@@ -93,6 +94,13 @@ export class Sandbox extends Scratch {
     );
     this.cleanUps.push(() => terminal.close());
     return terminal;
+  }
+
+  /** Starts a server on loopback until the test ends, and gives its port. */
+  async listen(server) {
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    this.cleanUps.push(() => server.close());
+    return server.address().port;
   }
 
   liveFiles() {

@@ -1,5 +1,5 @@
-import { describe, expect } from 'vitest';
-import { atEveryStep } from '../support/faults.js';
+import { expect } from 'vitest';
+import { atEveryStep, describeFaults } from '../support/faults.js';
 import { keyLines, OTHER, PROD, test } from '../support/sandbox.js';
 
 const bothFiles = (box) => ['config', 'credentials'].map((name) => box.read(`.aws/${name}`));
@@ -9,10 +9,7 @@ function expectWhole(box, before, after) {
   bothFiles(box).forEach((content, index) => expect([before[index], after[index]]).toContain(content));
 }
 
-describe.each([
-  ['SIGKILL', 'kill'],
-  ['a full disk', 'full'],
-])('%s at each step of', { timeout: 600_000 }, (_, kind) => {
+describeFaults((kind) => {
   async function withAndWithoutUse(box) {
     box.append('.aws/credentials', `[default]\n${keyLines(box.aws.principals.addUser(OTHER))}`);
     box.append('.aws/config', '[default]\nregion = sa-east-1\n');

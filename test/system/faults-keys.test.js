@@ -1,12 +1,9 @@
-import { describe, expect } from 'vitest';
-import { atEveryStep } from '../support/faults.js';
+import { expect } from 'vitest';
+import { atEveryStep, describeFaults } from '../support/faults.js';
 import { OTHER, testWith } from '../support/sandbox.js';
 import { GPG_USER, KEYRING_PROGRAMS, setUpGpg, startKeyring, withKey } from '../support/vaults.js';
 
-describe.each([
-  ['SIGKILL', 'kill'],
-  ['a full disk', 'full'],
-])('%s at each step of', { timeout: 600_000 }, (_, kind) => {
+describeFaults((kind) => {
   for (const [where, programs, setUp, add] of [
     ['the keychain', KEYRING_PROGRAMS, startKeyring, 'add qa --env --yes'],
     ['a GnuPG file', ['gpg'], setUpGpg, `add qa --env --yes --gpg ${GPG_USER}`],

@@ -1,11 +1,8 @@
-import { describe, expect } from 'vitest';
-import { atEveryStep } from '../support/faults.js';
+import { expect } from 'vitest';
+import { atEveryStep, describeFaults } from '../support/faults.js';
 import { PROD, test } from '../support/sandbox.js';
 
-describe.each([
-  ['SIGKILL', 'kill'],
-  ['a full disk', 'full'],
-])('%s at each step of', { timeout: 600_000 }, (_, kind) => {
+describeFaults((kind) => {
   test('a launch', ({ box }) =>
     atEveryStep(box, kind, 'prod --refresh -- echo ran', {
       async check({ status, stdout }) {

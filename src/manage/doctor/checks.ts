@@ -3,8 +3,7 @@ import { basename, join } from 'node:path';
 import { quote } from 'shlex';
 import { labelInForce, receivedVariables } from '../../launch/nesting.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
-import { labelInUse } from '../../profiles/default-profile.js';
-import { valueOf } from '../../profiles/entry.js';
+import { commandInUse, labelInUse } from '../../profiles/default-profile.js';
 import type { Listed } from '../../profiles/listing.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
 import { inHome, pathFromVariable } from '../../system/paths.js';
@@ -61,7 +60,7 @@ export function useProblems(catalogue: Catalogue): Problem[] {
   if (!catalogue.defaultTarget()) {
     return [{ what: `other credentials under [default] outrank awsenv use ${label}`, fix }];
   }
-  const command = splitWords(valueOf(config.entry('default')?.settings ?? new Map(), 'credential_process') ?? '') ?? [];
+  const command = splitWords(commandInUse(config) ?? '') ?? [];
   const missing = command.find((word, index) => (index < 2 || command[index - 1] === '--context') && !statFile(word));
   return missing ? [{ what: `[default] needs ${missing}, which is gone`, fix }] : [];
 }
