@@ -1,6 +1,6 @@
 import { Failure, reasonOf } from '../system/errors.js';
 import type { Connection, Service } from './connection.js';
-import { Transport } from './http.js';
+import { isTransient, Transport } from './http.js';
 
 export interface Signer {
   accessKeyId: string;
@@ -91,10 +91,6 @@ function describeRefusal(error: unknown, { action, hint }: Call, host: string): 
     isTransient(status) ? 'Try again in a moment.' : $fault ? hint : 'Check the endpoint and proxy settings.',
   );
   return Object.assign(refusal, { kind: name, status });
-}
-
-export function isTransient(status: number): boolean {
-  return status >= 500 || status === 429;
 }
 
 export function isRefusal(error: unknown, ...kinds: string[]): error is Refusal {

@@ -1,9 +1,9 @@
 import { Failure } from '../system/errors.js';
 import { parseJsonObject } from '../system/text.js';
 import { sleep } from '../system/time.js';
-import { ATTEMPTS, endpointOf, isTransient, type Signer } from './client.js';
+import { ATTEMPTS, endpointOf, type Signer } from './client.js';
 import type { Connection } from './connection.js';
-import { NetworkFailure, Transport } from './http.js';
+import { isTransient, NetworkFailure, Transport } from './http.js';
 import { partitionOfRegion } from './partitions.js';
 
 /** A link that signs in to the console. It works for 15 minutes and is itself a secret. */

@@ -21,6 +21,10 @@ export class NetworkFailure extends Failure {
   code?: string;
 }
 
+export function isTransient(status: number): boolean {
+  return status >= 500 || status === 429;
+}
+
 /** The request handler for every call. It adds what the SDK's own lacks: proxies, CA bundles and bounds. */
 export class Transport {
   /** For error messages. */
@@ -65,11 +69,14 @@ export class Transport {
     const agent = createAgent(url, proxy, { ca: readCaBundle(this.connection.caBundle), signal });
     const handler = new NodeHttpHandler({ httpAgent: agent, httpsAgent: agent });
     this.lastHost = url.host;
+    // The agent hands a refused tunnel on as if the host had answered.
+    let isTunnelRefused = false;
+    agent.on('proxyConnect', ({ statusCode }: { statusCode: number }) => (isTunnelRefused = statusCode !== 200));
     try {
       const { response } = await handler.handle(request, { abortSignal: signal });
       const body = await readBounded(response.body as Readable, url.host);
       debug(`${request.method} ${url.origin}${request.path} gave ${response.statusCode}`);
-      if (proxy && response.statusCode === 407) throw new Error('the proxy wants a user name and password');
+      if (isTunnelRefused || (proxy && response.statusCode === 407)) throw proxyRefusal(response.statusCode);
       return { response, body };
     } catch (error) {
       throw error instanceof Failure ? error : describeNoReply(error, url, proxy, signal.aborted);
@@ -87,6 +94,11 @@ function createAgent(url: URL, proxy: URL | undefined, options: { ca?: string; s
   const connect = agent.connect.bind(agent);
   agent.connect = (request, target) => connect(request, Object.assign({}, target, { ca: options.ca }));
   return agent;
+}
+
+function proxyRefusal(status: number): Error {
+  const why = status === 407 ? 'the proxy wants a user name and password' : `the proxy answered ${status}`;
+  return Object.assign(new Error(why), { code: isTransient(status) ? 'ECONNREFUSED' : undefined });
 }
 
 function readCaBundle(file: string | undefined): string | undefined {

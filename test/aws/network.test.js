@@ -64,6 +64,24 @@ test('a wrong clock is named, with its offset', async ({ box, aws }) => {
   expect((await box.awsenv('prod true')).stderr).toContain('clock is 20 minutes ahead');
 });
 
+test.for([
+  [403, 'the proxy answered 403', 1],
+  [407, 'the proxy wants a user name and password', 1],
+  [502, 'the proxy answered 502', 3],
+])('a tunnel refused with %i is laid to the proxy, not to AWS', async ([status, why, tries], { box }) => {
+  let tunnels = 0;
+  const proxy = createServer().on('connect', (_, socket) => {
+    tunnels++;
+    socket.on('error', () => {}).end(`HTTP/1.1 ${status} No\r\n\r\n`);
+  });
+  const host = `127.0.0.1:${await box.listen(proxy)}`;
+  const env = { AWS_ENDPOINT_URL: 'https://localhost:1', HTTPS_PROXY: `http://${host}` };
+  for (const label of ['dev', 'prod']) {
+    expect(await box.refusal(label, { env })).toContain(`cannot reach localhost:1 through the proxy ${host}: ${why}`);
+  }
+  expect(tunnels).toBe(2 * tries);
+});
+
 describe('through a real proxy and real TLS', () => {
   const test = testWith('openssl', 'tinyproxy');
   const HOSTS = [
