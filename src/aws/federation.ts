@@ -48,7 +48,7 @@ async function postWithRetries(connection: Connection, url: URL, form: URLSearch
       const { response, body } = await new Transport(connection).fetch(url, form);
       if (attempt === ATTEMPTS || !isTransient(response.statusCode)) return { status: response.statusCode, body };
     } catch (error) {
-      if (attempt === ATTEMPTS || !(error instanceof NetworkFailure)) throw error;
+      if (attempt === ATTEMPTS || !(error instanceof NetworkFailure && error.code)) throw error;
     }
     await sleep(Math.random() * 200 * 2 ** attempt);
   }

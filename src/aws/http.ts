@@ -16,7 +16,7 @@ import { proxyFor } from './proxy.js';
 
 const TIMEOUT = 10 * SECOND;
 
-/** No reply came. It carries the system's code, by which the SDK decides whether to try again. */
+/** No reply came. The SDK decides by the system's code whether to try again, and one with no code is final. */
 export class NetworkFailure extends Failure {
   code?: string;
 }

@@ -80,6 +80,10 @@ test.for([
     expect(await box.refusal(label, { env })).toContain(`cannot reach localhost:1 through the proxy ${host}: ${why}`);
   }
   expect(tunnels).toBe(2 * tries);
+
+  const federation = { AWS_ENDPOINT_URL_SIGNIN: env.AWS_ENDPOINT_URL, HTTPS_PROXY: env.HTTPS_PROXY };
+  expect((await box.awsenv('console prod --print', { env: federation })).stderr).toContain(why);
+  expect(tunnels).toBe(3 * tries);
 });
 
 describe('through a real proxy and real TLS', () => {
