@@ -85,7 +85,7 @@ function describeRefusal(error: unknown, { action, hint }: Call, host: string): 
   const { name = '', error_description: description, $fault, $metadata } = error as SdkError;
   const status = $metadata?.httpStatusCode ?? 0;
   // A parser's message would quote the reply, and a signature error quotes the request with its token.
-  const detail = $fault ? `${name}: ${(description ?? reasonOf(error)).split('\n', 1)[0]}` : 'something unreadable';
+  const detail = $fault ? `${name}: ${reasonOf(description ?? error)}` : 'something unreadable';
   const refusal = new Refusal(
     `cannot ${action}: ${host} answered ${status ? `${status}, ` : ''}${detail.replace(/[\w+/=]{80,}/g, '…')}`,
     isTransient(status) ? 'Try again in a moment.' : $fault ? hint : 'Check the endpoint and proxy settings.',

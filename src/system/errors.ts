@@ -33,10 +33,14 @@ export function errorCode(error: unknown): string | undefined {
   return typeof code === 'string' ? code : undefined;
 }
 
-/** Node words a system error as "ENOSPC: no space left on device, write". The middle is the reason. */
+/**
+ * Node words a system error as "ENOSPC: no space left on device, write", and the middle is the reason. Of any other
+ * foreign message only the first line is kept, since the rest may quote a request.
+ */
 export function reasonOf(error: unknown): string {
+  if (error instanceof Failure) return error.message;
   const message = error instanceof Error ? error.message : String(error);
-  return /^E[A-Z]+: ([^,]+), /.exec(message)?.[1] ?? message;
+  return /^E[A-Z]+: ([^,]+), /.exec(message)?.[1] ?? message.replace(/\n.*/s, '');
 }
 
 /** For work whose failure changes nothing for the user, such as tidying or remembering. */

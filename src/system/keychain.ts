@@ -37,7 +37,7 @@ async function withKeychain<T>(work: (keyring: Keyring) => Promise<T>): Promise<
     return await within(canAsk() ? 2 * MINUTE : 10 * SECOND, work(keyring));
   } catch (error) {
     throw new Failure(
-      `the OS keychain is locked or not available: ${reasonOf(error).split('\n', 1)[0]}`,
+      `the OS keychain is locked or not available: ${reasonOf(error)}`,
       'Unlock it or start one. Without a keychain, store keys with --gpg RECIPIENT.',
     );
   }

@@ -64,6 +64,13 @@ test('a wrong clock is named, with its offset', async ({ box, aws }) => {
   expect((await box.awsenv('prod true')).stderr).toContain('clock is 20 minutes ahead');
 });
 
+test('TLS to a port that speaks none is explained on one line', async ({ box, aws }) => {
+  const env = { AWS_ENDPOINT_URL: `https://${hostOf(aws)}`, NO_PROXY: '*' };
+  const stderr = await box.refusal('dev', { env });
+  expect(stderr).toContain(`cannot reach ${hostOf(aws)}: `);
+  expect(stderr).not.toContain('\\u000a');
+});
+
 test.for([
   [403, 'the proxy answered 403', 1],
   [407, 'the proxy wants a user name and password', 1],

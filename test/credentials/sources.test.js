@@ -114,9 +114,17 @@ describe('roles', () => {
       Ec2InstanceMetadata: { AWS_EC2_METADATA_SERVICE_ENDPOINT: mock, AWS_EC2_METADATA_DISABLED: 'false' },
     })) {
       box.append('.aws/config', `[profile ${source}]\nrole_arn = ${role}\ncredential_source = ${source}\n`);
-      await box.refusal(source);
+      expect(await box.refusal(source)).not.toContain('\\u000a');
       expect(await box.accountOf(source, { env })).toBe(OTHER);
     }
+  });
+
+  test('an unreadable reply from a container is not quoted', async ({ box, aws }) => {
+    const port = await box.listen(createServer((_, response) => response.end('secret\nmore')));
+    const role = aws.principals.addRole(OTHER, 'ambient');
+    box.append('.aws/config', `[profile task]\nrole_arn = ${role}\ncredential_source = EcsContainer\n`);
+    const env = { AWS_CONTAINER_CREDENTIALS_FULL_URI: `http://127.0.0.1:${port}` };
+    expect(await box.refusal('task', { env })).toContain('EcsContainer: its reply is unreadable\n');
   });
 });
 

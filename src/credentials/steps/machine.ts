@@ -28,6 +28,6 @@ export async function fromMachine({ source, origin }: StepOf<'machine'>): Promis
     const { accessKeyId, secretAccessKey, sessionToken, expiration } = await within(15 * SECOND, provider());
     return { accessKeyId, secretAccessKey, sessionToken, expiresAt: expiration?.getTime() };
   } catch (error) {
-    throw refuse(/JSON|SecretAccessKey/.test(reasonOf(error)) ? 'its reply is unreadable' : reasonOf(error));
+    throw refuse(/JSON|SecretAccessKey/.test(String(error)) ? 'its reply is unreadable' : reasonOf(error));
   }
 }
