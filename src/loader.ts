@@ -4,7 +4,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
-import { readCodeCache, writeCodeCache } from './system/code-cache.js';
+import { readCodeCache, writeCodeCache } from './system/files/code-cache.js';
 
 declare const PACK_OF_CHUNK: Record<string, string>;
 

@@ -6,7 +6,7 @@ import './launch/descriptors.js';
 import type { Ending } from './launch/ending.js';
 import { leaveOuterLaunch } from './launch/nesting.js';
 import { attempt } from './system/errors.js';
-import { dieBySignal } from './system/processes.js';
+import { dieBySignal } from './system/processes/owners.js';
 
 // Without a listener, this signal opens Node's inspector, and with it the keys in this process.
 process.on('SIGUSR1', () => undefined);

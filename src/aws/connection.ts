@@ -1,6 +1,6 @@
-import type { AwsFile } from '../profiles/aws-file.js';
+import type { AwsFile } from '../profiles/formats/aws-file.js';
 import { flagOf, valueOf, type Settings } from '../profiles/entry.js';
-import { expandPath } from '../system/paths.js';
+import { expandPath } from '../system/files/paths.js';
 
 const SERVICES = ['sts', 'sso', 'sso_oidc', 'iam', 'signin'] as const;
 

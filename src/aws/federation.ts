@@ -1,5 +1,5 @@
 import { Failure } from '../system/errors.js';
-import { parseJsonObject } from '../system/text.js';
+import { parseJsonObject } from '../system/files/text.js';
 import { sleep } from '../system/time.js';
 import { ATTEMPTS, endpointOf, type Signer } from './client.js';
 import type { Connection } from './connection.js';

@@ -1,7 +1,7 @@
 import { LAUNCH_FAILED, type Ending } from '../launch/ending.js';
 import { Failure, UsageFailure } from '../system/errors.js';
-import { report, silenceNotices } from '../system/output.js';
-import { forbidQuestions } from '../system/terminal.js';
+import { report, silenceNotices } from '../system/terminal/output.js';
+import { forbidQuestions } from '../system/terminal/terminal.js';
 import { commandOf, type Arguments, type CommandName } from './grammar.js';
 import { readOptions, scan, usageFailure, type Scan } from './scan.js';
 

@@ -1,6 +1,6 @@
 import type { Observer, Outcome, Stream } from '../launch/each.js';
 import { Failure } from '../system/errors.js';
-import { print, printable, printToStderr, report } from '../system/output.js';
+import { print, printable, printToStderr, report } from '../system/terminal/output.js';
 
 const LINE_FEED = 0x0a;
 const LONGEST_LINE_BYTES = 1024 * 1024;

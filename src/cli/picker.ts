@@ -8,9 +8,9 @@ import { listLabels } from '../profiles/listing.js';
 import { FIRST_LABEL_HINT } from '../profiles/missing-label.js';
 import { accountOf } from '../profiles/profile.js';
 import { AnswerNeeded, attempt, Failure } from '../system/errors.js';
-import { notice } from '../system/output.js';
-import { dieBySignal } from '../system/processes.js';
-import { openTerminal } from '../system/terminal.js';
+import { notice } from '../system/terminal/output.js';
+import { dieBySignal } from '../system/processes/owners.js';
+import { openTerminal } from '../system/terminal/terminal.js';
 import { alignColumns } from './table.js';
 
 interface Choice {

@@ -1,4 +1,4 @@
-import { printable } from '../system/output.js';
+import { printable } from '../system/terminal/output.js';
 
 /** Pads each cell to the width of its column. */
 export function alignColumns(rows: string[][]): string[] {

@@ -1,11 +1,11 @@
 import { readdirSync, statSync } from 'node:fs';
 import { digest } from '../system/digest.js';
 import { attempt } from '../system/errors.js';
-import { removeFile } from '../system/live-files.js';
-import { readJsonIfWhole } from '../system/read-file.js';
-import { inRuntimeFolder } from '../system/runtime-folder.js';
+import { removeFile } from '../system/files/live-files.js';
+import { readJsonIfWhole } from '../system/files/read.js';
+import { inRuntimeFolder } from '../system/files/runtime-folder.js';
 import { HOUR, MINUTE, SECOND } from '../system/time.js';
-import { replaceRuntimeFile } from '../system/write-file.js';
+import { replaceRuntimeFile } from '../system/files/write.js';
 import { cacheKey } from './plan.js';
 import type { Credentials, Plan } from './types.js';
 

@@ -1,7 +1,7 @@
 import { describeOrigin, Failure } from '../system/errors.js';
-import { runHelper } from '../system/helper.js';
-import { ask } from '../system/questions.js';
-import { instruct } from '../system/terminal.js';
+import { runHelper } from '../system/processes/helper.js';
+import { ask } from '../system/terminal/questions.js';
+import { instruct } from '../system/terminal/terminal.js';
 import type { Mfa, Plan, Step } from './types.js';
 
 const TRIES = 3;

@@ -1,8 +1,8 @@
 import { CLOCK_HINT } from '../aws/clock.js';
 import { tokenName } from '../sso/portal.js';
 import { Failure } from '../system/errors.js';
-import { withLock } from '../system/lock.js';
-import { notice } from '../system/output.js';
+import { withLock } from '../system/files/lock.js';
+import { notice } from '../system/terminal/output.js';
 import { describeSpan, formatTime } from '../system/time.js';
 import { forgetExpired, isFresh, lookUp, minTtlFor, writeCache } from './cache.js';
 import { refuseHelperCycle } from './helper-trail.js';

@@ -1,6 +1,6 @@
 import { digest } from '../system/digest.js';
 import { failureAt } from '../system/errors.js';
-import { debug } from '../system/output.js';
+import { debug } from '../system/terminal/output.js';
 import { lookUp, readCache, writeCache } from './cache.js';
 import type { Credentials, Plan } from './types.js';
 

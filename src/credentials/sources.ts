@@ -1,5 +1,5 @@
 import { partitionOfArn } from '../aws/partitions.js';
-import type { AwsFile } from '../profiles/aws-file.js';
+import type { AwsFile } from '../profiles/formats/aws-file.js';
 import {
   fingerprint,
   KEY_ID,
@@ -13,7 +13,7 @@ import {
 import { sourceKindOf, type Profile } from '../profiles/profile.js';
 import { portalOfProfile } from '../sso/portal.js';
 import { failureAt, type Origin } from '../system/errors.js';
-import { expandPath } from '../system/paths.js';
+import { expandPath } from '../system/files/paths.js';
 import type { Secret, Step, StepOf } from './types.js';
 
 // The first step of a plan: credentials that come from no other profile.

@@ -1,5 +1,5 @@
 import type { Credentials, Plan } from '../credentials/types.js';
-import { formatSetting } from '../profiles/aws-ini.js';
+import { formatSetting } from '../profiles/formats/aws-ini.js';
 import { Failure } from '../system/errors.js';
 import { formatTime } from '../system/time.js';
 import { defined, keyVariables, labelVariables, settingVariables, shellChange, type Change } from './environment.js';

@@ -3,7 +3,7 @@ import { planFor } from '../credentials/plan.js';
 import { resolveCredentials } from '../credentials/resolve.js';
 import type { Request } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
-import { sweepLiveFiles } from '../system/live-files.js';
+import { sweepLiveFiles } from '../system/files/live-files.js';
 import { runChild } from './child.js';
 import type { Ending } from './ending.js';
 import { withLaunch } from './prepare.js';

@@ -1,4 +1,4 @@
-import { parseJsonObject } from '../system/text.js';
+import { parseJsonObject } from '../system/files/text.js';
 import { HOOK_VARIABLES, identityOf, KEY_VARIABLES, type Variables } from './variables.js';
 
 /** The variables as awsenv received them, before `leaveOuterLaunch`. */

@@ -1,6 +1,6 @@
 import type { Request } from '../credentials/types.js';
 import { Failure } from '../system/errors.js';
-import { readJsonIfWhole } from '../system/read-file.js';
+import { readJsonIfWhole } from '../system/files/read.js';
 import type { Surroundings } from './surroundings.js';
 import type { Variables } from './variables.js';
 

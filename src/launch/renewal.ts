@@ -3,7 +3,7 @@ import { findAccount, resolveCredentials } from '../credentials/resolve.js';
 import type { Credentials, Request } from '../credentials/types.js';
 import { Catalogue } from '../profiles/catalogue.js';
 import { attempt, Failure } from '../system/errors.js';
-import { replaceRuntimeFile } from '../system/write-file.js';
+import { replaceRuntimeFile } from '../system/files/write.js';
 import { legacyFileContent } from './legacy-file.js';
 import type { LaunchRecord } from './record.js';
 import { enterAwsVariables, enterSurroundings } from './surroundings.js';

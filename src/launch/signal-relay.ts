@@ -1,7 +1,7 @@
 import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
 import { attempt } from '../system/errors.js';
-import { processFacts } from '../system/processes.js';
-import { hasTerminal } from '../system/terminal.js';
+import { processFacts } from '../system/processes/owners.js';
+import { hasTerminal } from '../system/terminal/terminal.js';
 
 const RELAYED: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGALRM'];
 

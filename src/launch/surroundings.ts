@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { awsFilePath } from '../profiles/aws-files.js';
-import { inHome, pathFromVariable } from '../system/paths.js';
+import { awsFilePath } from '../profiles/places/config-and-credentials.js';
+import { inHome, pathFromVariable } from '../system/files/paths.js';
 import { defined } from './environment.js';
 import { KEY_VARIABLES, type Variables } from './variables.js';
 

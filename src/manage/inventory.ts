@@ -5,7 +5,7 @@ import type { Catalogue } from '../profiles/catalogue.js';
 import { fingerprint, KEY_ID, settingOf, valueOf } from '../profiles/entry.js';
 import { listProfiles, type Listed } from '../profiles/listing.js';
 import { accountOf, type Profile } from '../profiles/profile.js';
-import { notice } from '../system/output.js';
+import { notice } from '../system/terminal/output.js';
 import { formatTime } from '../system/time.js';
 
 // What can be said about labels with no question and no network.

@@ -1,18 +1,18 @@
 import { quote } from 'shlex';
-import { notice } from '../system/output.js';
-import { isReadableByOthers } from '../system/read-file.js';
-import { readAwsFiles, type AwsFiles } from './aws-files.js';
+import { notice } from '../system/terminal/output.js';
+import { isReadableByOthers } from '../system/files/read.js';
+import { readAwsFiles, type AwsFiles } from './places/config-and-credentials.js';
 import { exportedLabel, FORMER_DEFAULT, labelInUse } from './default-profile.js';
 import { valueOf } from './entry.js';
-import type { Place } from './place.js';
+import type { Place } from './places/place.js';
 import { bashPlaces } from './places/bash-profiles.js';
 import { credentialsFolderPlaces, encryptedCredentialsPlaces } from './places/credential-files.js';
 import { keychainPlace } from './places/keychain.js';
 import { secretsPlaces } from './places/secrets.js';
 import { yamlPlaces } from './places/yaml.js';
 import { buildProfile, sourceKindOf, type Profile, type ProfileParts } from './profile.js';
-import { SealedShelf } from './sealed-shelf.js';
-import { plainShelf, type Shelf } from './shelf.js';
+import { SealedShelf } from './places/sealed.js';
+import { plainShelf, type Shelf } from './places/shelf.js';
 
 /** Lowest priority first. The two AWS files outrank them all. A new place is one file and one line here. */
 const PLACES: (() => Place | Place[])[] = [

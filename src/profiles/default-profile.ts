@@ -1,5 +1,5 @@
-import { splitWords } from '../system/words.js';
-import type { AwsFile } from './aws-file.js';
+import { splitWords } from '../system/processes/words.js';
+import type { AwsFile } from './formats/aws-file.js';
 import { valueOf } from './entry.js';
 
 /** Where `awsenv use` keeps what `[default]` held before. */

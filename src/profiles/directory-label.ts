@@ -1,8 +1,8 @@
 import { dirname, join } from 'node:path';
 import { parse } from 'ini';
 import { Failure, failureAt } from '../system/errors.js';
-import { notice } from '../system/output.js';
-import { readText, statFile } from '../system/read-file.js';
+import { notice } from '../system/terminal/output.js';
+import { readText, statFile } from '../system/files/read.js';
 
 export interface DirectoryLabel {
   label: string;

@@ -1,5 +1,5 @@
 import { attempt, Failure } from '../system/errors.js';
-import { notice } from '../system/output.js';
+import { notice } from '../system/terminal/output.js';
 import type { Catalogue } from './catalogue.js';
 import { labelNamesOrNotice } from './listing.js';
 

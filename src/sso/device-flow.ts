@@ -1,7 +1,7 @@
 import { incompleteReply, isRefusal } from '../aws/client.js';
-import { openBrowser } from '../system/browser.js';
+import { openBrowser } from '../system/processes/browser.js';
 import { Failure } from '../system/errors.js';
-import { instruct } from '../system/terminal.js';
+import { instruct } from '../system/terminal/terminal.js';
 import { SECOND, sleep } from '../system/time.js';
 import type { Oidc } from './oidc.js';
 import { tokenName } from './portal.js';

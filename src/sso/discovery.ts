@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import { Refusal } from '../aws/client.js';
 import { Failure } from '../system/errors.js';
-import { showProgress } from '../system/output.js';
+import { showProgress } from '../system/terminal/output.js';
 import { SECOND, sleep } from '../system/time.js';
 import type { Access } from './access.js';
 import { listAccountsPage, listRolesPage } from './portal-calls.js';

@@ -1,10 +1,10 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { endpointOf } from '../aws/client.js';
 import { partitionOfRegion } from '../aws/partitions.js';
-import { openBrowser } from '../system/browser.js';
+import { openBrowser } from '../system/processes/browser.js';
 import { Failure } from '../system/errors.js';
 import { listenOnce, reply, type Visit } from '../system/loopback.js';
-import { instruct } from '../system/terminal.js';
+import { instruct } from '../system/terminal/terminal.js';
 import { MINUTE } from '../system/time.js';
 import type { Oidc } from './oidc.js';
 import { tokenName } from './portal.js';

@@ -1,5 +1,5 @@
 import { isRegionName } from '../aws/partitions.js';
-import { formatHeader, type AwsFile } from '../profiles/aws-file.js';
+import { formatHeader, type AwsFile } from '../profiles/formats/aws-file.js';
 import { settingOf, valueOf, type Settings } from '../profiles/entry.js';
 import { failureAt, type Origin } from '../system/errors.js';
 

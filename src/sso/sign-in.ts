@@ -1,8 +1,8 @@
 import type { Connection } from '../aws/connection.js';
-import { hasLocalBrowser } from '../system/browser.js';
-import { withTokenFile } from '../system/token-file.js';
-import { wakeWaitingShells } from '../system/waiting.js';
-import { replaceFile } from '../system/write-file.js';
+import { hasLocalBrowser } from '../system/processes/browser.js';
+import { withTokenFile } from '../system/files/token-file.js';
+import { wakeWaitingShells } from '../system/files/marks.js';
+import { replaceFile } from '../system/files/write.js';
 import { signInByDeviceCode } from './device-flow.js';
 import { Oidc } from './oidc.js';
 import { signInByPkce } from './pkce-flow.js';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { inHome } from '../system/paths.js';
-import { readJsonIfWhole } from '../system/read-file.js';
-import { fieldOf, textFieldOf } from '../system/text.js';
+import { inHome } from '../system/files/paths.js';
+import { readJsonIfWhole } from '../system/files/read.js';
+import { fieldOf, textFieldOf } from '../system/files/text.js';
 import { formatTime, parseTime } from '../system/time.js';
 import { tokenName, type Portal } from './portal.js';
 

@@ -1,5 +1,5 @@
 import { Failure, reasonOf } from './errors.js';
-import { canAsk } from './terminal.js';
+import { canAsk } from './terminal/terminal.js';
 import { MINUTE, SECOND, within } from './time.js';
 
 const SERVICE = 'awsenv';

@@ -3,8 +3,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test as plainTest } from 'vitest';
-import { AwsFile } from '../../src/profiles/aws-file.ts';
-import { decodeText } from '../../src/system/text.ts';
+import { AwsFile } from '../../src/profiles/formats/aws-file.ts';
+import { decodeText } from '../../src/system/files/text.ts';
 import { PROJECT, test } from '../support/sandbox.js';
 
 const FOLDER = join(PROJECT, '../shared/vectors');

@@ -1,6 +1,6 @@
 import { Catalogue } from '../../profiles/catalogue.js';
 import { listProfiles } from '../../profiles/listing.js';
-import { print, printable, silenceNotices } from '../../system/output.js';
+import { print, printable, silenceNotices } from '../../system/terminal/output.js';
 import { commandOf, COMMANDS, optionsOf, SHELLS, type Command } from '../grammar.js';
 import { OPTIONS, type Option, type OptionName } from '../options.js';
 import { scan, type Scan } from '../scan.js';

@@ -8,10 +8,10 @@ import { renderFish, renderSh } from '../../launch/shell-syntax.js';
 import { identityOf, KEY_VARIABLES } from '../../launch/variables.js';
 import { digest } from '../../system/digest.js';
 import { AnswerNeeded, attempt, Failure, reasonOf } from '../../system/errors.js';
-import { print, report, silenceNotices } from '../../system/output.js';
-import { forbidQuestions } from '../../system/terminal.js';
+import { print, report, silenceNotices } from '../../system/terminal/output.js';
+import { forbidQuestions } from '../../system/terminal/terminal.js';
 import { SECOND, within } from '../../system/time.js';
-import { markShellWaiting } from '../../system/waiting.js';
+import { markShellWaiting } from '../../system/files/marks.js';
 
 /** How long a prompt may be held up. */
 const PATIENCE = 10 * SECOND;

@@ -1,9 +1,9 @@
 import { receivedVariables } from '../../launch/nesting.js';
-import { checkKeyPair, checkNewLabel, storeKeys } from '../../manage/add.js';
-import { storeFor } from '../../manage/key-stores.js';
+import { checkKeyPair, checkNewLabel, storeKeys } from '../../manage/keys/add.js';
+import { storeFor } from '../../manage/keys/find-stored.js';
 import type { KeyPair } from '../../profiles/places/keychain.js';
 import { Failure } from '../../system/errors.js';
-import { ask } from '../../system/questions.js';
+import { ask } from '../../system/terminal/questions.js';
 import type { Arguments } from '../grammar.js';
 
 export async function run({ options, words: [label = ''] }: Arguments): Promise<void> {

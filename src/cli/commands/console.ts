@@ -1,8 +1,8 @@
 import { confirmLabel } from '../../credentials/confirm.js';
 import { planFor } from '../../credentials/plan.js';
-import { openConsole, signInLink } from '../../manage/console.js';
+import { openConsole, signInLink } from '../../manage/console/link.js';
 import { Catalogue } from '../../profiles/catalogue.js';
-import { notice, printLines } from '../../system/output.js';
+import { notice, printLines } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { labelOrCurrent } from '../label-or-current.js';
 import { requestOf } from '../options.js';

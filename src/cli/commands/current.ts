@@ -1,7 +1,7 @@
 import { findCurrent, verifyCurrent } from '../../manage/current.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { Failure } from '../../system/errors.js';
-import { notice, printLines, say } from '../../system/output.js';
+import { notice, printLines, say } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { requestOf } from '../options.js';
 

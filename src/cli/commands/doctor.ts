@@ -1,8 +1,8 @@
 import type { Ending } from '../../launch/ending.js';
 import { examine } from '../../manage/doctor/examine.js';
 import { redact } from '../../manage/doctor/redact.js';
-import { count, printLines, silenceNotices } from '../../system/output.js';
-import { forbidQuestions } from '../../system/terminal.js';
+import { count, printLines, silenceNotices } from '../../system/terminal/output.js';
+import { forbidQuestions } from '../../system/terminal/terminal.js';
 import type { Arguments } from '../grammar.js';
 import { labelOrCurrent } from '../label-or-current.js';
 

@@ -2,7 +2,7 @@ import { Fleet, type Outcome } from '../../launch/each.js';
 import type { Ending } from '../../launch/ending.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { matchLabels } from '../../profiles/patterns.js';
-import { count, notice, say } from '../../system/output.js';
+import { count, notice, say } from '../../system/terminal/output.js';
 import { JsonRecords, LabelledLines } from '../each-output.js';
 import type { Arguments } from '../grammar.js';
 import { requestOf } from '../options.js';

@@ -3,9 +3,9 @@ import { planFor } from '../../credentials/plan.js';
 import { resolveCredentials } from '../../credentials/resolve.js';
 import { EXPORT_FORMATS, type ExportFormat } from '../../launch/export-formats.js';
 import { enterSurroundings } from '../../launch/surroundings.js';
-import { requireUseRecord } from '../../manage/use-record.js';
+import { requireUseRecord } from '../../manage/use/record.js';
 import { Catalogue } from '../../profiles/catalogue.js';
-import { print } from '../../system/output.js';
+import { print } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { requestOf } from '../options.js';
 

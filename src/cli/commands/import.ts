@@ -1,7 +1,7 @@
-import { checkNewLabel, storeKeys } from '../../manage/add.js';
-import { readKeyDownload } from '../../manage/key-download.js';
-import { storeFor } from '../../manage/key-stores.js';
-import { notice } from '../../system/output.js';
+import { checkNewLabel, storeKeys } from '../../manage/keys/add.js';
+import { readKeyDownload } from '../../manage/keys/download.js';
+import { storeFor } from '../../manage/keys/find-stored.js';
+import { notice } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 
 export async function run({ options, words: [file = ''] }: Arguments): Promise<void> {

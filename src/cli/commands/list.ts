@@ -1,6 +1,6 @@
 import { describeLabels, type LabelRow } from '../../manage/inventory.js';
 import { Catalogue } from '../../profiles/catalogue.js';
-import { print, printable } from '../../system/output.js';
+import { print, printable } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { alignColumns } from '../table.js';
 

@@ -1,5 +1,5 @@
 import { forgetCached } from '../../credentials/cache.js';
-import { notice } from '../../system/output.js';
+import { notice } from '../../system/terminal/output.js';
 
 export function run(): void {
   forgetCached();

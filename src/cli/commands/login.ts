@@ -1,8 +1,8 @@
-import { findSignIn } from '../../manage/sign-ins.js';
+import { findSignIn } from '../../manage/sign-in/find.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { tokenName } from '../../sso/portal.js';
 import { signIn } from '../../sso/sign-in.js';
-import { notice } from '../../system/output.js';
+import { notice } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { labelOrCurrent } from '../label-or-current.js';
 

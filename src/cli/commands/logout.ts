@@ -1,9 +1,9 @@
 import type { Ending } from '../../launch/ending.js';
-import { allSignIns, findSignIn } from '../../manage/sign-ins.js';
-import { signOut } from '../../manage/sign-out.js';
+import { allSignIns, findSignIn } from '../../manage/sign-in/find.js';
+import { signOut } from '../../manage/sign-in/sign-out.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { tokenName } from '../../sso/portal.js';
-import { notice, report } from '../../system/output.js';
+import { notice, report } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 
 export async function run({ words: [name] }: Arguments): Promise<Ending> {

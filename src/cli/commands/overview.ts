@@ -1,7 +1,7 @@
 import { Catalogue } from '../../profiles/catalogue.js';
 import { labelNamesOrNotice } from '../../profiles/listing.js';
 import { FIRST_LABEL_HINT } from '../../profiles/missing-label.js';
-import { printLines } from '../../system/output.js';
+import { printLines } from '../../system/terminal/output.js';
 
 /** `awsenv` alone. */
 export async function run(): Promise<void> {

@@ -1,6 +1,6 @@
-import { findStoredKey, noticeNamesakes } from '../../manage/key-stores.js';
-import { notice } from '../../system/output.js';
-import { confirmAction } from '../../system/questions.js';
+import { findStoredKey, noticeNamesakes } from '../../manage/keys/find-stored.js';
+import { notice } from '../../system/terminal/output.js';
+import { confirmAction } from '../../system/terminal/questions.js';
 import type { Arguments } from '../grammar.js';
 
 export async function run({ options, words: [label = ''] }: Arguments): Promise<void> {

@@ -1,5 +1,5 @@
-import { findStoredKey } from '../../manage/key-stores.js';
-import { rotateKey } from '../../manage/rotate.js';
+import { findStoredKey } from '../../manage/keys/find-stored.js';
+import { rotateKey } from '../../manage/keys/rotate.js';
 import type { Arguments } from '../grammar.js';
 import { requestOf } from '../options.js';
 

@@ -2,7 +2,7 @@ import type { Ending } from '../../launch/ending.js';
 import { launch } from '../../launch/launch.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { Failure } from '../../system/errors.js';
-import { say } from '../../system/output.js';
+import { say } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { requestOf } from '../options.js';
 

@@ -1,5 +1,5 @@
-import { syncProfiles } from '../../manage/sync.js';
-import { count, notice, printLines } from '../../system/output.js';
+import { syncProfiles } from '../../manage/sync/sync.js';
+import { count, notice, printLines } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 
 export async function run({ options, words: [session] }: Arguments): Promise<void> {

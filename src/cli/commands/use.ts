@@ -1,10 +1,10 @@
 import { confirmLabel } from '../../credentials/confirm.js';
 import { planFor } from '../../credentials/plan.js';
 import { outrankingVariables } from '../../manage/current.js';
-import { undoUse } from '../../manage/use-undo.js';
-import { useAsDefault } from '../../manage/use.js';
+import { undoUse } from '../../manage/use/undo.js';
+import { useAsDefault } from '../../manage/use/set-default.js';
 import { Catalogue } from '../../profiles/catalogue.js';
-import { notice, say } from '../../system/output.js';
+import { notice, say } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { usageFailure } from '../scan.js';
 

@@ -5,13 +5,13 @@ import { fromLoginCredentials } from '@aws-sdk/credential-provider-login';
 import { quote } from 'shlex';
 import { callAws } from '../../aws/client.js';
 import { AnswerNeeded, Failure, reasonOf } from '../../system/errors.js';
-import { newLivePath } from '../../system/live-files.js';
-import { withLock } from '../../system/lock.js';
-import { inHome, pathFromVariable } from '../../system/paths.js';
-import { readJsonIfWhole, readText } from '../../system/read-file.js';
+import { newLivePath } from '../../system/files/live-files.js';
+import { withLock } from '../../system/files/lock.js';
+import { inHome, pathFromVariable } from '../../system/files/paths.js';
+import { readJsonIfWhole, readText } from '../../system/files/read.js';
 import { formatTime, MINUTE, parseTime } from '../../system/time.js';
-import { replaceToken, withTokenFile } from '../../system/token-file.js';
-import { createPrivateFile, makePrivateFolder } from '../../system/write-file.js';
+import { replaceToken, withTokenFile } from '../../system/files/token-file.js';
+import { createPrivateFile, makePrivateFolder } from '../../system/files/write.js';
 import type { Credentials, Plan, StepOf } from '../types.js';
 
 /** When the SDK's provider starts to refresh, with a little to spare. */

@@ -1,8 +1,8 @@
 import { attempt, describeOrigin, Failure, failureAt } from '../../system/errors.js';
-import { runHelper } from '../../system/helper.js';
-import { decodeText, fieldOf, parseJsonObject, textFieldOf } from '../../system/text.js';
+import { runHelper } from '../../system/processes/helper.js';
+import { decodeText, fieldOf, parseJsonObject, textFieldOf } from '../../system/files/text.js';
 import { parseTime } from '../../system/time.js';
-import { splitWords } from '../../system/words.js';
+import { splitWords } from '../../system/processes/words.js';
 import { trailVariable } from '../helper-trail.js';
 import type { Credentials, StepOf } from '../types.js';
 

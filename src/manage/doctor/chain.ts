@@ -4,7 +4,7 @@ import type { Plan, Step, StepOf } from '../../credentials/types.js';
 import { accountOf } from '../../profiles/profile.js';
 import { canRefresh, readToken } from '../../sso/token-cache.js';
 import { describeOrigin } from '../../system/errors.js';
-import { statFile } from '../../system/read-file.js';
+import { statFile } from '../../system/files/read.js';
 import { describeSpan } from '../../system/time.js';
 import type { Problem } from './report.js';
 

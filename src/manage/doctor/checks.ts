@@ -6,9 +6,9 @@ import type { Catalogue } from '../../profiles/catalogue.js';
 import { commandInUse, labelInUse } from '../../profiles/default-profile.js';
 import type { Listed } from '../../profiles/listing.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
-import { inHome, pathFromVariable } from '../../system/paths.js';
-import { isReadableByOthers, readText, statFile } from '../../system/read-file.js';
-import { splitWords } from '../../system/words.js';
+import { inHome, pathFromVariable } from '../../system/files/paths.js';
+import { isReadableByOthers, readText, statFile } from '../../system/files/read.js';
+import { splitWords } from '../../system/processes/words.js';
 import { outrankingVariables } from '../current.js';
 import type { Problem } from './report.js';
 

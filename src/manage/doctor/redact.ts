@@ -1,4 +1,4 @@
-import { inHome } from '../../system/paths.js';
+import { inHome } from '../../system/files/paths.js';
 
 /** Hides what names a person, an organisation or an account. Secrets never get this far. */
 export function redact(line: string): string {

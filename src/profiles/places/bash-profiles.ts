@@ -1,10 +1,16 @@
-import { inHome, pathFromVariable } from '../../system/paths.js';
+import { inHome, pathFromVariable } from '../../system/files/paths.js';
 import { attempt } from '../../system/errors.js';
-import { readBytes, statFile } from '../../system/read-file.js';
-import { decodeText } from '../../system/text.js';
+import { readBytes, statFile } from '../../system/files/read.js';
+import { decodeText } from '../../system/files/text.js';
 import { addSetting, entryIn, KEY_ID, SECRET_KEY, SESSION_TOKEN, type Entries } from '../entry.js';
-import { plainFile, sealedFile, type Place } from '../place.js';
-import { needsShell, readAssignments, splitShellWords, splitStatements, type Assignment } from '../shell-data.js';
+import { plainFile, sealedFile, type Place } from './place.js';
+import {
+  needsShell,
+  readAssignments,
+  splitShellWords,
+  splitStatements,
+  type Assignment,
+} from '../formats/shell-data.js';
 
 /** The variables that can hold each setting. The first that a function sets is the one that counts. */
 const VARIABLES = {
@@ -26,7 +32,7 @@ export function bashPlaces(): Place[] {
   if (!file.endsWith('.enc') && !start?.startsWith(SALTED)) return [plainFile('bash', file, parseBashProfiles)];
   return [
     sealedFile('bash', file, async (bytes, mayAsk) => {
-      const { unlockOpensslFile } = await import('../openssl.js');
+      const { unlockOpensslFile } = await import('../formats/openssl.js');
       return parseBashProfiles(await unlockOpensslFile(file, bytes, mayAsk), file);
     }),
   ];

@@ -1,12 +1,12 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { attempt, errorCode } from '../../system/errors.js';
-import { inHome } from '../../system/paths.js';
-import { statFile, unreadable } from '../../system/read-file.js';
-import { decodeText } from '../../system/text.js';
-import { AwsFile } from '../aws-file.js';
+import { inHome } from '../../system/files/paths.js';
+import { statFile, unreadable } from '../../system/files/read.js';
+import { decodeText } from '../../system/files/text.js';
+import { AwsFile } from '../formats/aws-file.js';
 import type { Entries } from '../entry.js';
-import { plainFile, sealedFile, type Place } from '../place.js';
+import { plainFile, sealedFile, type Place } from './place.js';
 
 const KEY_FILE = /^(?<stem>[^.]+)$|^(?<dottedStem>.+?)(?:\.ini|(?:\.ini)?\.(?<cipher>gpg|asc|pgp))$/i;
 const HIDDEN_OR_BACKUP = /^[.#]|[~#]$/;
@@ -36,7 +36,7 @@ function parseCredentials(text: string, file: string): Entries {
 
 export function gpgFile(prefix: string, file: string) {
   return sealedFile(prefix, file, async (bytes, mayAsk) => {
-    const { gpgDecrypt } = await import('../../system/gpg.js');
+    const { gpgDecrypt } = await import('../../system/processes/gpg.js');
     return parseCredentials(decodeText(await gpgDecrypt(file, bytes, mayAsk), file), file);
   });
 }

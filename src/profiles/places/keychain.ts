@@ -1,9 +1,9 @@
 import { attempt, Failure } from '../../system/errors.js';
-import { inStateFolder } from '../../system/paths.js';
-import { readText } from '../../system/read-file.js';
-import { parseJsonObject } from '../../system/text.js';
+import { inStateFolder } from '../../system/files/paths.js';
+import { readText } from '../../system/files/read.js';
+import { parseJsonObject } from '../../system/files/text.js';
 import { addSetting, entryIn, KEY_ID, SECRET_KEY, type Entries } from '../entry.js';
-import type { SealedPlace } from '../place.js';
+import type { SealedPlace } from './place.js';
 
 export const KEYCHAIN = 'keychain';
 

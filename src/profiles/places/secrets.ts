@@ -1,9 +1,15 @@
 import { failureAt } from '../../system/errors.js';
-import { inHome } from '../../system/paths.js';
-import { statFile } from '../../system/read-file.js';
+import { inHome } from '../../system/files/paths.js';
+import { statFile } from '../../system/files/read.js';
 import { addSetting, entryIn, KEY_ID, SECRET_KEY, type Entries } from '../entry.js';
-import { plainFile, type Place } from '../place.js';
-import { needsShell, readAssignments, splitShellWords, splitStatements, type Assignment } from '../shell-data.js';
+import { plainFile, type Place } from './place.js';
+import {
+  needsShell,
+  readAssignments,
+  splitShellWords,
+  splitStatements,
+  type Assignment,
+} from '../formats/shell-data.js';
 
 /** `~/.secrets/aws`: the shell arrays `keypairs` and `regions`. */
 export function secretsPlaces(): Place[] {

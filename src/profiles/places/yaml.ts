@@ -1,10 +1,10 @@
-import { pathFromVariable } from '../../system/paths.js';
-import { statFile } from '../../system/read-file.js';
-import { plainFile, type Place } from '../place.js';
+import { pathFromVariable } from '../../system/files/paths.js';
+import { statFile } from '../../system/files/read.js';
+import { plainFile, type Place } from './place.js';
 
 /** The file in AWSENV_YAML_FILE. Its parser loads only when no other place has the label. */
 export function yamlPlaces(): Place[] {
   const file = pathFromVariable('AWSENV_YAML_FILE');
   if (!file || !statFile(file)) return [];
-  return [plainFile('yaml', file, async (text) => (await import('../yaml-data.js')).parseYamlKeys(text, file))];
+  return [plainFile('yaml', file, async (text) => (await import('../formats/yaml-data.js')).parseYamlKeys(text, file))];
 }

@@ -1,0 +1,76 @@
+import { AwsFile, type Dialect } from '../profiles/formats/aws-file.js';
+import { awsFilePath } from '../profiles/places/config-and-credentials.js';
+import { lastLineOf, type IniSetting } from '../profiles/formats/aws-ini.js';
+import { applyLineEdits, END_OF_FILE, type LineEdit } from '../system/files/line-edits.js';
+import { withLock } from '../system/files/lock.js';
+import { readBytes } from '../system/files/read.js';
+import { decodeText } from '../system/files/text.js';
+import { followLinks, replaceFile } from '../system/files/write.js';
+
+/** One of the two AWS files on its way to a new content. Nothing reaches the disk before `save`. */
+export class Draft {
+  readonly original: Buffer | undefined;
+  private content!: Buffer;
+  parsed!: AwsFile;
+  private lines: string[] = [];
+
+  constructor(
+    readonly dialect: Dialect,
+    readonly file = awsFilePath(dialect),
+  ) {
+    this.original = readBytes(file);
+    this.bytes = this.original ?? Buffer.alloc(0);
+  }
+
+  get bytes(): Buffer {
+    return this.content;
+  }
+
+  set bytes(bytes: Buffer) {
+    this.content = bytes;
+    this.parsed = new AwsFile(this.file, this.dialect, decodeText(bytes, this.file));
+    this.lines = this.parsed.text.split('\n');
+  }
+
+  line(number: number): string | undefined {
+    return this.lines[number - 1];
+  }
+
+  apply(edits: LineEdit[]): void {
+    if (edits.length > 0) this.bytes = applyLineEdits(this.bytes, edits);
+  }
+
+  rewrite(line: number, change: (text: string) => string): LineEdit {
+    return { line, remove: 1, insert: [change(this.line(line) ?? '')] };
+  }
+
+  /** Each section gets an empty line before it, which `removeHeader` takes away again. */
+  append(sections: string[][]): LineEdit {
+    return {
+      line: END_OF_FILE,
+      remove: 0,
+      insert: sections.flatMap((lines) => ['', ...lines]).slice(this.parsed.text ? 0 : 1),
+    };
+  }
+
+  removeHeader(line: number): LineEdit {
+    return this.line(line - 1) === '' ? removeLines(line - 1, line) : removeLines(line, line);
+  }
+
+  save(): void {
+    if (!this.bytes.equals(this.original ?? Buffer.alloc(0))) replaceFile(this.file, this.bytes);
+  }
+}
+
+export function removeLines(first: number, last: number): LineEdit {
+  return { line: first, remove: last - first + 1, insert: [] };
+}
+
+export function removeSetting(setting: IniSetting): LineEdit {
+  return removeLines(setting.line, lastLineOf(setting));
+}
+
+/** Reading, changing and saving happen inside, so that two edits at once lose neither. */
+export function withAwsFilesLocked<T>(work: () => T | Promise<T>): Promise<T> {
+  return withLock(`edit ${followLinks(awsFilePath('config'))}`, work);
+}

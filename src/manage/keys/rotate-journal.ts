@@ -1,0 +1,36 @@
+import { digest } from '../../system/digest.js';
+import { removeFile } from '../../system/files/live-files.js';
+import { inStateFolder } from '../../system/files/paths.js';
+import { readJsonIfWhole } from '../../system/files/read.js';
+import { replaceFile } from '../../system/files/write.js';
+
+const VERSION = 1;
+
+interface Progress {
+  oldId: string;
+  /** Missing until IAM has answered. */
+  newId?: string;
+  startedAt: number;
+}
+
+/** How far a rotation got, so that the next one can tell a key that it left from one that the user made. No secret. */
+export class Journal {
+  private readonly file: string;
+
+  constructor(uri: string) {
+    this.file = inStateFolder(`rotation-${digest(uri)}.json`);
+  }
+
+  read(): Progress | undefined {
+    const stored = readJsonIfWhole(this.file);
+    return stored?.version === VERSION ? (stored as unknown as Progress) : undefined;
+  }
+
+  write(progress: Progress): void {
+    replaceFile(this.file, JSON.stringify({ version: VERSION, ...progress }));
+  }
+
+  clear(): void {
+    removeFile(this.file);
+  }
+}

@@ -1,0 +1,92 @@
+import { isRegionName } from '../../aws/partitions.js';
+import { formatHeader, type AwsFile } from '../../profiles/formats/aws-file.js';
+import { Catalogue } from '../../profiles/catalogue.js';
+import { FORMER_DEFAULT, labelInUse } from '../../profiles/default-profile.js';
+import { valueOf } from '../../profiles/entry.js';
+import { labelNames } from '../../profiles/listing.js';
+import { discoverAssignments, type Assignment } from '../../sso/discovery.js';
+import { DEFAULT_SCOPE, portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
+import { Failure } from '../../system/errors.js';
+import { notice } from '../../system/terminal/output.js';
+import { ask } from '../../system/terminal/questions.js';
+import { Draft, withAwsFilesLocked } from '../draft.js';
+import { accessTo } from '../sign-in/find.js';
+import { syncSession, type Changes, type Discovery } from './edit.js';
+import { slug } from './names.js';
+
+/** Asks AWS first, and then changes the config in one step, so that a failure midway changes nothing. */
+export async function syncProfiles(
+  session: string | undefined,
+  options: { dryRun: boolean; prune: boolean },
+): Promise<Changes & { file: string }> {
+  const catalogue = new Catalogue();
+  const { config } = catalogue.aws;
+  const portals =
+    config.names('sso-session').length > 0 ? knownPortals(config, session) : [await askForPortal(session)];
+  const discoveries: Discovery[] = [];
+  for (const portal of portals) {
+    const assignments = (await discoverAssignments(accessTo(config, portal))).filter(isWritable);
+    discoveries.push({ session: tokenName(portal), region: usualRegion(config) ?? portal.region, assignments });
+  }
+  // A new profile must not take over a label that lives in another place.
+  const elsewhere = await labelNames(catalogue);
+
+  return withAwsFilesLocked(() => {
+    const draft = new Draft('config');
+    const unwritten = portals.filter((portal) => !draft.parsed.entry(tokenName(portal), 'sso-session'));
+    draft.apply([draft.append(unwritten.map(formatSession))]);
+    const taken = new Set([...elsewhere, ...draft.parsed.names(), ...catalogue.aws.credentials.names()]);
+    const changes = discoveries.map((discovery) => syncSession(draft, discovery, taken, options.prune));
+    if (!options.dryRun) draft.save();
+    const all = (kind: keyof Changes) => changes.flatMap((change) => change[kind]);
+    return { added: all('added'), removed: all('removed'), gone: all('gone'), file: draft.file };
+  });
+}
+
+function knownPortals(config: AwsFile, session: string | undefined): Portal[] {
+  const names = config.names('sso-session');
+  const portals = (session === undefined ? names : [session]).flatMap((name) => portalOfSession(config, name) ?? []);
+  if (portals.length > 0) return portals;
+  throw new Failure(`there is no sso-session "${session}" in ${config.file}`, `Sessions: ${names.join(', ')}`);
+}
+
+async function askForPortal(session: string | undefined): Promise<Portal> {
+  const otherwise = {
+    need: 'sync needs the address of your AWS access portal',
+    wayOut:
+      'Run awsenv sync in a terminal, or add an [sso-session NAME] with sso_start_url and sso_region to the config.',
+  };
+  const startUrl = (await ask({ prompt: 'Start URL, such as https://example.awsapps.com/start: ', otherwise })).trim();
+  if (!/^https:\/\/[!-~]+$/.test(startUrl) || !URL.canParse(startUrl)) {
+    throw new Failure('that is not an https URL', 'Copy it from the address bar of your AWS access portal.');
+  }
+  const region = (await ask({ prompt: 'Region of IAM Identity Center, such as us-east-1: ', otherwise })).trim();
+  if (!isRegionName(region)) {
+    throw new Failure(`"${region}" is not a region`, 'The portal shows it under "Access keys".');
+  }
+  const name = session ?? (slug(new URL(startUrl).hostname.split('.', 1)[0] ?? '') || 'sso');
+  return { session: name, startUrl, region, scopes: [DEFAULT_SCOPE] };
+}
+
+function formatSession(portal: Portal): string[] {
+  return [
+    formatHeader('config', tokenName(portal), 'sso-session'),
+    `sso_start_url = ${portal.startUrl}`,
+    `sso_region = ${portal.region}`,
+    `sso_registration_scopes = ${portal.scopes.join(',')}`,
+  ];
+}
+
+/** The region of the user's own `[default]`. */
+function usualRegion(config: AwsFile): string | undefined {
+  const settings = config.entry(labelInUse(config) ? FORMER_DEFAULT : 'default')?.settings;
+  const region = settings && valueOf(settings, 'region');
+  return region && isRegionName(region) ? region : undefined;
+}
+
+/** These two go into the file as they are, so they must be what AWS says they are. */
+function isWritable({ accountId, roleName }: Assignment): boolean {
+  const isSound = /^\d{12}$/.test(accountId) && /^[\w+=,.@-]+$/.test(roleName);
+  if (!isSound) notice(`passing over the role "${roleName}" of account "${accountId}": AWS allows no such name`);
+  return isSound;
+}

@@ -1,0 +1,80 @@
+import { rmSync } from 'node:fs';
+import { formatSetting, lastLineOf, wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
+import { FORMER_DEFAULT, USE_MARK } from '../../profiles/default-profile.js';
+import { Failure } from '../../system/errors.js';
+import { removeFinalLineEnd } from '../../system/files/line-edits.js';
+import { removeFile } from '../../system/files/live-files.js';
+import { notice } from '../../system/terminal/output.js';
+import { followLinks } from '../../system/files/write.js';
+import { Draft, removeLines, removeSetting, withAwsFilesLocked } from '../draft.js';
+import { findUseBlock, formerPreferences, moveDefaultBack, USE_COMMENT } from './former-default.js';
+import { readUseRecord, useRecordFile, type UseRecord } from './record.js';
+
+type Pairs = [key: string, value: string][];
+
+/** Takes back each line that `use` wrote, and no other. It works from the files, so a lost record costs only spelling. */
+export function undoUse(): Promise<void> {
+  return withAwsFilesLocked(() => {
+    const [config, credentials] = [new Draft('config'), new Draft('credentials')];
+    const recordFile = useRecordFile(config.file);
+    const record = readUseRecord(recordFile);
+    const block = findUseBlock(config);
+    const has = ({ parsed }: Draft, name: string) => parsed.sectionsOf(name).length > 0;
+    if (!block && !(record && (has(config, FORMER_DEFAULT) || has(credentials, FORMER_DEFAULT)))) {
+      removeFile(recordFile);
+      throw new Failure(
+        'there is nothing to undo: awsenv use has not set the default',
+        'awsenv current shows what is in force.',
+      );
+    }
+
+    const laterSettings = block ? removeBlock(config, block, record) : [];
+    // A default that was written since then is a later edit too, and two cannot share the name.
+    const isTaken = [config, credentials].some((draft) => has(draft, 'default') && has(draft, FORMER_DEFAULT));
+    if (!isTaken) {
+      for (const draft of [config, credentials]) moveDefaultBack(draft, record?.headers[draft.dialect] ?? []);
+    }
+    setInDefault(config, [...(isTaken && block ? formerPreferences(config) : []), ...laterSettings]);
+
+    credentials.save();
+    if (record?.createdConfig && config.bytes.length === 0) rmSync(followLinks(config.file));
+    else config.save();
+    removeFile(recordFile);
+    notice(
+      isTaken
+        ? `the [default] that you have written since stays, and the former one stays as ${FORMER_DEFAULT}`
+        : 'the default is as it was',
+    );
+  });
+}
+
+/** Gives the settings that the user has added to the block or changed in it. */
+function removeBlock(config: Draft, block: IniSection, record: UseRecord | undefined): Pairs {
+  const lastLine = Math.max(...block.settings.map(lastLineOf));
+  const endsFile = !config.line(lastLine + 1) && config.line(lastLine + 2) === undefined;
+  const comment = config.line(block.line + 1) === USE_COMMENT ? [removeLines(block.line + 1, block.line + 1)] : [];
+  config.apply([config.removeHeader(block.line), ...comment, ...block.settings.map(removeSetting)]);
+  if (record?.addedLineEnd && endsFile) config.bytes = removeFinalLineEnd(config.bytes);
+
+  const isOurs = ([key, value]: Pairs[number]) =>
+    !record ||
+    key === USE_MARK ||
+    record.written[key] === value ||
+    (key === 'credential_process' && value.includes('.awsenv-use'));
+  return block.settings
+    .map((setting): Pairs[number] => [setting.key, wholeValue(setting)])
+    .filter((pair) => !isOurs(pair));
+}
+
+function setInDefault(config: Draft, pairs: Pairs): void {
+  const settings = new Map(pairs);
+  const lines = [...settings].flatMap(([key, value]) => formatSetting(key, value));
+  const section = config.parsed.sectionsOf('default').at(-1);
+  if (lines.length === 0) return;
+  if (!section) return config.apply([config.append([['[default]', ...lines]])]);
+
+  const replaced = section.settings.filter(({ key }) => settings.has(key)).map(removeSetting);
+  // Below the last setting, where no indented line can become part of a new value.
+  const end = Math.max(section.line, ...section.settings.map(lastLineOf));
+  config.apply([...replaced, { line: end + 1, remove: 0, insert: lines }]);
+}

@@ -1,0 +1,115 @@
+import { quote } from 'shlex';
+import { describeOrigin, failureAt, type Failure } from '../../system/errors.js';
+import { splitWords } from '../../system/processes/words.js';
+import { parseAwsIni, wholeValue, type IniSection, type IniSetting } from './aws-ini.js';
+import { addSetting, COMMAND_SETTINGS, KNOWN_SETTINGS, type Entries, type Entry } from '../entry.js';
+
+export type Dialect = 'config' | 'credentials';
+export type SectionKind = 'profile' | 'sso-session' | 'services';
+
+const PLAIN_HEADER = /^(profile|sso-session|services) ([^\s'"\\]+)$/;
+
+/** The sections of one config or credentials file by name. An entry is built only when it is asked for. */
+export class AwsFile {
+  readonly sections: IniSection[];
+  private readonly shared: IniSection[] = [];
+  private readonly named: Record<SectionKind, Map<string, IniSection[]>> = {
+    profile: new Map(),
+    'sso-session': new Map(),
+    services: new Map(),
+  };
+
+  constructor(
+    readonly file: string,
+    readonly dialect: Dialect,
+    readonly text: string,
+  ) {
+    this.sections = parseAwsIni(text, file);
+    for (const section of this.sections) {
+      const identity = this.identify(section.header);
+      if (section.header === 'DEFAULT') this.shared.push(section);
+      if (!identity) continue;
+      const same = this.named[identity[0]].get(identity[1]);
+      if (same) same.push(section);
+      else this.named[identity[0]].set(identity[1], [section]);
+    }
+  }
+
+  names(kind: SectionKind = 'profile'): string[] {
+    return [...this.named[kind].keys()];
+  }
+
+  sectionsOf(name: string, kind: SectionKind = 'profile'): IniSection[] {
+    return this.named[kind].get(name) ?? [];
+  }
+
+  entry(name: string, kind: SectionKind = 'profile'): Entry | undefined {
+    const all = this.sectionsOf(name, kind);
+    // Of two spellings of one name the AWS CLI takes the later alone, and it never sees one with outer spaces.
+    const chosen = all.findLast(({ header }) => header === header.trimStart()) ?? all.at(-1);
+    if (!chosen) return undefined;
+    const own = all.filter(({ header }) => header === chosen.header);
+    const build = (sections: IniSection[]) => this.buildEntry(name, sections, own[0]?.line);
+    const entry = build(own);
+    if (this.shared.length === 0) return entry;
+
+    const inherited = build(this.shared);
+    const settings = new Map([...inherited.settings, ...entry.settings]);
+    return { ...entry, settings, problem: entry.problem ?? inherited.problem };
+  }
+
+  entries(): Entries {
+    return new Map(this.names().map((name) => [name, this.entry(name) as Entry]));
+  }
+
+  /** Explains a header that was probably meant for the label, but does not declare it. */
+  findSlip(name: string): string | undefined {
+    const meant = (header: string) => header.trim().replace(/^profiles?\s+/i, '') === name;
+    const slip = this.sections.find(({ header }) => meant(header) && !this.identify(header));
+    if (!slip) return undefined;
+    const where = describeOrigin({ file: this.file, line: slip.line });
+    return `${where} has [${slip.header}], which in that file must be written ${formatHeader(this.dialect, name)}.`;
+  }
+
+  private identify(header: string): [SectionKind, string] | undefined {
+    const text = header.trim();
+    if (this.dialect === 'credentials') {
+      return !text || text === 'DEFAULT' || /^profile\s/.test(text) ? undefined : ['profile', text];
+    }
+    if (text === 'default') return ['profile', text];
+    const words = PLAIN_HEADER.exec(text)?.slice(1) ?? splitWords(text) ?? [];
+    const [kind = '', name] = words;
+    return words.length === 2 && name && Object.hasOwn(this.named, kind) ? [kind as SectionKind, name] : undefined;
+  }
+
+  private buildEntry(name: string, sections: IniSection[], line?: number): Entry {
+    const entry: Entry = { name, file: this.file, line, settings: new Map() };
+    for (const setting of sections.flatMap(({ settings }) => settings)) {
+      entry.problem ??= this.findStrayIndent(setting);
+      addSetting(entry, setting.key, { value: wholeValue(setting), file: this.file, line: setting.line });
+    }
+    return entry;
+  }
+
+  /** To the AWS CLI an indented line is part of the value above, though its author meant a setting or a header. */
+  private findStrayIndent({ key, value, continuation }: IniSetting): Failure | undefined {
+    const isSingleLine = KNOWN_SETTINGS.has(key) && !COMMAND_SETTINGS.includes(key);
+    const looksSeparate = (text: string) =>
+      text.startsWith('[') || KNOWN_SETTINGS.has(/^\w+(?=\s*=)/.exec(text)?.[0].toLowerCase() ?? '');
+    const stray = continuation?.find(({ text }) => isSingleLine || (value && looksSeparate(text)));
+    return (
+      stray &&
+      failureAt(
+        { file: this.file, line: stray.line },
+        `this line is indented, which makes it part of the value of ${key}`,
+        'Remove the spaces in front of it.',
+      )
+    );
+  }
+}
+
+export function formatHeader(dialect: Dialect, name: string, kind: SectionKind = 'profile'): string {
+  return dialect === 'credentials' || (name === 'default' && kind === 'profile')
+    ? `[${name}]`
+    : `[${kind} ${quote(name)}]`;
+}

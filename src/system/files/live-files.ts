@@ -1,0 +1,38 @@
+import { readdirSync, readFileSync, rmSync, unlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { attempt } from '../errors.js';
+import { isOwnerAlive, ownerTag } from '../processes/owners.js';
+import { inRuntimeFolder } from './runtime-folder.js';
+
+// A live file's name starts with its owner, so whoever comes after a killed process can clear up for it.
+
+export const TEMPORARY_SUFFIX = '.awsenv-tmp';
+
+let serial = 0;
+
+export function newLivePath(kind: string): string {
+  return inRuntimeFolder('live', `${ownerTag()}.${++serial}.${kind}`);
+}
+
+export function removeFile(path: string): void {
+  attempt(() => unlinkSync(path));
+}
+
+/** Removes the live files of dead processes, and gives the paths of the rest. */
+export function sweepLiveFiles(kind = ''): string[] {
+  const folder = inRuntimeFolder('live');
+  return readdirSync(folder)
+    .filter((name) => name.endsWith(kind))
+    .flatMap((name) => {
+      const path = join(folder, name);
+      if (isOwnerAlive(name.split('.', 1)[0] ?? '')) return [path];
+      if (name.endsWith('.pointer')) removePointedFile(path);
+      attempt(() => rmSync(path, { recursive: true, force: true }));
+      return [];
+    });
+}
+
+function removePointedFile(pointer: string): void {
+  const target = attempt(() => readFileSync(pointer, 'utf8'));
+  if (target?.endsWith(TEMPORARY_SUFFIX)) removeFile(target);
+}

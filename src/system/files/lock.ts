@@ -1,0 +1,53 @@
+import { basename } from 'node:path';
+import { digest } from '../digest.js';
+import { Failure } from '../errors.js';
+import { newLivePath, removeFile, sweepLiveFiles } from './live-files.js';
+import { notice } from '../terminal/output.js';
+import { canAsk } from '../terminal/terminal.js';
+import { MINUTE, SECOND, sleep } from '../time.js';
+import { createPrivateFile } from './write.js';
+
+/**
+ * Runs work while no other awsenv of this user holds the same name.
+ *
+ * Each contender leaves a claim and wins if it then sees no other. A claim names its process, so a killed holder
+ * frees the lock at once, and one that waits for a person keeps it. Locks that expire by age can do only one of these.
+ */
+export async function withLock<T>(name: string, work: () => T | Promise<T>): Promise<T> {
+  const kind = `${digest(name)}.lock`;
+  const claim = newLivePath(kind);
+  const rivals = () => sweepLiveFiles(kind).filter((path) => path !== claim);
+  const started = Date.now();
+  // A holder that was killed may have left more than its claim.
+  sweepLiveFiles();
+
+  for (;;) {
+    const [holder] = rivals();
+    if (holder) {
+      checkPatience(holder, Date.now() - started);
+    } else {
+      createPrivateFile(claim, '');
+      if (rivals().length === 0) break;
+      removeFile(claim);
+    }
+    await sleep(10 + Math.random() * 50);
+  }
+  try {
+    return await work();
+  } finally {
+    removeFile(claim);
+  }
+}
+
+function checkPatience(holder: string, waited: number): void {
+  if (waited < 5 * SECOND) return;
+  const pid = basename(holder).split('-', 1)[0] ?? '';
+  if (canAsk()) {
+    notice(`waiting for another awsenv (process ${pid}), which may be asking a question`);
+  } else if (waited > MINUTE) {
+    throw new Failure(
+      `gave up waiting for another awsenv (process ${pid})`,
+      'Answer its question or end it, then try again.',
+    );
+  }
+}

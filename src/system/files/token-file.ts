@@ -1,0 +1,48 @@
+import * as fs from 'node:fs';
+import { attempt } from '../errors.js';
+import { removeFile } from './live-files.js';
+import { withLock } from './lock.js';
+import { withoutInterruption } from '../processes/owners.js';
+import { readJsonIfWhole } from './read.js';
+import { createPrivateFile, followLinks, unwritable } from './write.js';
+
+const RESERVED_BYTES = 64 * 1024;
+
+const stagingPath = (file: string) => `${followLinks(file)}.awsenv-next`;
+
+/** Takes the lock of a token file, and first finishes a replacement that a killed process had written. */
+export function withTokenFile<T>(file: string, work: () => T | Promise<T>): Promise<T> {
+  return withLock(file, () => {
+    const staging = stagingPath(file);
+    const isNewer = attempt(() => fs.statSync(staging).mtimeMs >= fs.statSync(file).mtimeMs);
+    if (isNewer && readJsonIfWhole(staging)) fs.renameSync(staging, followLinks(file));
+    else removeFile(staging);
+    return work();
+  });
+}
+
+/**
+ * Stores what `renew` gives; undefined keeps the file. Call it inside `withTokenFile`.
+ * AWS spends a refresh token as it answers, so room for the new one is secured before AWS is asked.
+ */
+export function replaceToken(file: string, renew: () => Promise<string | undefined>): Promise<void> {
+  const staging = stagingPath(file);
+  return withoutInterruption(async () => {
+    try {
+      createPrivateFile(staging, ' '.repeat(RESERVED_BYTES));
+    } catch (error) {
+      throw unwritable(file, error);
+    }
+    const content = await renew().catch((error: unknown) => {
+      removeFile(staging);
+      throw error;
+    });
+    if (content === undefined) return removeFile(staging);
+
+    const descriptor = fs.openSync(staging, 'r+');
+    fs.ftruncateSync(descriptor, fs.writeSync(descriptor, content));
+    fs.fsyncSync(descriptor);
+    fs.closeSync(descriptor);
+    fs.renameSync(staging, followLinks(file));
+  });
+}

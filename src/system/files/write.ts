@@ -1,0 +1,91 @@
+import * as fs from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { attempt, Failure, reasonOf } from '../errors.js';
+import { newLivePath, removeFile, sweepLiveFiles, TEMPORARY_SUFFIX } from './live-files.js';
+import { writeAll } from '../terminal/output.js';
+import { isOwnerAlive, ownerTag } from '../processes/owners.js';
+
+/** Creates a file that must not exist yet, private from its first byte under any umask. */
+export function createPrivateFile(path: string, content: string | Buffer, finish?: (descriptor: number) => void): void {
+  let descriptor: number | undefined;
+  try {
+    descriptor = fs.openSync(path, 'wx', 0o600);
+    fs.fchmodSync(descriptor, 0o600);
+    writeAll(descriptor, content);
+    finish?.(descriptor);
+  } catch (error) {
+    if (descriptor !== undefined) removeFile(path);
+    throw unwritable(path, error);
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+}
+
+/** Swaps a file of the runtime folder in one step. Nothing there needs to survive a power cut. */
+export function replaceRuntimeFile(path: string, content: string | Buffer): void {
+  const temporary = newLivePath('tmp');
+  createPrivateFile(temporary, content);
+  fs.renameSync(temporary, path);
+}
+
+/** Swaps a lasting file in one step, through any symbolic link, keeping its owner and, unless told, its mode. */
+export function replaceFile(path: string, content: string | Buffer, mode?: number): void {
+  const target = followLinks(path);
+  const temporary = join(dirname(target), `.${ownerTag()}${TEMPORARY_SUFFIX}`);
+  const pointer = newLivePath('pointer');
+  try {
+    const old = fs.statSync(target, { throwIfNoEntry: false });
+    if (old && !old.isFile()) throw new Error('it is not a regular file');
+    // A rename would go through even where the user has write-protected the file.
+    if (old) fs.accessSync(target, fs.constants.W_OK);
+    makePrivateFolder(dirname(target));
+    sweepTemporaries(dirname(target));
+    createPrivateFile(pointer, temporary);
+    createPrivateFile(temporary, content, (descriptor) => {
+      if (old) attempt(() => fs.fchownSync(descriptor, old.uid, old.gid));
+      fs.fchmodSync(descriptor, mode ?? (old ? old.mode & 0o7777 : 0o600));
+      fs.fsyncSync(descriptor);
+    });
+    fs.renameSync(temporary, target);
+  } catch (error) {
+    removeFile(temporary);
+    throw unwritable(path, error);
+  } finally {
+    removeFile(pointer);
+  }
+}
+
+export function makePrivateFolder(folder: string): void {
+  const umask = process.umask(0o077);
+  try {
+    fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  } finally {
+    process.umask(umask);
+  }
+}
+
+/** Unlike realpath, this also follows a link whose target does not exist yet. */
+export function followLinks(path: string, hopsLeft = 32): string {
+  const folder = attempt(() => fs.realpathSync(dirname(path))) ?? dirname(path);
+  const link = hopsLeft > 0 ? attempt(() => fs.readlinkSync(path)) : undefined;
+  return link === undefined ? join(folder, basename(path)) : followLinks(resolve(folder, link), hopsLeft - 1);
+}
+
+// Pointers go with the runtime folder at a reboot, so the target's own folder is searched too.
+function sweepTemporaries(folder: string): void {
+  sweepLiveFiles();
+  for (const name of fs.readdirSync(folder)) {
+    const isLeftOver = name.endsWith(TEMPORARY_SUFFIX) && !isOwnerAlive(name.slice(1, -TEMPORARY_SUFFIX.length));
+    if (isLeftOver) removeFile(join(folder, name));
+  }
+}
+
+export function unwritable(path: string, error: unknown): Failure {
+  const cause = error instanceof Failure ? (error.cause ?? error) : error;
+  const failure = new Failure(
+    `cannot write ${path}: ${reasonOf(cause)}`,
+    'That file is as it was. Free some space or make it and its folder writable, then try again.',
+  );
+  failure.cause = cause;
+  return failure;
+}

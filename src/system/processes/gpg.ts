@@ -1,0 +1,77 @@
+import { readlinkSync } from 'node:fs';
+import { execa } from 'execa';
+import { AnswerNeeded, attempt, Failure } from '../errors.js';
+import { runHelper } from './helper.js';
+import { MAX_FILE_BYTES } from '../limits.js';
+import { canAsk } from '../terminal/terminal.js';
+
+function runGpg(parameters: string[], input: string | Buffer, environment?: Record<string, string>) {
+  return runHelper({
+    title: 'gpg',
+    command: ['gpg', '--batch', '--no-tty', '--no-auto-key-locate', ...parameters],
+    hint: 'Check that GnuPG is installed and works.',
+    input,
+    environment,
+    maxBytes: MAX_FILE_BYTES,
+    captureErrors: true,
+  });
+}
+
+export async function gpgDecrypt(file: string, encrypted: Buffer, mayAsk: boolean): Promise<Buffer> {
+  const asks = mayAsk && canAsk();
+  const { succeeded, stdout, stderr } = await runGpg(
+    ['--status-fd', '2', ...(asks ? [] : ['--pinentry-mode', 'error']), '--output', '-', '--decrypt'],
+    encrypted,
+    asks ? await terminalForAgent() : {},
+  );
+  // gpg also fails for a signature that it cannot check, though the file has opened.
+  if (succeeded || (stderr.includes('DECRYPTION_OKAY') && !stderr.includes('BADSIG'))) return stdout;
+  if (!asks && /NEED_PASSPHRASE|ERROR pkdecrypt_failed \d*[1-9]|No pinentry/.test(stderr)) {
+    throw new AnswerNeeded(
+      `${file} is locked, and no question can be asked here`,
+      'Launch the label once in a terminal, so that gpg can ask for the passphrase.',
+    );
+  }
+  throw new Failure(`cannot decrypt ${file}: ${complaint(stderr)}`, `Check that gpg --decrypt opens it.`);
+}
+
+/** Only a key whose secret half is here will do, since a file that nobody can open is a lost key. */
+export async function gpgFingerprint(recipient: string): Promise<string> {
+  const listing = await runGpg(['--with-colons', '--list-secret-keys', '--', recipient], '');
+  const usable = [...listing.stdout.toString().matchAll(/^sec:(?:[^:]*:){10}[a-zA-Z]*E.*\r?\nfpr:+(\w+):/gm)];
+  const fingerprint = usable[0]?.[1];
+  if (!fingerprint || usable.length > 1) {
+    throw new Failure(
+      `cannot encrypt to ${recipient}: ${fingerprint ? 'several keys match' : 'gpg has no secret key of that name that can decrypt'}`,
+      'Give the address or fingerprint of one key from gpg --list-secret-keys.',
+    );
+  }
+  return fingerprint;
+}
+
+/** The key is trusted as it is, so it must come from `gpgFingerprint`. */
+export async function gpgEncrypt(plain: string | Buffer, fingerprint: string): Promise<Buffer> {
+  const { succeeded, stdout, stderr } = await runGpg(
+    ['--trust-model', 'always', '--recipient', fingerprint, '--output', '-', '--encrypt'],
+    plain,
+  );
+  if (succeeded) return stdout;
+  throw new Failure(`cannot encrypt to ${fingerprint}: ${complaint(stderr)}`, 'Check that gpg --encrypt works.');
+}
+
+function complaint(stderr: string): string {
+  const lines = stderr.match(/(?<=^gpg: ).*/gm) ?? ['gpg gave no reason'];
+  return lines.slice(-2).join('; ');
+}
+
+/** The agent opens the terminal by name, and an inherited GPG_TTY may be another window's. */
+async function terminalForAgent(): Promise<Record<string, string>> {
+  const streams = [0, 1, 2].map((descriptor) => attempt(() => readlinkSync(`/proc/self/fd/${descriptor}`)) ?? '');
+  const name = streams.find((path) => /^\/dev\/(pts\/|tty.)/.test(path)) ?? (await controllingTerminal());
+  return name ? { GPG_TTY: name } : {};
+}
+
+async function controllingTerminal(): Promise<string | undefined> {
+  const { stdout } = await execa('ps', ['-o', 'tty=', '-p', String(process.pid)], { reject: false, stdin: 'ignore' });
+  return /^\w[\w/]*$/.test(stdout.trim()) ? `/dev/${stdout.trim()}` : undefined;
+}

@@ -1,0 +1,80 @@
+import { closeSync } from 'node:fs';
+import { execa } from 'execa';
+import { attempt, Failure } from '../errors.js';
+import { MAX_REPLY_BYTES } from '../limits.js';
+import { debug } from '../terminal/output.js';
+import { canAsk, openTerminal, takeTurn } from '../terminal/terminal.js';
+import { MINUTE } from '../time.js';
+
+export interface Helper {
+  /** How errors name it. The arguments are never shown, since they may hold a secret. */
+  title: string;
+  command: string[];
+  hint: string;
+  input?: string | Buffer;
+  environment?: Record<string, string>;
+  maxBytes?: number;
+  /** Its stderr is returned, and the caller judges the exit status. */
+  captureErrors?: boolean;
+}
+
+interface HelperResult {
+  succeeded: boolean;
+  stdout: Buffer;
+  stderr: string;
+}
+
+/** Runs a program that supplies a secret. It may use the terminal, but never the command's stdin. */
+export function runHelper(helper: Helper): Promise<HelperResult> {
+  return canAsk() ? takeTurn(() => run(helper, openTerminal())) : run(helper, undefined);
+}
+
+async function run(helper: Helper, terminal: number | undefined): Promise<HelperResult> {
+  const { title, hint, input, maxBytes = MAX_REPLY_BYTES, captureErrors = false } = helper;
+  const [program = '', ...parameters] = helper.command;
+  const isUnattended = terminal === undefined;
+  debug(`running ${title}`);
+  const child = execa(program, parameters, {
+    ...(input === undefined ? { stdin: (terminal as 0 | undefined) ?? 'ignore' } : { input }),
+    stderr: captureErrors ? 'pipe' : 'inherit',
+    env: helper.environment,
+    encoding: 'buffer',
+    stripFinalNewline: false,
+    maxBuffer: maxBytes,
+    reject: false,
+    // A session of its own has no terminal, so a helper cannot ask where awsenv may not.
+    detached: isUnattended,
+  });
+
+  let stoppedFor: string | undefined;
+  const stop = (why: string) => {
+    stoppedFor ??= why;
+    attempt(() => child.pid && process.kill(isUnattended ? -child.pid : child.pid, 'SIGKILL'));
+    child.stdout.destroy();
+  };
+  const timer = isUnattended ? setTimeout(stop, MINUTE, 'it gave no answer within a minute') : undefined;
+  const stopOnExit = () => stop('awsenv ended');
+  let received = 0;
+  child.stdout.on('data', (chunk: Buffer) => {
+    received += chunk.length;
+    if (received > maxBytes) stop(`its output is over the limit of ${maxBytes / MAX_REPLY_BYTES} MiB`);
+  });
+  process.once('exit', stopOnExit);
+  const result = await child;
+  process.off('exit', stopOnExit);
+  clearTimeout(timer);
+  if (!isUnattended) closeSync(terminal);
+
+  const fail = (why: string) => new Failure(`${title} failed: ${why}`, hint);
+  if (stoppedFor) throw fail(stoppedFor);
+  if (result.signal) throw fail(`it was ended by ${result.signal}`);
+  if (result.exitCode === undefined) {
+    throw fail(result.code === 'ENOENT' ? `${program} was not found` : `${program} cannot be run (${result.code})`);
+  }
+  if (result.exitCode !== 0 && !captureErrors) throw fail(`it exited with status ${result.exitCode}`);
+  return {
+    succeeded: result.exitCode === 0,
+    stdout: Buffer.from(result.stdout),
+    stderr: Buffer.from(result.stderr ?? []).toString(),
+  };
+}
