@@ -23,4 +23,14 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
   },
   importDirection,
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/main.ts', 'src/system/process-variables.ts'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['env', 'cwd', 'chdir'].map((property) => ({ object: 'process', property, message: 'Read the context.' })),
+      ],
+    },
+  },
 );

@@ -4,7 +4,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
+import { homeOf } from './system/context.js';
 import { readCodeCache, writeCodeCache } from './system/files/code-cache.js';
+import { captureVariables } from './system/process-variables.js';
 
 declare const PACK_OF_CHUNK: Record<string, string>;
 
@@ -20,6 +22,8 @@ interface Pack {
   isCacheBehind?: boolean;
 }
 
+const variables = captureVariables();
+const whereabouts = { home: homeOf(variables), variables };
 const packs = new Map<string, Pack>();
 const modules = new Map<string, Module>();
 
@@ -40,7 +44,7 @@ function load(name: string): unknown {
 
 function compile(file: string): Pack {
   const filename = join(__dirname, file);
-  const cache = readCodeCache(file);
+  const cache = readCodeCache(whereabouts, file);
   const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData: cache?.code });
   const cached = new Set(script.cachedDataRejected ? [] : cache?.chunks);
   return { script, cached, chunks: script.runInThisContext() as Pack['chunks'] };
@@ -49,7 +53,7 @@ function compile(file: string): Pack {
 // At the end, so that the cache holds the functions that ran too.
 process.once('exit', () => {
   for (const [file, { script, cached, isCacheBehind }] of packs) {
-    if (isCacheBehind) writeCodeCache(file, { chunks: [...cached], code: script.createCachedData() });
+    if (isCacheBehind) writeCodeCache(whereabouts, file, { chunks: [...cached], code: script.createCachedData() });
   }
 });
 load('./main.js');

@@ -1,20 +1,32 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { constants } from 'node:os';
 import { dispatch } from './cli/dispatch.js';
-// For its effect: it takes stock before anything else is opened.
-import './launch/descriptors.js';
 import type { Ending } from './launch/ending.js';
-import { leaveOuterLaunch } from './launch/nesting.js';
+import { withoutOuterLaunch } from './launch/nesting.js';
+import { homeOf, type Context } from './system/context.js';
 import { attempt } from './system/errors.js';
+import { captureVariables } from './system/process-variables.js';
 import { dieBySignal } from './system/processes/owners.js';
+import { showDebugLines } from './system/terminal/output.js';
 
 // Without a listener, this signal opens Node's inspector, and with it the keys in this process.
 process.on('SIGUSR1', () => undefined);
 // Node's warnings about libraries would land in the command's stderr.
 process.removeAllListeners('warning');
 
-leaveOuterLaunch();
-void dispatch(process.argv.slice(2)).then(end);
+void dispatch(captureContext(), process.argv.slice(2)).then(end);
+
+function captureContext(): Context {
+  const received = captureVariables();
+  if (received.AWSENV_DEBUG === '1') showDebugLines();
+  return {
+    home: homeOf(received),
+    variables: withoutOuterLaunch(received),
+    received,
+    folder: attempt(() => process.cwd()),
+    asking: { terminal: true },
+  };
+}
 
 function end({ status, signal }: Ending): void {
   if (signal) attempt(() => dieBySignal(signal));

@@ -1,5 +1,6 @@
-import type { AwsFile } from '../profiles/formats/aws-file.js';
 import { flagOf, valueOf, type Settings } from '../profiles/entry.js';
+import type { AwsFile } from '../profiles/formats/aws-file.js';
+import { pickVariables, type Context, type Variables } from '../system/context.js';
 import { expandPath } from '../system/files/paths.js';
 
 const SERVICES = ['sts', 'sso', 'sso_oidc', 'iam', 'signin'] as const;
@@ -13,11 +14,13 @@ export interface Connection {
   caBundle?: string;
   useFips: boolean;
   useDualstack: boolean;
+  /** HTTPS_PROXY and its kin. */
+  proxyVariables: Variables;
 }
 
 /** Reads AWS's own settings in the AWS CLI's order: the variables, the `services` block, then the profile. */
-export function connectionFor(settings: Settings, config: AwsFile, region: string): Connection {
-  const variable = (key: string) => process.env[`AWS_${key.toUpperCase()}`] || undefined;
+export function connectionFor(context: Context, settings: Settings, config: AwsFile, region: string): Connection {
+  const variable = (key: string) => context.variables[`AWS_${key.toUpperCase()}`] || undefined;
   const flag = (key: string) =>
     variable(key) ? variable(key)?.toLowerCase() === 'true' : (flagOf(settings, key) ?? false);
   const blocks = config.entry(valueOf(settings, 'services') ?? '', 'services')?.settings;
@@ -32,8 +35,9 @@ export function connectionFor(settings: Settings, config: AwsFile, region: strin
   return {
     region,
     endpoints: Object.fromEntries(services.map((service) => [service, endpointOf(service)])),
-    caBundle: caBundle && expandPath(caBundle),
+    caBundle: caBundle && expandPath(context, caBundle),
     useFips: flag('use_fips_endpoint'),
     useDualstack: flag('use_dualstack_endpoint'),
+    proxyVariables: pickVariables(context.variables, (name) => /^(https?|no)_proxy$/i.test(name)),
   };
 }

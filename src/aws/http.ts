@@ -6,9 +6,9 @@ import { NodeHttpHandler } from '@smithy/node-http-handler';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { errorCode, Failure, reasonOf } from '../system/errors.js';
+import { readText } from '../system/files/read.js';
 import { MAX_REPLY_BYTES } from '../system/limits.js';
 import { debug, notice } from '../system/terminal/output.js';
-import { readText } from '../system/files/read.js';
 import { SECOND } from '../system/time.js';
 import { CLOCK_HINT, describeWrongClock } from './clock.js';
 import type { Connection } from './connection.js';
@@ -64,7 +64,7 @@ export class Transport {
 
   private async send(request: HttpRequest): Promise<{ response: HttpResponse; body: Buffer }> {
     const url = new URL(`${request.protocol}//${request.hostname}${request.port ? `:${request.port}` : ''}`);
-    const proxy = proxyFor(url);
+    const proxy = proxyFor(url, this.connection.proxyVariables);
     const signal = AbortSignal.timeout(TIMEOUT);
     const agent = createAgent(url, proxy, { ca: readCaBundle(this.connection.caBundle), signal });
     const handler = new NodeHttpHandler({ httpAgent: agent, httpsAgent: agent });

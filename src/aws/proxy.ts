@@ -1,8 +1,9 @@
+import type { Variables } from '../system/context.js';
 import { Failure } from '../system/errors.js';
 
 /** The proxy for a URL, by the rules of curl and the AWS CLI: a name in NO_PROXY covers its subdomains too. */
-export function proxyFor(url: URL): URL | undefined {
-  const variable = (name: string) => process.env[name] || process.env[name.toUpperCase()] || '';
+export function proxyFor(url: URL, variables: Variables): URL | undefined {
+  const variable = (name: string) => variables[name] || variables[name.toUpperCase()] || '';
   const name = url.protocol === 'https:' ? 'https_proxy' : 'http_proxy';
   const proxy = variable(name);
   const exceptions = variable('no_proxy')

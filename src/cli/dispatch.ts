@@ -1,7 +1,7 @@
 import { LAUNCH_FAILED, type Ending } from '../launch/ending.js';
+import { withoutTerminal, type Context } from '../system/context.js';
 import { Failure, UsageFailure } from '../system/errors.js';
 import { report, silenceNotices } from '../system/terminal/output.js';
-import { forbidQuestions } from '../system/terminal/terminal.js';
 import { commandOf, type Arguments, type CommandName } from './grammar.js';
 import { readOptions, scan, usageFailure, type Scan } from './scan.js';
 
@@ -12,22 +12,25 @@ const WRONG_USAGE = 2;
 const SHORT_PATH: CommandName[] = ['run', 'export', 'init'];
 
 /** What the shell snippets and a `--refresh` config call. They are spelled as options so that no label is lost. */
-const CALLBACKS = new Map<string | undefined, () => Promise<{ run(words: string[]): Promise<Ending | void> }>>([
+const CALLBACKS = new Map<
+  string | undefined,
+  () => Promise<{ run(context: Context, words: string[]): Promise<Ending | void> }>
+>([
   ['--complete', () => import('./callbacks/complete.js')],
   ['--renew', () => import('./callbacks/renew.js')],
   ['--credentials', () => import('./callbacks/credentials.js')],
 ]);
 
 /** Runs a command line, reports any failure, and says how the process is to end. */
-export async function dispatch(argv: string[]): Promise<Ending> {
+export async function dispatch(context: Context, argv: string[]): Promise<Ending> {
   let isLaunch = false;
   try {
     const callback = CALLBACKS.get(argv[0]);
-    if (callback) return (await (await callback()).run(argv.slice(1))) ?? { status: 0 };
+    if (callback) return (await (await callback()).run(context, argv.slice(1))) ?? { status: 0 };
 
     const found = scan(argv);
     isLaunch = found.name ? found.name === 'run' : found.words.length > 0 || found.commandStart !== undefined;
-    return (await runCommand(found, argv, isLaunch)) ?? { status: 0 };
+    return (await runCommand(context, found, argv, isLaunch)) ?? { status: 0 };
   } catch (error) {
     report(error);
     const usual = isLaunch ? LAUNCH_FAILED : error instanceof UsageFailure ? WRONG_USAGE : FAILED;
@@ -35,7 +38,7 @@ export async function dispatch(argv: string[]): Promise<Ending> {
   }
 }
 
-async function runCommand(found: Scan, argv: string[], isLaunch: boolean): Promise<Ending | void> {
+async function runCommand(context: Context, found: Scan, argv: string[], isLaunch: boolean): Promise<Ending | void> {
   const name = found.name ?? (isLaunch ? 'run' : undefined);
   const has = (option: string) => found.written.some((written) => written.name === option);
   if (has('help')) return (await import('./commands/help.js')).printHelp(name);
@@ -43,12 +46,11 @@ async function runCommand(found: Scan, argv: string[], isLaunch: boolean): Promi
 
   const input = await parse(name ?? 'run', found, argv);
   if (input.options.quiet) silenceNotices();
-  if (input.options['no-input']) forbidQuestions();
   const { run } = await (name ? commandOf(name).load() : import('./commands/overview.js'));
-  return run(input);
+  return run({ ...input, context: input.options['no-input'] ? withoutTerminal(context) : context });
 }
 
-async function parse(name: CommandName, found: Scan, argv: string[]): Promise<Arguments> {
+async function parse(name: CommandName, found: Scan, argv: string[]): Promise<Omit<Arguments, 'context'>> {
   const { options, words } = SHORT_PATH.includes(name)
     ? { options: readOptions(found), words: found.words }
     : (await import('./yargs.js')).parseWithYargs(name, found.own);

@@ -1,7 +1,9 @@
 import type { Ending } from '../launch/ending.js';
+import type { Context } from '../system/context.js';
 import type { OptionName, Options } from './options.js';
 
 export interface Arguments {
+  context: Context;
   options: Options;
   /** What the synopsis names, such as the label. */
   words: string[];

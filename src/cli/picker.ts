@@ -7,9 +7,10 @@ import { valueOf } from '../profiles/entry.js';
 import { listLabels } from '../profiles/listing.js';
 import { FIRST_LABEL_HINT } from '../profiles/missing-label.js';
 import { accountOf } from '../profiles/profile.js';
+import type { Context } from '../system/context.js';
 import { AnswerNeeded, attempt, Failure } from '../system/errors.js';
-import { notice } from '../system/terminal/output.js';
 import { dieBySignal } from '../system/processes/owners.js';
+import { notice } from '../system/terminal/output.js';
 import { openTerminal } from '../system/terminal/terminal.js';
 import { alignColumns } from './table.js';
 
@@ -38,7 +39,7 @@ export async function pickLabel(catalogue: Catalogue, query = ''): Promise<strin
   const matches = filter(choices, query, 'value');
   const [first] = matches;
   if (!first) throw new Failure(`no label matches "${query}"`, 'awsenv list shows them all.');
-  if (!query || matches.length > 1) return choose(matches);
+  if (!query || matches.length > 1) return choose(catalogue.context, matches);
   notice(`"${query}" matches ${first.value}`);
   return first.value;
 }
@@ -47,8 +48,8 @@ function filter(choices: Choice[], query: string | undefined, key: keyof Choice)
   return query?.trim() ? fuzzysort.go(query, choices, { key, limit: 0, threshold: 0 }).map(({ obj }) => obj) : choices;
 }
 
-async function choose(choices: Choice[]): Promise<string> {
-  const [keyboard, screen] = [openTerminal(), openTerminal()];
+async function choose(context: Context, choices: Choice[]): Promise<string> {
+  const [keyboard, screen] = [openTerminal(context), openTerminal(context)];
   if (keyboard === undefined || screen === undefined) {
     throw new AnswerNeeded('a label must be chosen, and no question can be asked here', 'Name the label in full.');
   }

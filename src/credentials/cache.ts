@@ -1,11 +1,12 @@
 import { readdirSync, statSync } from 'node:fs';
+import type { Context } from '../system/context.js';
 import { digest } from '../system/digest.js';
 import { attempt } from '../system/errors.js';
 import { removeFile } from '../system/files/live-files.js';
 import { readJsonIfWhole } from '../system/files/read.js';
 import { inRuntimeFolder } from '../system/files/runtime-folder.js';
-import { HOUR, MINUTE, SECOND } from '../system/time.js';
 import { replaceRuntimeFile } from '../system/files/write.js';
+import { HOUR, MINUTE, SECOND } from '../system/time.js';
 import { cacheKey } from './plan.js';
 import type { Credentials, Plan } from './types.js';
 
@@ -21,19 +22,21 @@ interface CacheEntry {
   account?: string;
 }
 
-const pathOf = (key: string) => inRuntimeFolder('cache', `${key}.json`);
+const pathOf = (context: Context, key: string) => inRuntimeFolder(context, 'cache', `${key}.json`);
 
 // The check covers the name too, so that a file copied from another entry is refused like a damaged one.
 const checkOf = (key: string, entry: unknown) => digest(`${VERSION} ${key} ${JSON.stringify(entry)}`);
 
-export function readCache(key: string): CacheEntry {
-  const { entry, check } = readJsonIfWhole(pathOf(key)) ?? {};
+export function readCache(context: Context, key: string): CacheEntry {
+  const { entry, check } = readJsonIfWhole(pathOf(context, key)) ?? {};
   return check === checkOf(key, entry) ? (entry as CacheEntry) : {};
 }
 
 /** A cache that cannot be written only costs the next launch some time. */
-export function writeCache(key: string, entry: CacheEntry): void {
-  attempt(() => replaceRuntimeFile(pathOf(key), JSON.stringify({ entry, check: checkOf(key, entry) })));
+export function writeCache(context: Context, key: string, entry: CacheEntry): void {
+  attempt(() =>
+    replaceRuntimeFile(context, pathOf(context, key), JSON.stringify({ entry, check: checkOf(key, entry) })),
+  );
 }
 
 export function renewalTime({ expiresAt = Infinity, issuedAt = 0 }: Credentials): number {
@@ -49,7 +52,7 @@ export function isFresh(credentials: Credentials, minTtl?: number): boolean {
 
 /** What the cache holds for the first `length` steps of a plan. */
 export function lookUp(plan: Plan, length = plan.steps.length): { credentials?: Credentials; isFresh: boolean } {
-  const { credentials } = plan.request.noCache ? {} : readCache(cacheKey(plan, length));
+  const { credentials } = plan.request.noCache ? {} : readCache(plan.context, cacheKey(plan, length));
   return { credentials, isFresh: credentials !== undefined && isFresh(credentials, minTtlFor(plan, length)) };
 }
 
@@ -59,9 +62,12 @@ export function minTtlFor(plan: Plan, length: number): number | undefined {
   return after.every(({ kind }) => kind === 'session') ? plan.request.minTtl : undefined;
 }
 
-export function forgetCached(matches: (entry: CacheEntry, path: string) => boolean = () => true): void {
-  for (const name of readdirSync(inRuntimeFolder('cache'))) {
-    const path = inRuntimeFolder('cache', name);
+export function forgetCached(
+  context: Context,
+  matches: (entry: CacheEntry, path: string) => boolean = () => true,
+): void {
+  for (const name of readdirSync(inRuntimeFolder(context, 'cache'))) {
+    const path = inRuntimeFolder(context, 'cache', name);
     const entry = (readJsonIfWhole(path)?.entry ?? {}) as CacheEntry;
     if (matches(entry, path)) removeFile(path);
   }
@@ -69,10 +75,10 @@ export function forgetCached(matches: (entry: CacheEntry, path: string) => boole
 
 let isSwept = false;
 
-export function forgetExpired(): void {
+export function forgetExpired(context: Context): void {
   if (isSwept) return;
   isSwept = true;
-  forgetCached(({ credentials, account }, path) => {
+  forgetCached(context, ({ credentials, account }, path) => {
     const writtenAt = account ? attempt(() => statSync(path).mtimeMs) : undefined;
     return (credentials?.expiresAt ?? (writtenAt ?? Infinity) + LONGEST_SESSION) < Date.now();
   });

@@ -81,7 +81,7 @@ export class Chain {
       settingOf(profile.settings, 'source_profile'),
       settingOf(profile.settings, 'credential_source'),
     ];
-    if (ambient && !named) return { steps: [credentialSourceStep(profile, ambient)] };
+    if (ambient && !named) return { steps: [credentialSourceStep(this.catalogue.context, profile, ambient)] };
     if (!named || ambient) {
       const has = named ? 'both source_profile and credential_source' : 'neither source_profile nor credential_source';
       throw failureAt(originOf(profile, 'role_arn'), `${profile.name} has ${has}`, 'A role needs exactly one of them.');
@@ -120,7 +120,7 @@ export class Chain {
   }
 
   private async source(profile: Profile): Promise<Step> {
-    const step = sourceStep(profile, this.catalogue.aws.config);
+    const step = sourceStep(this.catalogue, profile);
     if (step) return step;
     const { findSlips } = await import('../profiles/missing-label.js');
     const wayOut = profile.settings.has('sso_session')

@@ -3,10 +3,10 @@ import { Failure } from '../system/errors.js';
 import type { Plan } from './types.js';
 
 /** For a label with `awsenv_confirm`, the user types its name before anything is done with it. */
-export async function confirmLabel({ label, profile }: Plan, yes: boolean): Promise<void> {
+export async function confirmLabel({ context, label, profile }: Plan, yes: boolean): Promise<void> {
   if (!flagOf(profile.settings, 'awsenv_confirm') || yes) return;
   const { ask } = await import('../system/terminal/questions.js');
-  const answer = await ask({
+  const answer = await ask(context, {
     prompt: `Type ${profile.name} to go on: `,
     otherwise: { need: `${label} needs confirmation (awsenv_confirm)`, wayOut: 'Pass --yes to go ahead.' },
   });

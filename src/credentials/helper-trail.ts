@@ -1,3 +1,4 @@
+import type { Context } from '../system/context.js';
 import { attempt, failureAt } from '../system/errors.js';
 import { MAX_CHAIN_LINKS } from '../system/limits.js';
 import type { Plan, StepOf } from './types.js';
@@ -8,18 +9,18 @@ const VARIABLE = 'AWSENV_HELPER_TRAIL';
 
 type Trail = [name: string, fingerprint: string][];
 
-function readTrail(): Trail {
-  return attempt(() => (JSON.parse(process.env[VARIABLE] ?? '') as Trail).map(([name, id]) => [name, id])) ?? [];
+function readTrail({ variables }: Context): Trail {
+  return attempt(() => (JSON.parse(variables[VARIABLE] ?? '') as Trail).map(([name, id]) => [name, id])) ?? [];
 }
 
-export function trailVariable({ origin, command }: StepOf<'process'>): Record<string, string> {
-  return { [VARIABLE]: JSON.stringify([...readTrail(), [origin.name, command.fingerprint]]) };
+export function trailVariable(context: Context, { origin, command }: StepOf<'process'>): Record<string, string> {
+  return { [VARIABLE]: JSON.stringify([...readTrail(context), [origin.name, command.fingerprint]]) };
 }
 
 /** Must come before any lock is taken: the awsenv above holds the same one, and waits for this one. */
-export function refuseHelperCycle({ steps: [first] }: Plan): void {
+export function refuseHelperCycle({ context, steps: [first] }: Plan): void {
   if (first?.kind !== 'process') return;
-  const trail = readTrail();
+  const trail = readTrail(context);
   const names = [...trail.map(([name]) => name), first.origin.name].join(' -> ');
   const hint = 'Point credential_process at a label that has credentials of its own.';
   if (trail.some(([, fingerprint]) => fingerprint === first.command.fingerprint)) {

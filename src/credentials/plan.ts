@@ -3,6 +3,7 @@ import { isRegionName, partitionOfRegion } from '../aws/partitions.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { settingOf } from '../profiles/entry.js';
 import type { Profile } from '../profiles/profile.js';
+import type { Context } from '../system/context.js';
 import { digest } from '../system/digest.js';
 import { Failure, failureAt } from '../system/errors.js';
 import { Chain } from './chain.js';
@@ -22,15 +23,17 @@ export async function planProfile(
   profile: Profile,
   request: Request,
 ): Promise<Plan> {
+  const { context } = catalogue;
   const chain = new Chain(catalogue, request);
   const steps = await chain.stepsFor(profile);
   const region = request.region ?? regionOf(profile);
   const connection = connectionFor(
+    context,
     profile.settings,
     catalogue.aws.config,
-    region ?? inheritedRegion() ?? impliedRegion(steps),
+    region ?? inheritedRegion(context) ?? impliedRegion(steps),
   );
-  return { label, profile, steps, request, region, connection, pin: pinOf(profile), notices: chain.notices };
+  return { context, label, profile, steps, request, region, connection, pin: pinOf(profile), notices: chain.notices };
 }
 
 /** Names the result of the first `length` steps. Any edit that could change that result changes the name. */
@@ -48,9 +51,9 @@ function regionOf(profile: Profile): string | undefined {
   throw failureAt(region, `${region.value} is not a region`, 'Write it like us-east-1, with no quotes.');
 }
 
-function inheritedRegion(): string | undefined {
-  const name = process.env.AWS_REGION ? 'AWS_REGION' : 'AWS_DEFAULT_REGION';
-  const region = process.env[name] || undefined;
+function inheritedRegion({ variables }: Context): string | undefined {
+  const name = variables.AWS_REGION ? 'AWS_REGION' : 'AWS_DEFAULT_REGION';
+  const region = variables[name] || undefined;
   if (!region || isRegionName(region)) return region;
   throw new Failure(`${name} is not a region: ${region}`, 'Unset it, or pass --region.');
 }

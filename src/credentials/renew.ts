@@ -39,7 +39,7 @@ async function renewUnderLock(plan: Plan, length: number, source: Source): Promi
   if (plan.request.noCache) return mint(plan, length, source);
   const key = cacheKey(plan, length);
   const seen = lookUp(plan, length).credentials;
-  return withLock(key, async () => {
+  return withLock(plan.context, key, async () => {
     const { credentials: cached, isFresh: isCachedFresh } = lookUp(plan, length);
     const isJustRenewed =
       cached && cached.accessKeyId !== seen?.accessKeyId && isFresh(cached, minTtlFor(plan, length) ?? 0);
@@ -49,8 +49,11 @@ async function renewUnderLock(plan: Plan, length: number, source: Source): Promi
     const [first] = plan.steps;
     // Without both a token and an end, these may be long-term keys.
     if (credentials.sessionToken && credentials.expiresAt) {
-      forgetExpired();
-      writeCache(key, { credentials, tokenName: first?.kind === 'sso' ? tokenName(first.portal) : undefined });
+      forgetExpired(plan.context);
+      writeCache(plan.context, key, {
+        credentials,
+        tokenName: first?.kind === 'sso' ? tokenName(first.portal) : undefined,
+      });
     }
     return credentials;
   });
@@ -79,11 +82,11 @@ async function runStep(plan: Plan, length: number, source: Source): Promise<Cred
     case 'sso':
       return (await import('./steps/sso.js')).fromIdentityCenter(step, plan);
     case 'process':
-      return (await import('./steps/process.js')).fromProcess(step);
+      return (await import('./steps/process.js')).fromProcess(step, plan);
     case 'login':
       return (await import('./steps/login.js')).fromAwsLogin(step, plan);
     case 'machine':
-      return (await import('./steps/machine.js')).fromMachine(step);
+      return (await import('./steps/machine.js')).fromMachine(step, plan);
     case 'web-identity':
       return (await import('./steps/sts.js')).fromWebIdentity(step, plan);
     case 'session':

@@ -39,10 +39,10 @@ async function resolveSteps(plan: Plan, length: number): Promise<Credentials> {
 /** Asks STS once for credentials that do not say whose they are. */
 export async function findAccount(plan: Plan, credentials: Credentials): Promise<string> {
   const key = digest(JSON.stringify(['account', credentials.accessKeyId, plan.connection.endpoints.sts]));
-  const known = credentials.account ?? (plan.request.noCache ? undefined : readCache(key).account);
+  const known = credentials.account ?? (plan.request.noCache ? undefined : readCache(plan.context, key).account);
   if (known) return known;
   const { getCallerIdentity } = await import('../aws/sts.js');
   const { account } = await getCallerIdentity(plan.connection, credentials);
-  if (!plan.request.noCache) writeCache(key, { account });
+  if (!plan.request.noCache) writeCache(plan.context, key, { account });
   return account;
 }

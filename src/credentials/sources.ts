@@ -1,5 +1,5 @@
 import { partitionOfArn } from '../aws/partitions.js';
-import type { AwsFile } from '../profiles/formats/aws-file.js';
+import type { Catalogue } from '../profiles/catalogue.js';
 import {
   fingerprint,
   KEY_ID,
@@ -12,13 +12,14 @@ import {
 } from '../profiles/entry.js';
 import { sourceKindOf, type Profile } from '../profiles/profile.js';
 import { portalOfProfile } from '../sso/portal.js';
+import type { Context } from '../system/context.js';
 import { failureAt, type Origin } from '../system/errors.js';
 import { expandPath } from '../system/files/paths.js';
 import type { Secret, Step, StepOf } from './types.js';
 
 // The first step of a plan: credentials that come from no other profile.
 
-export function sourceStep(profile: Profile, config: AwsFile): Step | undefined {
+export function sourceStep({ context, aws: { config } }: Catalogue, profile: Profile): Step | undefined {
   const { settings, name } = profile;
   const required = (key: string, because: string): Setting => {
     const setting = settingOf(settings, key);
@@ -31,7 +32,7 @@ export function sourceStep(profile: Profile, config: AwsFile): Step | undefined 
       return {
         kind: 'web-identity',
         origin: originOf(profile, 'web_identity_token_file'),
-        tokenFile: expandPath(valueOf(settings, 'web_identity_token_file') ?? ''),
+        tokenFile: expandPath(context, valueOf(settings, 'web_identity_token_file') ?? ''),
         roleArn: required('role_arn', 'web_identity_token_file').value,
         sessionName: valueOf(settings, 'role_session_name'),
       };
@@ -60,9 +61,8 @@ export function sourceStep(profile: Profile, config: AwsFile): Step | undefined 
   }
 }
 
-export function credentialSourceStep(profile: Profile, source: Setting): Step {
+export function credentialSourceStep({ variables: env }: Context, profile: Profile, source: Setting): Step {
   const origin = originOf(profile, 'credential_source');
-  const { env } = process;
   if (source.value === 'Ec2InstanceMetadata') return { kind: 'machine', origin, source: source.value };
   if (source.value === 'EcsContainer') {
     const address = env.AWS_CONTAINER_CREDENTIALS_RELATIVE_URI || env.AWS_CONTAINER_CREDENTIALS_FULL_URI;

@@ -3,6 +3,7 @@ import type { Connection } from '../aws/connection.js';
 import type { Setting } from '../profiles/entry.js';
 import type { Profile } from '../profiles/profile.js';
 import type { Portal } from '../sso/portal.js';
+import type { Context } from '../system/context.js';
 import type { Origin } from '../system/errors.js';
 
 export interface Credentials extends Signer {
@@ -58,6 +59,7 @@ export type StepOf<Kind extends Step['kind']> = Extract<Step, { kind: Kind }>;
 
 /** How a label becomes credentials. Each step takes the result of the one before. */
 export interface Plan {
+  context: Context;
   label: string;
   profile: Profile;
   steps: Step[];

@@ -4,11 +4,16 @@ import { attempt } from '../system/errors.js';
 const FOLDER = '/proc/self/fd';
 const CLOSE_ON_EXEC = 0o2000000;
 
+let inherited: number[] | undefined;
+
 /**
  * The descriptors above stderr that awsenv was started with, as from `3<file` or zsh's `<(…)`. Node marks the
  * low ones close-on-exec, so they must be handed on by number. Linux only.
+ * The first call must come before awsenv opens anything that stays open, which would pass for one of them.
  */
-export const inheritedDescriptors = findInherited();
+export function inheritedDescriptors(): number[] {
+  return (inherited ??= findInherited());
+}
 
 function findInherited(): number[] {
   const open = (attempt(() => readdirSync(FOLDER)) ?? [])

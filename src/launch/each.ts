@@ -6,14 +6,13 @@ import { planFor } from '../credentials/plan.js';
 import { resolveCredentials } from '../credentials/resolve.js';
 import type { Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
+import { withoutTerminal, type Variables } from '../system/context.js';
 import { attempt, Failure } from '../system/errors.js';
 import { sweepLiveFiles } from '../system/files/live-files.js';
-import { forbidQuestions } from '../system/terminal/terminal.js';
 import { UNSUPERVISED } from './child.js';
 import { endingOf, LAUNCH_FAILED, type Ending } from './ending.js';
 import type { LaunchOptions } from './launch.js';
 import { withLaunch, type Launch } from './prepare.js';
-import type { Variables } from './variables.js';
 
 const STOPPING: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
 const RESOLVED_AT_ONCE = 8;
@@ -42,9 +41,8 @@ export class Fleet {
   ) {}
 
   async run(labels: string[], command: string[]): Promise<Outcome[]> {
-    sweepLiveFiles();
+    sweepLiveFiles(this.catalogue.context);
     const prepared = await this.prepare(labels);
-    forbidQuestions();
     for (const signal of STOPPING) process.on(signal, () => this.stop(signal));
     const outcomes = await pMap(prepared, (one) => this.runOne(one, command), { concurrency: this.options.jobs });
     return outcomes.filter((outcome) => outcome !== undefined);
@@ -82,7 +80,9 @@ export class Fleet {
   private async start(launch: Launch, command: string[]): Promise<Ending | undefined> {
     // A label may have waited long for its turn.
     const isDue = !this.stoppedBy && !isFresh(launch.credentials);
-    const credentials = isDue ? await resolveCredentials(launch.plan) : launch.credentials;
+    const credentials = isDue
+      ? await resolveCredentials({ ...launch.plan, context: withoutTerminal(launch.plan.context) })
+      : launch.credentials;
     if (this.stoppedBy) return undefined;
     return withLaunch({ ...launch, credentials }, (env) => this.spawn(launch.plan.label, command, env));
   }

@@ -1,12 +1,13 @@
 import { renewalTime } from '../credentials/cache.js';
 import type { Credentials, Plan } from '../credentials/types.js';
 import { settingOf, valueOf } from '../profiles/entry.js';
+import { defined, pickVariables, type Context, type Variables } from '../system/context.js';
 import { describeOrigin } from '../system/errors.js';
-import { notice } from '../system/terminal/output.js';
 import { expandPath } from '../system/files/paths.js';
+import { notice } from '../system/terminal/output.js';
 import { formatTime, SECOND } from '../system/time.js';
-import { receivedVariables, recordForInnerLaunches } from './nesting.js';
-import { IDENTITY_VARIABLES, identityOf, isIdentityVariable, type Variables } from './variables.js';
+import { recordForInnerLaunches } from './nesting.js';
+import { IDENTITY_VARIABLES, identityOf, isIdentityVariable } from './variables.js';
 
 /** What a running shell must do to its variables. */
 export interface Change {
@@ -28,8 +29,8 @@ export function keyVariables({ accessKeyId, secretAccessKey, sessionToken, expir
   });
 }
 
-export function settingVariables({ profile: { settings }, region }: Plan): Variables {
-  const { AWS_REGION, AWS_DEFAULT_REGION } = process.env;
+export function settingVariables({ context, profile: { settings }, region }: Plan): Variables {
+  const { AWS_REGION, AWS_DEFAULT_REGION } = context.variables;
   const caBundle = valueOf(settings, 'ca_bundle');
   return defined({
     // The Python SDK reads only the one, and the JavaScript SDK only the other.
@@ -39,7 +40,7 @@ export function settingVariables({ profile: { settings }, region }: Plan): Varia
     // An empty value is how the pager is turned off.
     AWS_PAGER: settings.get('cli_pager')?.value,
     AWS_ENDPOINT_URL: valueOf(settings, 'endpoint_url'),
-    AWS_CA_BUNDLE: caBundle && expandPath(caBundle),
+    AWS_CA_BUNDLE: caBundle && expandPath(context, caBundle),
   });
 }
 
@@ -52,7 +53,7 @@ export function labelVariables(plan: Plan, identity: Variables, extraSettings: V
     AWSENV_LABEL: plan.label,
     AWS_KEY_NAME: plan.label,
     AWSENV_IDENTITY: identityOf(identity),
-    ...recordForInnerLaunches(settings),
+    ...recordForInnerLaunches(plan.context, settings),
   };
 }
 
@@ -72,26 +73,19 @@ export function colorVariable({ profile }: Plan): Variables {
 }
 
 /** Scrub, then set. */
-export function childEnvironment(set: Variables): Variables {
-  const kept = Object.entries(process.env).filter(([name]) => !isIdentityVariable(name));
-  return { ...defined(Object.fromEntries(kept)), ...set };
+export function childEnvironment(context: Context, set: Variables): Variables {
+  return { ...pickVariables(context.variables, (name) => !isIdentityVariable(name)), ...set };
 }
 
 /** The same result as `childEnvironment`, as a change to the shell that started awsenv. */
-export function shellChange(set: Variables): Change {
-  const target = childEnvironment(set);
-  const touched = [...new Set([...IDENTITY_VARIABLES, ...Object.keys(receivedVariables)])].filter(
+export function shellChange(context: Context, set: Variables): Change {
+  const target = childEnvironment(context, set);
+  const touched = [...new Set([...IDENTITY_VARIABLES, ...Object.keys(context.received)])].filter(
     (name) => /^\w+$/.test(name) && (isIdentityVariable(name) || name.startsWith('AWS_')) && !(name in set),
   );
-  const restored = touched.filter((name) => name in target && target[name] !== receivedVariables[name]);
+  const restored = touched.filter((name) => name in target && target[name] !== context.received[name]);
   return {
     set: { ...set, ...defined(Object.fromEntries(restored.map((name) => [name, target[name]]))) },
     unset: touched.filter((name) => !(name in target)),
   };
-}
-
-export function defined(variables: Record<string, string | undefined>): Variables {
-  return Object.fromEntries(
-    Object.entries(variables).filter((pair): pair is [string, string] => pair[1] !== undefined),
-  );
 }

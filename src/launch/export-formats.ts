@@ -1,8 +1,9 @@
 import type { Credentials, Plan } from '../credentials/types.js';
 import { formatSetting } from '../profiles/formats/aws-ini.js';
+import { defined } from '../system/context.js';
 import { Failure } from '../system/errors.js';
 import { formatTime } from '../system/time.js';
-import { defined, keyVariables, labelVariables, settingVariables, shellChange, type Change } from './environment.js';
+import { keyVariables, labelVariables, settingVariables, shellChange, type Change } from './environment.js';
 import { renderFish, renderPowerShell, renderSh } from './shell-syntax.js';
 
 type Format = (credentials: Credentials, plan: Plan) => string[];
@@ -10,7 +11,7 @@ type Format = (credentials: Credentials, plan: Plan) => string[];
 const forShell =
   (render: (change: Change) => string[]): Format =>
   (credentials, plan) =>
-    render(shellChange(labelVariables(plan, keyVariables(credentials))));
+    render(shellChange(plan.context, labelVariables(plan, keyVariables(credentials))));
 
 export const EXPORT_FORMATS = {
   sh: forShell(renderSh),

@@ -5,6 +5,7 @@ import type { Request } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { sweepLiveFiles } from '../system/files/live-files.js';
 import { runChild } from './child.js';
+import { inheritedDescriptors } from './descriptors.js';
 import type { Ending } from './ending.js';
 import { withLaunch } from './prepare.js';
 import { replaceProcess, requireExecve } from './replace-process.js';
@@ -24,13 +25,14 @@ export async function launch(
   command: string[],
   options: LaunchOptions,
 ): Promise<Ending> {
+  inheritedDescriptors();
   if (options.exec) requireExecve();
-  sweepLiveFiles();
+  sweepLiveFiles(catalogue.context);
   const plan = await planFor(catalogue, label, options.request);
   await confirmLabel(plan, options.yes);
   const credentials = await resolveCredentials(plan);
 
-  const words = command.length > 0 ? command : [process.env.SHELL || '/bin/sh'];
+  const words = command.length > 0 ? command : [catalogue.context.variables.SHELL || '/bin/sh'];
   const prepared = { catalogue, plan, credentials, refresh: options.refresh };
   if (options.exec) return withLaunch(prepared, (environment) => replaceProcess(words, environment));
   const relay = new SignalRelay();

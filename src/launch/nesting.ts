@@ -1,25 +1,21 @@
+import type { Context, Variables } from '../system/context.js';
 import { parseJsonObject } from '../system/files/text.js';
-import { HOOK_VARIABLES, identityOf, KEY_VARIABLES, type Variables } from './variables.js';
-
-/** The variables as awsenv received them, before `leaveOuterLaunch`. */
-export const receivedVariables: NodeJS.ProcessEnv = { ...process.env };
+import { HOOK_VARIABLES, identityOf, KEY_VARIABLES } from './variables.js';
 
 /** For each setting, what the launch set and what the user had before. */
 type Restore = Record<string, [set: string, before: string | null]>;
 
 /** Lets an inner launch tell an outer one's settings from the user's own. It holds no key. */
-export function recordForInnerLaunches(settings: Variables): Variables {
-  const changed = Object.entries(settings).filter(([name, value]) => process.env[name] !== value);
-  const restore: Restore = Object.fromEntries(
-    changed.map(([name, value]) => [name, [value, process.env[name] ?? null]]),
-  );
+export function recordForInnerLaunches({ variables }: Context, settings: Variables): Variables {
+  const changed = Object.entries(settings).filter(([name, value]) => variables[name] !== value);
+  const restore: Restore = Object.fromEntries(changed.map(([name, value]) => [name, [value, variables[name] ?? null]]));
   // Encoded as one plain word, so that it survives `$(awsenv export …)`.
   return { AWSENV_RESTORE: Buffer.from(JSON.stringify(restore)).toString('base64url') };
 }
 
-/** Takes back from this process whatever an outer launch set, unless the user has changed it since. */
-export function leaveOuterLaunch(): void {
-  const { env } = process;
+/** Takes back whatever an outer launch set, unless the user has changed it since. */
+export function withoutOuterLaunch(received: Variables): Variables {
+  const env = { ...received };
   const restore = parseJsonObject(Buffer.from(env.AWSENV_RESTORE ?? '', 'base64url').toString()) ?? {};
   for (const [name, record] of Object.entries(restore)) {
     const [set, before] = Array.isArray(record) ? (record as unknown[]) : [];
@@ -36,11 +32,12 @@ export function leaveOuterLaunch(): void {
     if (env.AWS_PROFILE === profile) outer.push('AWS_PROFILE');
   }
   for (const name of outer) delete env[name];
+  return env;
 }
 
 /** The label of the launch or `export` whose credentials this process received, unless they have been replaced. */
-export function labelInForce(): string | undefined {
-  const { AWSENV_LABEL, AWSENV_IDENTITY } = receivedVariables;
-  const isIntact = AWSENV_IDENTITY === undefined || AWSENV_IDENTITY === identityOf(receivedVariables);
+export function labelInForce({ received }: Context): string | undefined {
+  const { AWSENV_LABEL, AWSENV_IDENTITY } = received;
+  const isIntact = AWSENV_IDENTITY === undefined || AWSENV_IDENTITY === identityOf(received);
   return (isIntact && AWSENV_LABEL) || undefined;
 }

@@ -2,16 +2,16 @@ import { cacheKey } from '../credentials/plan.js';
 import type { Credentials, Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { flagOf } from '../profiles/entry.js';
-import { attempt, failureAt } from '../system/errors.js';
+import type { Variables } from '../system/context.js';
+import { failureAt } from '../system/errors.js';
 import { newLivePath, removeFile } from '../system/files/live-files.js';
-import { ownCommand } from '../system/files/paths.js';
 import { createPrivateFile } from '../system/files/write.js';
+import { ownCommand } from '../system/installation.js';
 import { childEnvironment, colorVariable, expiryVariables, keyVariables, labelVariables } from './environment.js';
 import { legacyFileContent } from './legacy-file.js';
 import type { LaunchRecord } from './record.js';
 import { REFRESH_PROFILE, refreshConfig } from './refresh-config.js';
 import { captureAwsVariables, captureSurroundings } from './surroundings.js';
-import type { Variables } from './variables.js';
 
 export interface Launch {
   catalogue: Catalogue;
@@ -23,7 +23,12 @@ export interface Launch {
 /** Writes the files of one launch, hands its environment to `run`, and removes the files when that ends. */
 export async function withLaunch<T>(launch: Launch, run: (environment: Variables) => Promise<T>): Promise<T> {
   const { catalogue, plan, credentials } = launch;
-  const files = { legacy: newLivePath('credentials'), record: newLivePath('json'), config: newLivePath('config') };
+  const { context } = plan;
+  const files = {
+    legacy: newLivePath(context, 'credentials'),
+    record: newLivePath(context, 'json'),
+    config: newLivePath(context, 'config'),
+  };
   try {
     createPrivateFile(files.legacy, legacyFileContent(credentials));
     createPrivateFile(files.record, JSON.stringify(recordOf(launch, files.legacy)));
@@ -36,9 +41,9 @@ export async function withLaunch<T>(launch: Launch, run: (environment: Variables
       variables = labelVariables(plan, { AWS_PROFILE: REFRESH_PROFILE }, settings);
     }
     const [AWSENV_NODE, AWSENV_SCRIPT] = ownCommand();
-    const { SHELLSTACK } = process.env;
+    const { SHELLSTACK } = context.variables;
     return await run(
-      childEnvironment({
+      childEnvironment(context, {
         ...variables,
         ...colorVariable(plan),
         AWS_CREDENTIAL_FILE: files.legacy,
@@ -74,8 +79,8 @@ function recordOf({ plan, credentials }: Launch, legacyFile: string): LaunchReco
     planKey: cacheKey(plan),
     account: credentials.account,
     legacyFile,
-    folder: attempt(() => process.cwd()),
-    surroundings: captureSurroundings(),
-    awsVariables: captureAwsVariables(),
+    folder: plan.context.folder,
+    surroundings: captureSurroundings(plan.context),
+    awsVariables: captureAwsVariables(plan.context),
   };
 }

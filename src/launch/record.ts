@@ -1,8 +1,8 @@
 import type { Request } from '../credentials/types.js';
+import type { Variables } from '../system/context.js';
 import { Failure } from '../system/errors.js';
 import { readJsonIfWhole } from '../system/files/read.js';
 import type { Surroundings } from './surroundings.js';
-import type { Variables } from './variables.js';
 
 /** Written for each launch, so that a renewal asks for the same thing in the same way. */
 export interface LaunchRecord {

@@ -1,10 +1,10 @@
 import { join as joinWords } from 'shlex';
 import type { Plan } from '../credentials/types.js';
+import { USE_MARK } from '../profiles/default-profile.js';
+import { IDENTITY_SETTINGS, type Settings } from '../profiles/entry.js';
 import { formatHeader, type AwsFile, type SectionKind } from '../profiles/formats/aws-file.js';
 import { formatSetting } from '../profiles/formats/aws-ini.js';
-import { IDENTITY_SETTINGS, type Settings } from '../profiles/entry.js';
-import { USE_MARK } from '../profiles/default-profile.js';
-import { ownCommand } from '../system/files/paths.js';
+import { ownCommand } from '../system/installation.js';
 
 /** No user's file has this name, so no keys in `[default]` or elsewhere can outrank it. */
 export const REFRESH_PROFILE = 'awsenv-refresh';

@@ -1,20 +1,20 @@
+import { existsSync } from 'node:fs';
 import { cacheKey, planFor } from '../credentials/plan.js';
 import { findAccount, resolveCredentials } from '../credentials/resolve.js';
 import type { Credentials, Request } from '../credentials/types.js';
 import { Catalogue } from '../profiles/catalogue.js';
-import { attempt, Failure } from '../system/errors.js';
+import type { Context } from '../system/context.js';
+import { Failure } from '../system/errors.js';
 import { replaceRuntimeFile } from '../system/files/write.js';
 import { legacyFileContent } from './legacy-file.js';
 import type { LaunchRecord } from './record.js';
-import { enterAwsVariables, enterSurroundings } from './surroundings.js';
+import { inSurroundings, withAwsVariables } from './surroundings.js';
 
 /** Gets a running launch its current credentials, and updates its legacy file. */
-export async function renewLaunch(record: LaunchRecord, request: Request = {}): Promise<Credentials> {
-  enterAwsVariables(record.awsVariables);
-  enterSurroundings(record.surroundings);
-  attempt(() => record.folder && process.chdir(record.folder));
-
-  const plan = await planFor(new Catalogue(), record.label, { ...record.request, ...request });
+export async function renewLaunch(caller: Context, record: LaunchRecord, request: Request = {}): Promise<Credentials> {
+  const folder = record.folder && existsSync(record.folder) ? record.folder : caller.folder;
+  const context = inSurroundings({ ...withAwsVariables(caller, record.awsVariables), folder }, record.surroundings);
+  const plan = await planFor(new Catalogue(context), record.label, { ...record.request, ...request });
   const moved = (how: string) =>
     new Failure(`${record.label} ${how} since this launch`, `Start it again with awsenv ${record.label}.`);
   const isEdited = cacheKey(plan) !== record.planKey;
@@ -25,6 +25,6 @@ export async function renewLaunch(record: LaunchRecord, request: Request = {}): 
   if (record.account && account && account !== record.account) {
     throw moved(`has moved from account ${record.account} to ${account}`);
   }
-  replaceRuntimeFile(record.legacyFile, legacyFileContent(credentials));
+  replaceRuntimeFile(context, record.legacyFile, legacyFileContent(credentials));
   return credentials;
 }

@@ -1,8 +1,8 @@
 import { accessSync, closeSync, constants, openSync, readSync, statSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
+import type { Variables } from '../system/context.js';
 import { attempt, Failure } from '../system/errors.js';
 import { cannotRun } from './ending.js';
-import type { Variables } from './variables.js';
 
 type Execve = (file: string, command: string[], environment: Variables) => never;
 

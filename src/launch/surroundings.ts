@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { awsFilePath } from '../profiles/places/config-and-credentials.js';
-import { inHome, pathFromVariable } from '../system/files/paths.js';
-import { defined } from './environment.js';
-import { KEY_VARIABLES, type Variables } from './variables.js';
+import { defined, homeOf, pickVariables, type Context, type Variables } from '../system/context.js';
+import { pathFromVariable } from '../system/files/paths.js';
+import { KEY_VARIABLES } from './variables.js';
 
 /** What a later awsenv needs to find the same label, whatever environment the program that starts it has left. */
 export interface Surroundings {
@@ -22,33 +22,36 @@ const OPTIONAL_PATHS = [
   'TMPDIR',
 ];
 
-export function captureSurroundings(): Surroundings {
-  const { PATH, DBUS_SESSION_BUS_ADDRESS } = process.env;
+export function captureSurroundings(context: Context): Surroundings {
+  const { PATH, DBUS_SESSION_BUS_ADDRESS } = context.variables;
   return {
     fixed: defined({
-      HOME: resolve(inHome()),
-      AWS_CONFIG_FILE: awsFilePath('config'),
-      AWS_SHARED_CREDENTIALS_FILE: awsFilePath('credentials'),
-      ...Object.fromEntries(OPTIONAL_PATHS.map((name) => [name, pathFromVariable(name)])),
+      HOME: resolve(context.home),
+      AWS_CONFIG_FILE: awsFilePath(context, 'config'),
+      AWS_SHARED_CREDENTIALS_FILE: awsFilePath(context, 'credentials'),
+      ...Object.fromEntries(OPTIONAL_PATHS.map((name) => [name, pathFromVariable(context, name)])),
     }),
     fallback: defined({ PATH, DBUS_SESSION_BUS_ADDRESS }),
   };
 }
 
-export function enterSurroundings({ fixed, fallback }: Surroundings): void {
-  for (const name of OPTIONAL_PATHS) delete process.env[name];
-  for (const [name, value] of Object.entries(fallback)) process.env[name] ||= value;
-  Object.assign(process.env, fixed);
+export function inSurroundings(context: Context, { fixed, fallback }: Surroundings): Context {
+  const variables = pickVariables(context.variables, (name) => !OPTIONAL_PATHS.includes(name));
+  for (const [name, value] of Object.entries(fallback)) variables[name] ||= value;
+  Object.assign(variables, fixed);
+  return { ...context, variables, home: homeOf(variables) };
 }
 
 /** AWS's own variables, such as endpoints and a container's address. Keys and service tokens are never written down. */
-export function captureAwsVariables(): Variables {
-  const isKept = (name: string) =>
-    /^AWS_(REGION|DEFAULT_REGION|CA_BUNDLE|ENDPOINT_|IGNORE_|USE_|CONTAINER_|EC2_)/.test(name);
-  return defined(Object.fromEntries(Object.entries(process.env).filter(([name]) => isKept(name))));
+export function captureAwsVariables(context: Context): Variables {
+  return pickVariables(context.variables, isKept);
 }
 
-export function enterAwsVariables(variables: Variables): void {
-  for (const name of [...Object.keys(captureAwsVariables()), ...KEY_VARIABLES]) delete process.env[name];
-  Object.assign(process.env, variables);
+export function withAwsVariables(context: Context, awsVariables: Variables): Context {
+  const others = pickVariables(context.variables, (name) => !isKept(name) && !KEY_VARIABLES.includes(name));
+  return { ...context, variables: { ...others, ...awsVariables } };
+}
+
+function isKept(name: string): boolean {
+  return /^AWS_(REGION|DEFAULT_REGION|CA_BUNDLE|ENDPOINT_|IGNORE_|USE_|CONTAINER_|EC2_)/.test(name);
 }

@@ -1,4 +1,4 @@
-export type Variables = Record<string, string>;
+import type { Variables } from '../system/context.js';
 
 export const KEY_VARIABLES = [
   'AWS_ACCESS_KEY_ID',
@@ -59,6 +59,6 @@ export function isIdentityVariable(name: string): boolean {
 }
 
 /** The variables that decide the account, in one word that a shell can build and compare. */
-export function identityOf(variables: NodeJS.ProcessEnv): string {
+export function identityOf(variables: Variables): string {
   return `${variables.AWS_ACCESS_KEY_ID ?? ''}:${variables.AWS_PROFILE ?? ''}${variables.AWS_DEFAULT_PROFILE ?? ''}`;
 }

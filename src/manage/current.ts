@@ -4,12 +4,13 @@ import { partitionOfRegion } from '../aws/partitions.js';
 import { planFor } from '../credentials/plan.js';
 import { resolveCredentials } from '../credentials/resolve.js';
 import type { Request } from '../credentials/types.js';
-import { labelInForce, receivedVariables } from '../launch/nesting.js';
+import { labelInForce } from '../launch/nesting.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { FORMER_DEFAULT } from '../profiles/default-profile.js';
 import { fingerprint, KEY_ID, valueOf } from '../profiles/entry.js';
 import { listProfiles } from '../profiles/listing.js';
 import { accountOf, buildProfile, sourceKindOf, type Profile } from '../profiles/profile.js';
+import type { Context } from '../system/context.js';
 import { Failure } from '../system/errors.js';
 import { keyFingerprintOf, labelOf, withCachedCredentials } from './inventory.js';
 
@@ -25,18 +26,20 @@ export interface Current {
 const OUTRANKING = ['AWS_ACCESS_KEY_ID', 'AWS_PROFILE', 'AWS_DEFAULT_PROFILE', 'AWS_WEB_IDENTITY_TOKEN_FILE'];
 
 /** The variables of the calling shell that AWS clients put before `[default]`. */
-export function outrankingVariables(): string[] {
-  return OUTRANKING.filter((name) => receivedVariables[name]);
+export function outrankingVariables({ received }: Context): string[] {
+  return OUTRANKING.filter((name) => received[name]);
 }
 
 /** The launch's label, else what the AWS CLI would pick. */
 export async function findCurrent(catalogue: Catalogue): Promise<Current> {
-  const keys = keysInEnvironment();
-  const launched = labelInForce();
-  const by = receivedVariables.AWSENV_LAUNCHED === launched ? 'launch' : 'export';
+  const { context } = catalogue;
+  const { received } = context;
+  const keys = keysInEnvironment(context);
+  const launched = labelInForce(context);
+  const by = received.AWSENV_LAUNCHED === launched ? 'launch' : 'export';
   if (launched) return { label: launched, why: `set by an awsenv ${by}`, keys, profile: launched };
 
-  const variable = ['AWS_PROFILE', 'AWS_DEFAULT_PROFILE'].find((name) => receivedVariables[name]);
+  const variable = ['AWS_PROFILE', 'AWS_DEFAULT_PROFILE'].find((name) => received[name]);
   if (keys) {
     const label = await labelWithKey(catalogue, keys.accessKeyId);
     const rival = variable ? `, but the JavaScript SDK would follow ${variable}` : '';
@@ -46,9 +49,9 @@ export async function findCurrent(catalogue: Catalogue): Promise<Current> {
       why: `the keys in the environment are ${label ? `those of ${label}` : "no label's"}${rival}`,
     };
   }
-  const name = (variable && receivedVariables[variable]) || 'default';
+  const name = (variable && received[variable]) || 'default';
   const profile = buildProfile(name, catalogue.awsParts(name));
-  if (receivedVariables.AWS_WEB_IDENTITY_TOKEN_FILE && sourceKindOf(profile) !== 'role') {
+  if (received.AWS_WEB_IDENTITY_TOKEN_FILE && sourceKindOf(profile) !== 'role') {
     return { why: 'AWS_WEB_IDENTITY_TOKEN_FILE decides' };
   }
   if (!sourceKindOf(profile)) {
@@ -84,8 +87,8 @@ function identityOf(profile: Profile): string {
   return `${kind} ${value('role_arn') ?? value('login_session') ?? value('credential_process')}`;
 }
 
-function keysInEnvironment(): Signer | undefined {
-  const { AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY = '', AWS_SECURITY_TOKEN, AWS_SESSION_TOKEN } = receivedVariables;
+function keysInEnvironment({ received }: Context): Signer | undefined {
+  const { AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY = '', AWS_SECURITY_TOKEN, AWS_SESSION_TOKEN } = received;
   const sessionToken = AWS_SECURITY_TOKEN || AWS_SESSION_TOKEN || undefined;
   return AWS_ACCESS_KEY_ID
     ? { accessKeyId: AWS_ACCESS_KEY_ID, secretAccessKey: AWS_SECRET_ACCESS_KEY, sessionToken }
@@ -110,8 +113,10 @@ export async function verifyCurrent(catalogue: Catalogue, current: Current, requ
   const signer = current.keys ?? (plan && (await resolveCredentials(plan)));
   if (!signer) throw new Failure(`there are no credentials to verify: ${current.why}`, 'awsenv list shows the labels.');
 
-  const region = process.env.AWS_REGION || process.env.AWS_DEFAULT_REGION || partitionOfRegion().defaultRegion;
-  const connection = plan?.connection ?? connectionFor(new Map(), catalogue.aws.config, region);
+  const { context } = catalogue;
+  const region =
+    context.variables.AWS_REGION || context.variables.AWS_DEFAULT_REGION || partitionOfRegion().defaultRegion;
+  const connection = plan?.connection ?? connectionFor(context, new Map(), catalogue.aws.config, region);
   const { account, arn } = await getCallerIdentity(connection, signer);
   const expected = plan && (plan.pin?.value ?? accountOf(plan.profile));
   if (!expected || expected === account) return arn;

@@ -1,6 +1,7 @@
 import { AwsFile, type Dialect } from '../profiles/formats/aws-file.js';
-import { awsFilePath } from '../profiles/places/config-and-credentials.js';
 import { lastLineOf, type IniSetting } from '../profiles/formats/aws-ini.js';
+import { awsFilePath } from '../profiles/places/config-and-credentials.js';
+import type { Context } from '../system/context.js';
 import { applyLineEdits, END_OF_FILE, type LineEdit } from '../system/files/line-edits.js';
 import { withLock } from '../system/files/lock.js';
 import { readBytes } from '../system/files/read.js';
@@ -15,8 +16,9 @@ export class Draft {
   private lines: string[] = [];
 
   constructor(
+    private readonly context: Context,
     readonly dialect: Dialect,
-    readonly file = awsFilePath(dialect),
+    readonly file = awsFilePath(context, dialect),
   ) {
     this.original = readBytes(file);
     this.bytes = this.original ?? Buffer.alloc(0);
@@ -58,7 +60,7 @@ export class Draft {
   }
 
   save(): void {
-    if (!this.bytes.equals(this.original ?? Buffer.alloc(0))) replaceFile(this.file, this.bytes);
+    if (!this.bytes.equals(this.original ?? Buffer.alloc(0))) replaceFile(this.context, this.file, this.bytes);
   }
 }
 
@@ -71,6 +73,6 @@ export function removeSetting(setting: IniSetting): LineEdit {
 }
 
 /** Reading, changing and saving happen inside, so that two edits at once lose neither. */
-export function withAwsFilesLocked<T>(work: () => T | Promise<T>): Promise<T> {
-  return withLock(`edit ${followLinks(awsFilePath('config'))}`, work);
+export function withAwsFilesLocked<T>(context: Context, work: () => T | Promise<T>): Promise<T> {
+  return withLock(context, `edit ${followLinks(awsFilePath(context, 'config'))}`, work);
 }

@@ -1,21 +1,22 @@
 import { quote } from 'shlex';
-import { notice } from '../system/terminal/output.js';
+import type { Context } from '../system/context.js';
 import { isReadableByOthers } from '../system/files/read.js';
-import { readAwsFiles, type AwsFiles } from './places/config-and-credentials.js';
+import { notice } from '../system/terminal/output.js';
 import { exportedLabel, FORMER_DEFAULT, labelInUse } from './default-profile.js';
 import { valueOf } from './entry.js';
-import type { Place } from './places/place.js';
 import { bashPlaces } from './places/bash-profiles.js';
+import { readAwsFiles, type AwsFiles } from './places/config-and-credentials.js';
 import { credentialsFolderPlaces, encryptedCredentialsPlaces } from './places/credential-files.js';
 import { keychainPlace } from './places/keychain.js';
+import type { Place } from './places/place.js';
+import { SealedShelf } from './places/sealed.js';
 import { secretsPlaces } from './places/secrets.js';
+import { plainShelf, type Shelf } from './places/shelf.js';
 import { yamlPlaces } from './places/yaml.js';
 import { buildProfile, sourceKindOf, type Profile, type ProfileParts } from './profile.js';
-import { SealedShelf } from './places/sealed.js';
-import { plainShelf, type Shelf } from './places/shelf.js';
 
 /** Lowest priority first. The two AWS files outrank them all. A new place is one file and one line here. */
-const PLACES: (() => Place | Place[])[] = [
+const PLACES: ((context: Context) => Place | Place[])[] = [
   yamlPlaces,
   bashPlaces,
   secretsPlaces,
@@ -29,19 +30,20 @@ export class Catalogue {
   private found?: Shelf[];
 
   constructor(
-    readonly aws: AwsFiles = readAwsFiles(),
+    readonly context: Context,
+    readonly aws: AwsFiles = readAwsFiles(context),
     private readonly staysSealed = false,
   ) {}
 
   /** The same labels, for looking only: this one answers from memory or fails, and never opens a sealed place. */
   sealed(): Catalogue {
-    return new Catalogue(this.aws, true);
+    return new Catalogue(this.context, this.aws, true);
   }
 
   /** Highest priority first. */
   get shelves(): Shelf[] {
-    return (this.found ??= PLACES.flatMap((places) => places())
-      .map((place) => ('stamp' in place ? new SealedShelf(place, this.staysSealed) : plainShelf(place)))
+    return (this.found ??= PLACES.flatMap((places) => places(this.context))
+      .map((place) => ('stamp' in place ? new SealedShelf(this.context, place, this.staysSealed) : plainShelf(place)))
       .reverse());
   }
 

@@ -1,6 +1,6 @@
 import { splitWords } from '../system/processes/words.js';
-import type { AwsFile } from './formats/aws-file.js';
 import { valueOf } from './entry.js';
+import type { AwsFile } from './formats/aws-file.js';
 
 /** Where `awsenv use` keeps what `[default]` held before. */
 export const FORMER_DEFAULT = 'default-before-awsenv';

@@ -1,8 +1,8 @@
 import { dirname, join } from 'node:path';
 import { parse } from 'ini';
 import { Failure, failureAt } from '../system/errors.js';
-import { notice } from '../system/terminal/output.js';
 import { readText, statFile } from '../system/files/read.js';
+import { notice } from '../system/terminal/output.js';
 
 export interface DirectoryLabel {
   label: string;
@@ -12,7 +12,7 @@ export interface DirectoryLabel {
 const HINT = 'It needs one line:  label = NAME';
 
 /** The label in the nearest `.awsenv`. Such a file arrives with any clone, so it can choose a label and nothing else. */
-export function findDirectoryLabel(folder = process.cwd()): DirectoryLabel | undefined {
+export function findDirectoryLabel(folder: string): DirectoryLabel | undefined {
   const file = join(folder, '.awsenv');
   const stats = statFile(file);
   if (!stats) return dirname(folder) === folder ? undefined : findDirectoryLabel(dirname(folder));

@@ -1,7 +1,7 @@
 import { notice } from '../system/terminal/output.js';
 import { isComplete, type Catalogue } from './catalogue.js';
-import { buildProfile, sourceKindOf, type Profile, type SourceKind } from './profile.js';
 import type { Shelf, Survey } from './places/shelf.js';
+import { buildProfile, sourceKindOf, type Profile, type SourceKind } from './profile.js';
 
 export interface Listed {
   /** For a locked or broken place with no remembered names, the name is empty. */

@@ -1,13 +1,14 @@
 import { quote } from 'shlex';
 import { isRefusal, Refusal } from '../aws/client.js';
 import type { Connection } from '../aws/connection.js';
+import type { Context } from '../system/context.js';
 import { AnswerNeeded, Failure } from '../system/errors.js';
 import { withLock } from '../system/files/lock.js';
-import { debug } from '../system/terminal/output.js';
 import { readJsonIfWhole } from '../system/files/read.js';
+import { replaceToken, withTokenFile } from '../system/files/token-file.js';
+import { debug } from '../system/terminal/output.js';
 import { canAsk, takeTurn } from '../system/terminal/terminal.js';
 import { MINUTE } from '../system/time.js';
-import { replaceToken, withTokenFile } from '../system/files/token-file.js';
 import { Oidc } from './oidc.js';
 import { tokenName, type Portal } from './portal.js';
 import { signIn } from './sign-in.js';
@@ -16,6 +17,7 @@ import { canRefresh, formatToken, readToken, tokenFile, type Token } from './tok
 const REFRESH_MARGIN = 5 * MINUTE;
 
 export interface Access {
+  context: Context;
   portal: Portal;
   connection: Connection;
   /** What to type after `awsenv login`. */
@@ -35,12 +37,12 @@ export async function withToken<T>(access: Access, work: (token: Token) => Promi
 
 /** The stored token, refreshed if need be. Undefined means that only a sign-in can help. */
 export async function silentToken(access: Access, refused?: string): Promise<Token | undefined> {
-  const { portal } = access;
-  const seen = readToken(portal);
+  const { context, portal } = access;
+  const seen = readToken(context, portal);
   if (ifUsable(seen, refused, REFRESH_MARGIN)) return seen;
 
-  return withTokenFile(tokenFile(portal), async () => {
-    const current = readToken(portal);
+  return withTokenFile(context, tokenFile(context, portal), async () => {
+    const current = readToken(context, portal);
     const isJustRenewed = current?.accessToken !== seen?.accessToken && ifUsable(current, refused);
     if (isJustRenewed || !canRefresh(current)) return ifUsable(current, refused);
     try {
@@ -50,7 +52,7 @@ export async function silentToken(access: Access, refused?: string): Promise<Tok
       if (!(error instanceof Failure) || (!hasEnded && !ifUsable(current, refused))) throw error;
       debug(error.message);
     }
-    return ifUsable(readToken(portal), refused);
+    return ifUsable(readToken(context, portal), refused);
   });
 }
 
@@ -58,8 +60,11 @@ function ifUsable(token: Token | undefined, refused: string | undefined, margin 
   return token && token.accessToken !== refused && token.expiresAt - Date.now() > margin ? token : undefined;
 }
 
-function refresh({ portal, connection }: Access, { registration, refreshToken }: Required<Token>): Promise<void> {
-  const file = tokenFile(portal);
+function refresh(
+  { context, portal, connection }: Access,
+  { registration, refreshToken }: Required<Token>,
+): Promise<void> {
+  const file = tokenFile(context, portal);
   return replaceToken(file, async () => {
     const token = await new Oidc(portal, connection).createToken(registration, {
       grantType: 'refresh_token',
@@ -73,19 +78,19 @@ function refresh({ portal, connection }: Access, { registration, refreshToken }:
 const signIns = new Map<string, Promise<Token>>();
 
 async function obtainToken(access: Access, refused?: string): Promise<Token> {
-  const { portal, connection, loginName } = access;
+  const { context, portal, loginName } = access;
   const name = tokenName(portal);
   const token = await silentToken(access, refused);
   if (token) return token;
-  if (!canAsk()) {
-    const state = readToken(portal) ? `the sign-in to ${name} has expired` : `not signed in to ${name}`;
+  if (!canAsk(context)) {
+    const state = readToken(context, portal) ? `the sign-in to ${name} has expired` : `not signed in to ${name}`;
     throw new AnswerNeeded(state, `Run awsenv login ${quote(loginName)}`);
   }
 
   // Another launch may have signed in while this one waited for the lock.
-  const signInOnce = () => ifUsable(readToken(portal), refused) ?? takeTurn(() => signIn(portal, connection));
+  const signInOnce = () => ifUsable(readToken(context, portal), refused) ?? takeTurn(() => signIn(access));
   const key = `sign-in ${name} ${refused}`;
-  const pending = signIns.get(key) ?? withLock(`sign-in ${tokenFile(portal)}`, signInOnce);
+  const pending = signIns.get(key) ?? withLock(context, `sign-in ${tokenFile(context, portal)}`, signInOnce);
   signIns.set(key, pending);
   return pending;
 }

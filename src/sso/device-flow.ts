@@ -1,6 +1,7 @@
 import { incompleteReply, isRefusal } from '../aws/client.js';
-import { openBrowser } from '../system/processes/browser.js';
+import type { Context } from '../system/context.js';
 import { Failure } from '../system/errors.js';
+import { openBrowser } from '../system/processes/browser.js';
 import { instruct } from '../system/terminal/terminal.js';
 import { SECOND, sleep } from '../system/time.js';
 import type { Oidc } from './oidc.js';
@@ -11,7 +12,7 @@ const GRANT_TYPE = 'urn:ietf:params:oauth:grant-type:device_code';
 const SLOW_DOWN_SECONDS = 5;
 
 /** Signs in through a browser on any machine, with a code that the user compares. */
-export async function signInByDeviceCode(oidc: Oidc, opensBrowser: boolean): Promise<Token> {
+export async function signInByDeviceCode(context: Context, oidc: Oidc, opensBrowser: boolean): Promise<Token> {
   const registration = await oidc.register();
   const started = await oidc.startDeviceAuthorization(registration);
   const { deviceCode, userCode, expiresIn = 600 } = started;
@@ -19,6 +20,7 @@ export async function signInByDeviceCode(oidc: Oidc, opensBrowser: boolean): Pro
   if (!deviceCode || !userCode || !url || !/^https?:\/\//.test(url)) throw incompleteReply('start the sign-in');
 
   instruct(
+    context,
     `To sign in to ${tokenName(oidc.portal)}, open`,
     '',
     url,
@@ -28,7 +30,7 @@ export async function signInByDeviceCode(oidc: Oidc, opensBrowser: boolean): Pro
     userCode,
     '',
   );
-  if (opensBrowser) await openBrowser(url);
+  if (opensBrowser) await openBrowser(context, url);
 
   const deadline = Date.now() + expiresIn * SECOND;
   for (let interval = started.interval ?? 5; Date.now() < deadline; await sleep(interval * SECOND)) {

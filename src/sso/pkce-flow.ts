@@ -1,9 +1,10 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { endpointOf } from '../aws/client.js';
 import { partitionOfRegion } from '../aws/partitions.js';
-import { openBrowser } from '../system/processes/browser.js';
+import type { Context } from '../system/context.js';
 import { Failure } from '../system/errors.js';
 import { listenOnce, reply, type Visit } from '../system/loopback.js';
+import { openBrowser } from '../system/processes/browser.js';
 import { instruct } from '../system/terminal/terminal.js';
 import { MINUTE } from '../system/time.js';
 import type { Oidc } from './oidc.js';
@@ -14,7 +15,7 @@ const CALLBACK_PATH = '/oauth/callback';
 const RETRY_HINT = 'Run awsenv login again, with --use-device-code if the browser is on another machine.';
 
 /** Signs in through this machine's browser, which comes back to a loopback port. */
-export async function signInByPkce(oidc: Oidc): Promise<Token> {
+export async function signInByPkce(context: Context, oidc: Oidc): Promise<Token> {
   const { portal, connection } = oidc;
   const registration = await oidc.register({
     grantTypes: ['authorization_code', 'refresh_token'],
@@ -38,8 +39,14 @@ export async function signInByPkce(oidc: Oidc): Promise<Token> {
       scopes: portal.scopes.join(' '),
       code_challenge: createHash('sha256').update(codeVerifier).digest('base64url'),
     }).toString();
-    instruct(`To sign in to ${tokenName(portal)}, use the page that opens in your browser, or open`, '', url.href, '');
-    void openBrowser(url.href);
+    instruct(
+      context,
+      `To sign in to ${tokenName(portal)}, use the page that opens in your browser, or open`,
+      '',
+      url.href,
+      '',
+    );
+    void openBrowser(context, url.href);
 
     const code = await acceptCallback(await listener.visit, state);
     return await oidc.createToken(registration, {

@@ -1,6 +1,6 @@
 import { isRegionName } from '../aws/partitions.js';
-import { formatHeader, type AwsFile } from '../profiles/formats/aws-file.js';
 import { settingOf, valueOf, type Settings } from '../profiles/entry.js';
+import { formatHeader, type AwsFile } from '../profiles/formats/aws-file.js';
 import { failureAt, type Origin } from '../system/errors.js';
 
 /** An Identity Center instance: an `[sso-session]`, or the older settings inside a profile. */

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Context } from '../system/context.js';
 import { inHome } from '../system/files/paths.js';
 import { readJsonIfWhole } from '../system/files/read.js';
 import { fieldOf, textFieldOf } from '../system/files/text.js';
@@ -20,13 +21,13 @@ export interface Token {
   registration?: Registration;
 }
 
-export function tokenFile(portal: Portal): string {
-  return inHome('.aws', 'sso', 'cache', `${createHash('sha1').update(tokenName(portal)).digest('hex')}.json`);
+export function tokenFile(context: Context, portal: Portal): string {
+  return inHome(context, '.aws', 'sso', 'cache', `${createHash('sha1').update(tokenName(portal)).digest('hex')}.json`);
 }
 
 /** A time that cannot be read counts as past, which leads to a refresh or a sign-in. */
-export function readToken(portal: Portal): Token | undefined {
-  const stored = readJsonIfWhole(tokenFile(portal)) ?? {};
+export function readToken(context: Context, portal: Portal): Token | undefined {
+  const stored = readJsonIfWhole(tokenFile(context, portal)) ?? {};
   const [accessToken, refreshToken, clientId, clientSecret, startUrl] = [
     'accessToken',
     'refreshToken',

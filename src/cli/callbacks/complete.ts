@@ -1,5 +1,6 @@
 import { Catalogue } from '../../profiles/catalogue.js';
 import { listProfiles } from '../../profiles/listing.js';
+import type { Context } from '../../system/context.js';
 import { print, printable, silenceNotices } from '../../system/terminal/output.js';
 import { commandOf, COMMANDS, optionsOf, SHELLS, type Command } from '../grammar.js';
 import { OPTIONS, type Option, type OptionName } from '../options.js';
@@ -9,7 +10,7 @@ import { scan, type Scan } from '../scan.js';
  * `awsenv --complete WORD…`, the last being the one under the cursor. The first line of the answer is `words` and
  * the candidates follow, or `files`, or `command N` when the words from the Nth on (the first is 1) are another command.
  */
-export async function run(typed: string[]): Promise<void> {
+export async function run(context: Context, typed: string[]): Promise<void> {
   silenceNotices();
   const current = typed.at(-1) ?? '';
   const found = scan(typed.slice(0, -1));
@@ -26,7 +27,7 @@ export async function run(typed: string[]): Promise<void> {
   const candidates = pending
     ? values
     : wantsWord
-      ? await wordsFor(found, command, current).catch(() => [])
+      ? await wordsFor(context, found, command, current).catch(() => [])
       : flagsFor(found);
   const fitting = new Set(candidates.filter((word) => word.startsWith(current) && word === printable(word)));
   print(['words', ...fitting, ''].join('\n'));
@@ -44,12 +45,17 @@ function flagsFor({ name, words }: Scan): string[] {
   return names.filter((option) => !(OPTIONS[option] as Option).hidden).map((option) => `--${option}`);
 }
 
-async function wordsFor({ name, words }: Scan, { takes, arity }: Command, current: string): Promise<readonly string[]> {
+async function wordsFor(
+  context: Context,
+  { name, words }: Scan,
+  { takes, arity }: Command,
+  current: string,
+): Promise<readonly string[]> {
   if (!takes || words.length >= arity[1]) return [];
   if (takes === 'shell') return SHELLS;
   if (takes === 'command-word') return Object.keys(COMMANDS);
 
-  const catalogue = new Catalogue();
+  const catalogue = new Catalogue(context);
   const sessions = takes === 'label' ? [] : catalogue.aws.config.names('sso-session');
   if (takes === 'session') return sessions;
   const nameStart = current.includes('/') ? '' : current;

@@ -1,17 +1,16 @@
 import type { Credentials } from '../../credentials/types.js';
 import type { Ending } from '../../launch/ending.js';
 import { expiryVariables, keyVariables } from '../../launch/environment.js';
-import { receivedVariables } from '../../launch/nesting.js';
 import { readLaunchRecord } from '../../launch/record.js';
 import { renewLaunch } from '../../launch/renewal.js';
 import { renderFish, renderSh } from '../../launch/shell-syntax.js';
 import { identityOf, KEY_VARIABLES } from '../../launch/variables.js';
+import { withoutTerminal, type Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { AnswerNeeded, attempt, Failure, reasonOf } from '../../system/errors.js';
-import { print, report, silenceNotices } from '../../system/terminal/output.js';
-import { forbidQuestions } from '../../system/terminal/terminal.js';
-import { SECOND, within } from '../../system/time.js';
 import { markShellWaiting } from '../../system/files/marks.js';
+import { print, report, silenceNotices } from '../../system/terminal/output.js';
+import { SECOND, within } from '../../system/time.js';
 
 /** How long a prompt may be held up. */
 const PATIENCE = 10 * SECOND;
@@ -20,23 +19,25 @@ const PATIENCE = 10 * SECOND;
  * `awsenv --renew SHELL MODE`: prints the code that renews a launched shell. The mode is `ask` when the user typed
  * awsenv_renew, `tell` for the hook's first try, and `silent` for later ones. A failed try prints the path of its mark.
  */
-export async function run([shell, mode]: string[]): Promise<Ending | void> {
-  const recordFile = receivedVariables.AWSENV_LAUNCH;
+export async function run(context: Context, [shell, mode]: string[]): Promise<Ending | void> {
+  const recordFile = context.received.AWSENV_LAUNCH;
   if (!recordFile) throw new Failure('there is nothing to renew outside a launch', 'Start one with awsenv LABEL.');
-  const renew = async () => renewLaunch(readLaunchRecord(recordFile), { noFallback: true });
+  const renew = async () =>
+    renewLaunch(mode === 'ask' ? context : withoutTerminal(context), readLaunchRecord(recordFile), {
+      noFallback: true,
+    });
   if (mode === 'ask') return printChange(shell, await renew());
 
-  forbidQuestions();
   silenceNotices();
   try {
     printChange(shell, await within(PATIENCE, renew()));
   } catch (error) {
     const hint = error instanceof Failure && !(error instanceof AnswerNeeded) ? error.hint : undefined;
-    const message = `cannot renew ${receivedVariables.AWSENV_LAUNCHED} by itself: ${reasonOf(error)}`;
+    const message = `cannot renew ${context.received.AWSENV_LAUNCHED} by itself: ${reasonOf(error)}`;
     if (mode === 'tell') {
       report(new Failure(message, `${hint ? `${hint}\n` : ''}To renew this shell, type awsenv_renew`));
     }
-    print(attempt(() => markShellWaiting(digest(recordFile))) ?? '');
+    print(attempt(() => markShellWaiting(context, digest(recordFile))) ?? '');
     return { status: 1 };
   }
 }

@@ -5,8 +5,8 @@ import { notice, printLines, say } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { requestOf } from '../options.js';
 
-export async function run({ options }: Arguments): Promise<void> {
-  const catalogue = new Catalogue();
+export async function run({ context, options }: Arguments): Promise<void> {
+  const catalogue = new Catalogue(context);
   const current = await findCurrent(catalogue);
   if (options.verify) say(`STS says: ${await verifyCurrent(catalogue, current, requestOf(options))}`);
   if (current.label === undefined) {

@@ -1,16 +1,17 @@
 import type { Ending } from '../../launch/ending.js';
 import { examine } from '../../manage/doctor/examine.js';
 import { redact } from '../../manage/doctor/redact.js';
+import { withoutTerminal } from '../../system/context.js';
 import { count, printLines, silenceNotices } from '../../system/terminal/output.js';
-import { forbidQuestions } from '../../system/terminal/terminal.js';
 import type { Arguments } from '../grammar.js';
 import { labelOrCurrent } from '../label-or-current.js';
 
-export async function run({ words: [named] }: Arguments): Promise<Ending> {
-  forbidQuestions();
+export async function run({ context, words: [named] }: Arguments): Promise<Ending> {
   // They would go round the redaction.
   silenceNotices();
-  const { sections, problems } = await examine((catalogue) => labelOrCurrent(catalogue, named));
+  const { sections, problems } = await examine(withoutTerminal(context), (catalogue) =>
+    labelOrCurrent(catalogue, named),
+  );
 
   const indent = (line: string) => `  ${line}`;
   const lines = [
@@ -18,6 +19,6 @@ export async function run({ words: [named] }: Arguments): Promise<Ending> {
     problems.length === 0 ? 'No problems found.' : `${count(problems.length, 'problem')}:`,
     ...problems.flatMap(({ what, fix }) => [`- ${what}`, ...fix.split('\n').map(indent)].map(indent)),
   ];
-  printLines(lines.map(redact));
+  printLines(lines.map((line) => redact(context, line)));
   return { status: problems.length === 0 ? 0 : 1 };
 }

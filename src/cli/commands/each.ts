@@ -8,13 +8,13 @@ import type { Arguments } from '../grammar.js';
 import { requestOf } from '../options.js';
 import { usageFailure } from '../scan.js';
 
-export async function run({ options, words: patterns, command }: Arguments): Promise<Ending> {
+export async function run({ context, options, words: patterns, command }: Arguments): Promise<Ending> {
   const { jobs = '8', yes = false, refresh = false } = options;
   if (command.length === 0) throw usageFailure('each', 'each needs a command after --');
   if (!/^[1-9]\d*$/.test(jobs)) throw usageFailure('each', `--jobs: "${jobs}" is not a number above 0`);
   const fleetOptions = { request: requestOf(options), jobs: Number(jobs), yes, refresh };
 
-  const catalogue = new Catalogue();
+  const catalogue = new Catalogue(context);
   const labels = await matchLabels(catalogue, patterns);
   const fleet = new Fleet(catalogue, fleetOptions, options.json ? new JsonRecords() : new LabelledLines());
   const outcomes = await fleet.run(labels, command);

@@ -2,16 +2,16 @@ import { confirmLabel } from '../../credentials/confirm.js';
 import { planFor } from '../../credentials/plan.js';
 import { resolveCredentials } from '../../credentials/resolve.js';
 import { EXPORT_FORMATS, type ExportFormat } from '../../launch/export-formats.js';
-import { enterSurroundings } from '../../launch/surroundings.js';
+import { inSurroundings } from '../../launch/surroundings.js';
 import { requireUseRecord } from '../../manage/use/record.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { print } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { requestOf } from '../options.js';
 
-export async function run({ options, words: [label = ''] }: Arguments): Promise<void> {
-  if (options.context) enterSurroundings(requireUseRecord(options.context).surroundings);
-  const plan = await planFor(new Catalogue(), label, requestOf(options));
+export async function run({ context: caller, options, words: [label = ''] }: Arguments): Promise<void> {
+  const context = options.context ? inSurroundings(caller, requireUseRecord(options.context).surroundings) : caller;
+  const plan = await planFor(new Catalogue(context), label, requestOf(options));
   await confirmLabel(plan, options.yes ?? false);
   const lines = EXPORT_FORMATS[options.format as ExportFormat](await resolveCredentials(plan), plan);
   print(`${lines.join('\n')}\n`);

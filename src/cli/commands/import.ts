@@ -4,11 +4,12 @@ import { storeFor } from '../../manage/keys/find-stored.js';
 import { notice } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 
-export async function run({ options, words: [file = ''] }: Arguments): Promise<void> {
+export async function run({ context, options, words: [file = ''] }: Arguments): Promise<void> {
   const keys = [...readKeyDownload(file, options.label)];
   for (const [label] of keys) checkNewLabel(label);
   await storeKeys(
-    storeFor(options.gpg),
+    context,
+    storeFor(context, options.gpg),
     new Map(keys.map(([label, pair]) => [label, () => pair])),
     options.yes ?? false,
   );

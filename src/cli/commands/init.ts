@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
+import { inPackage } from '../../system/installation.js';
 import { print } from '../../system/terminal/output.js';
-import { inPackage } from '../../system/files/paths.js';
 import { SHELLS, type Arguments } from '../grammar.js';
 import { usageFailure } from '../scan.js';
 

@@ -6,8 +6,8 @@ import { alignColumns } from '../table.js';
 
 const COLUMNS: (keyof LabelRow)[] = ['name', 'uri', 'priority', 'file', 'kind', 'account', 'region', 'expires'];
 
-export async function run({ options }: Arguments): Promise<void> {
-  const labels = await describeLabels(new Catalogue());
+export async function run({ context, options }: Arguments): Promise<void> {
+  const labels = await describeLabels(new Catalogue(context));
   if (options.format === 'json') {
     return print(`${JSON.stringify(labels, null, 2).split('\n').map(printable).join('\n')}\n`);
   }

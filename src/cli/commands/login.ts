@@ -6,9 +6,9 @@ import { notice } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { labelOrCurrent } from '../label-or-current.js';
 
-export async function run({ options, words: [name] }: Arguments): Promise<void> {
-  const catalogue = new Catalogue();
-  const { portal, connection } = await findSignIn(catalogue, name, labelOrCurrent(catalogue, undefined));
-  await signIn(portal, connection, { useDeviceCode: options['use-device-code'], noBrowser: options['no-browser'] });
-  notice(`signed in to ${tokenName(portal)}`);
+export async function run({ context, options, words: [name] }: Arguments): Promise<void> {
+  const catalogue = new Catalogue(context);
+  const access = await findSignIn(catalogue, name, labelOrCurrent(catalogue, undefined));
+  await signIn(access, { useDeviceCode: options['use-device-code'], noBrowser: options['no-browser'] });
+  notice(`signed in to ${tokenName(access.portal)}`);
 }

@@ -6,8 +6,8 @@ import { tokenName } from '../../sso/portal.js';
 import { notice, report } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 
-export async function run({ words: [name] }: Arguments): Promise<Ending> {
-  const catalogue = new Catalogue();
+export async function run({ context, words: [name] }: Arguments): Promise<Ending> {
+  const catalogue = new Catalogue(context);
   let status = 0;
   let wasSignedIn = false;
   for (const access of name === undefined ? allSignIns(catalogue) : [await findSignIn(catalogue, name)]) {

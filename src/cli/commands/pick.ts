@@ -5,9 +5,9 @@ import type { Arguments } from '../grammar.js';
 import { pickLabel } from '../picker.js';
 import { run as launch } from './run.js';
 
-export async function run({ options, words: [query] }: Arguments): Promise<Ending> {
-  const label = await pickLabel(new Catalogue(), query);
-  return launch({ options, words: [label], command: [] }).catch((error: unknown) => {
+export async function run({ context, options, words: [query] }: Arguments): Promise<Ending> {
+  const label = await pickLabel(new Catalogue(context), query);
+  return launch({ context, options, words: [label], command: [] }).catch((error: unknown) => {
     throw error instanceof Failure ? new Failure(error.message, error.hint, error.exitStatus ?? LAUNCH_FAILED) : error;
   });
 }

@@ -3,6 +3,6 @@ import { rotateKey } from '../../manage/keys/rotate.js';
 import type { Arguments } from '../grammar.js';
 import { requestOf } from '../options.js';
 
-export async function run({ options, words: [label = ''] }: Arguments): Promise<void> {
-  await rotateKey(await findStoredKey(label, options.gpg), requestOf(options), options.yes ?? false);
+export async function run({ context, options, words: [label = ''] }: Arguments): Promise<void> {
+  await rotateKey(context, await findStoredKey(context, label, options.gpg), requestOf(options), options.yes ?? false);
 }

@@ -1,19 +1,20 @@
 import type { Ending } from '../../launch/ending.js';
 import { launch } from '../../launch/launch.js';
 import { Catalogue } from '../../profiles/catalogue.js';
+import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { say } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { requestOf } from '../options.js';
 
-export async function run({ options, words: [label], command }: Arguments): Promise<Ending> {
+export async function run({ context, options, words: [label], command }: Arguments): Promise<Ending> {
   const { yes = false, refresh = false, exec = false } = options;
   const launchOptions = { request: requestOf(options), yes, refresh, exec };
-  return launch(new Catalogue(), label ?? (await labelOfDirectory()), command, launchOptions);
+  return launch(new Catalogue(context), label ?? (await labelOfDirectory(context)), command, launchOptions);
 }
 
-async function labelOfDirectory(): Promise<string> {
-  const found = (await import('../../profiles/directory-label.js')).findDirectoryLabel();
+async function labelOfDirectory({ folder }: Context): Promise<string> {
+  const found = folder && (await import('../../profiles/directory-label.js')).findDirectoryLabel(folder);
   if (!found) {
     throw new Failure(
       'no label was named, and there is no .awsenv in this directory or above it',

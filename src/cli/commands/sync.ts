@@ -2,9 +2,9 @@ import { syncProfiles } from '../../manage/sync/sync.js';
 import { count, notice, printLines } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 
-export async function run({ options, words: [session] }: Arguments): Promise<void> {
+export async function run({ context, options, words: [session] }: Arguments): Promise<void> {
   const { 'dry-run': dryRun = false, prune = false } = options;
-  const { added, removed, gone, file } = await syncProfiles(session, { dryRun, prune });
+  const { added, removed, gone, file } = await syncProfiles(context, session, { dryRun, prune });
   printLines([...added.map((name) => `+ ${name}`), ...removed.map((name) => `- ${name}`)]);
 
   const [adding, removing] = dryRun ? ['would add', 'remove'] : ['added', 'removed'];

@@ -6,12 +6,12 @@ import { quote } from 'shlex';
 import { callAws } from '../../aws/client.js';
 import { AnswerNeeded, Failure, reasonOf } from '../../system/errors.js';
 import { newLivePath } from '../../system/files/live-files.js';
-import { withLock } from '../../system/files/lock.js';
 import { inHome, pathFromVariable } from '../../system/files/paths.js';
 import { readJsonIfWhole, readText } from '../../system/files/read.js';
-import { formatTime, MINUTE, parseTime } from '../../system/time.js';
 import { replaceToken, withTokenFile } from '../../system/files/token-file.js';
 import { createPrivateFile, makePrivateFolder } from '../../system/files/write.js';
+import { withProcessVariables } from '../../system/process-variables.js';
+import { formatTime, MINUTE, parseTime } from '../../system/time.js';
 import type { Credentials, Plan, StepOf } from '../types.js';
 
 /** When the SDK's provider starts to refresh, with a little to spare. */
@@ -21,39 +21,35 @@ const tokenFileName = (session: string) => `${createHash('sha256').update(sessio
 
 /** The credentials that `aws login` left, refreshed by the SDK's provider when they are due. */
 export function fromAwsLogin(step: StepOf<'login'>, plan: Plan): Promise<Credentials> {
-  const folder = pathFromVariable('AWS_LOGIN_CACHE_DIRECTORY') ?? inHome('.aws', 'login', 'cache');
+  const { context } = plan;
+  const folder = pathFromVariable(context, 'AWS_LOGIN_CACHE_DIRECTORY') ?? inHome(context, '.aws', 'login', 'cache');
   const file = join(folder, tokenFileName(step.session));
-  // One at a time, since the provider learns its folder from a variable of the whole process.
-  return withLock(`aws login ${process.pid}`, () =>
-    withTokenFile(file, async () => {
-      const stored = readJsonIfWhole(file);
-      const access = stored?.accessToken as Record<string, unknown> | undefined;
-      if (!stored || !access) throw new AnswerNeeded(`${step.origin.name} is not signed in`, signInHint(step));
-      const expiresAt = parseTime(access.expiresAt) ?? 0;
-      const token = JSON.stringify({ ...stored, accessToken: { ...access, expiresAt: formatTime(expiresAt) } });
-      if (expiresAt - Date.now() > REFRESH_MARGIN) return (await askProvider(step, plan, token)).credentials;
+  return withTokenFile(context, file, async () => {
+    const stored = readJsonIfWhole(file);
+    const access = stored?.accessToken as Record<string, unknown> | undefined;
+    if (!stored || !access) throw new AnswerNeeded(`${step.origin.name} is not signed in`, signInHint(step));
+    const expiresAt = parseTime(access.expiresAt) ?? 0;
+    const token = JSON.stringify({ ...stored, accessToken: { ...access, expiresAt: formatTime(expiresAt) } });
+    if (expiresAt - Date.now() > REFRESH_MARGIN) return (await askProvider(step, plan, token)).credentials;
 
-      let credentials!: Credentials;
-      await replaceToken(file, async () => {
-        const result = await askProvider(step, plan, token);
-        credentials = result.credentials;
-        return result.token === token ? undefined : result.token;
-      });
-      return credentials;
-    }),
-  );
+    let credentials!: Credentials;
+    await replaceToken(file, async () => {
+      const result = await askProvider(step, plan, token);
+      credentials = result.credentials;
+      return result.token === token ? undefined : result.token;
+    });
+    return credentials;
+  });
 }
 
 /** The provider parses the config its own way and rewrites the token in place, so it gets copies of both. */
-async function askProvider(step: StepOf<'login'>, { connection }: Plan, token: string) {
-  const folder = newLivePath('login');
+async function askProvider(step: StepOf<'login'>, { context, connection }: Plan, token: string) {
+  const folder = newLivePath(context, 'login');
   const [copy, config] = [join(folder, tokenFileName(step.session)), join(folder, 'config')];
-  const userFolder = process.env.AWS_LOGIN_CACHE_DIRECTORY;
   try {
     makePrivateFolder(folder);
     createPrivateFile(copy, token);
     createPrivateFile(config, `[default]\nlogin_session = ${step.session}\n`);
-    process.env.AWS_LOGIN_CACHE_DIRECTORY = folder;
 
     const call = {
       connection,
@@ -62,11 +58,11 @@ async function askProvider(step: StepOf<'login'>, { connection }: Plan, token: s
       hint: signInHint(step),
     } as const;
     const { accessKeyId, secretAccessKey, sessionToken, expiration, accountId } = await callAws(call, (clientConfig) =>
-      fromLoginCredentials({ profile: 'default', configFilepath: config, filepath: config, clientConfig })().catch(
-        (error: unknown) => {
-          throw new Failure(`cannot ${call.action}: ${reasonOf(error)}`, call.hint);
-        },
-      ),
+      withProcessVariables({ AWS_LOGIN_CACHE_DIRECTORY: folder }, () =>
+        fromLoginCredentials({ profile: 'default', configFilepath: config, filepath: config, clientConfig })(),
+      ).catch((error: unknown) => {
+        throw new Failure(`cannot ${call.action}: ${reasonOf(error)}`, call.hint);
+      }),
     );
     const credentials = {
       accessKeyId,
@@ -77,8 +73,6 @@ async function askProvider(step: StepOf<'login'>, { connection }: Plan, token: s
     };
     return { credentials, token: readText(copy) };
   } finally {
-    if (userFolder === undefined) delete process.env.AWS_LOGIN_CACHE_DIRECTORY;
-    else process.env.AWS_LOGIN_CACHE_DIRECTORY = userFolder;
     rmSync(folder, { recursive: true, force: true });
   }
 }

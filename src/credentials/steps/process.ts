@@ -1,13 +1,13 @@
 import { attempt, describeOrigin, Failure, failureAt } from '../../system/errors.js';
-import { runHelper } from '../../system/processes/helper.js';
 import { decodeText, fieldOf, parseJsonObject, textFieldOf } from '../../system/files/text.js';
-import { parseTime } from '../../system/time.js';
+import { runHelper } from '../../system/processes/helper.js';
 import { splitWords } from '../../system/processes/words.js';
+import { parseTime } from '../../system/time.js';
 import { trailVariable } from '../helper-trail.js';
-import type { Credentials, StepOf } from '../types.js';
+import type { Credentials, Plan, StepOf } from '../types.js';
 
 /** Runs a credential_process as the AWS CLI does: split like a shell command, but with no shell. */
-export async function fromProcess(step: StepOf<'process'>): Promise<Credentials> {
+export async function fromProcess(step: StepOf<'process'>, { context }: Plan): Promise<Credentials> {
   const line = await step.command.reveal();
   const command = splitWords(line);
   if (!command?.[0]) {
@@ -16,7 +16,7 @@ export async function fromProcess(step: StepOf<'process'>): Promise<Credentials>
 
   const title = `the credential_process of ${step.origin.name} (${describeOrigin(step.origin)})`;
   const hint = 'Try it by hand. It runs with no shell, so ~, variables and pipes need sh -c.';
-  const { stdout } = await runHelper({ title, hint, command, environment: trailVariable(step) });
+  const { stdout } = await runHelper(context, { title, hint, command, environment: trailVariable(context, step) });
   return parseProcessOutput(stdout, title);
 }
 

@@ -2,10 +2,10 @@ import { isRefusal } from '../../aws/client.js';
 import { assumeRole, assumeRoleWithWebIdentity, getSessionToken } from '../../aws/sts.js';
 import { accountInArn } from '../../profiles/profile.js';
 import { describeOrigin, failureAt } from '../../system/errors.js';
-import { notice } from '../../system/terminal/output.js';
-import { readText } from '../../system/files/read.js';
-import { SECOND } from '../../system/time.js';
 import { wakeWaitingShells } from '../../system/files/marks.js';
+import { readText } from '../../system/files/read.js';
+import { notice } from '../../system/terminal/output.js';
+import { SECOND } from '../../system/time.js';
 import { cappedNotice, CHAINED_ROLE_SECONDS } from '../chain.js';
 import { getMfaCode } from '../mfa.js';
 import type { Credentials, Mfa, Plan, Step, StepOf } from '../types.js';
@@ -79,6 +79,6 @@ async function withMfa<T>(
 ): Promise<T> {
   if (!mfa) return send({});
   const result = await send({ SerialNumber: mfa.serial, TokenCode: await getMfaCode(mfa, step, plan) });
-  wakeWaitingShells();
+  wakeWaitingShells(plan.context);
   return result;
 }

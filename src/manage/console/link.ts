@@ -4,9 +4,10 @@ import { getFederationToken } from '../../aws/sts.js';
 import { resolveCredentials } from '../../credentials/resolve.js';
 import { isLongTerm } from '../../credentials/steps/sts.js';
 import type { Plan } from '../../credentials/types.js';
-import { hasLocalBrowser, openBrowser } from '../../system/processes/browser.js';
+import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { listenOnce, reply } from '../../system/loopback.js';
+import { hasLocalBrowser, openBrowser } from '../../system/processes/browser.js';
 import { SECOND } from '../../system/time.js';
 
 /** A federated user gets what both this policy and the user's own allow, and without one gets nothing. */
@@ -38,15 +39,15 @@ export async function signInLink(plan: Plan): Promise<string> {
 }
 
 /** Tells whether a browser took the link. */
-export async function openConsole(link: string): Promise<boolean> {
+export async function openConsole(context: Context, link: string): Promise<boolean> {
   // The user's own BROWSER may forward the link to another machine, where a loopback address means nothing.
-  if (process.env.BROWSER || !hasLocalBrowser()) return openBrowser(link);
+  if (context.variables.BROWSER || !hasLocalBrowser(context)) return openBrowser(context, link);
 
   // Any user can read a browser's arguments for as long as it runs, so it gets an address that works only once.
   const listener = await listenOnce(`/${randomUUID()}`, 30 * SECOND);
   try {
     const redirected = listener.visit.then((visit) => visit && reply(visit, 302, { Location: link }).then(() => true));
-    return (await openBrowser(listener.url)) && (await redirected) === true;
+    return (await openBrowser(context, listener.url)) && (await redirected) === true;
   } finally {
     listener.close();
   }

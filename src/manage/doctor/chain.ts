@@ -3,6 +3,7 @@ import { lookUp } from '../../credentials/cache.js';
 import type { Plan, Step, StepOf } from '../../credentials/types.js';
 import { accountOf } from '../../profiles/profile.js';
 import { canRefresh, readToken } from '../../sso/token-cache.js';
+import type { Context } from '../../system/context.js';
 import { describeOrigin } from '../../system/errors.js';
 import { statFile } from '../../system/files/read.js';
 import { describeSpan } from '../../system/time.js';
@@ -11,7 +12,7 @@ import type { Problem } from './report.js';
 export function describeChain(plan: Plan): string[] {
   const steps = plan.steps.flatMap((step, index) => [
     `${index + 1}. ${describeStep(step)} (${step.origin.name}, ${describeOrigin(step.origin)})`,
-    ...(step.kind === 'sso' ? [`   token: ${describeToken(step)}`] : []),
+    ...(step.kind === 'sso' ? [`   token: ${describeToken(plan.context, step)}`] : []),
     ...(step.kind === 'keys' ? [] : [`   cache: ${describeCache(plan, index + 1)}`]),
   ]);
   const pin = plan.pin ? [`pinned to account ${plan.pin.value} (${describeOrigin(plan.pin)})`] : [];
@@ -22,7 +23,7 @@ export function chainProblems(plan: Plan): Problem[] {
   const { steps, label, pin } = plan;
   const [first] = steps;
   const problems: Problem[] = [];
-  if (first?.kind === 'sso' && !isSignedIn(first)) {
+  if (first?.kind === 'sso' && !isSignedIn(plan.context, first)) {
     problems.push({ what: `${label} needs a sign-in`, fix: `Run awsenv login ${quote(label)}` });
   }
   if (first?.kind === 'web-identity' && !statFile(first.tokenFile)) {
@@ -60,13 +61,13 @@ function describeStep(step: Step): string {
   }
 }
 
-function isSignedIn({ portal }: StepOf<'sso'>): boolean {
-  const token = readToken(portal);
+function isSignedIn(context: Context, { portal }: StepOf<'sso'>): boolean {
+  const token = readToken(context, portal);
   return (token?.expiresAt ?? 0) > Date.now() || canRefresh(token);
 }
 
-function describeToken({ portal }: StepOf<'sso'>): string {
-  const token = readToken(portal);
+function describeToken(context: Context, { portal }: StepOf<'sso'>): string {
+  const token = readToken(context, portal);
   return token
     ? `${describeExpiry(token.expiresAt)}, ${canRefresh(token) ? 'renews itself' : 'cannot be renewed'}`
     : 'none';

@@ -1,10 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { quote } from 'shlex';
-import { labelInForce, receivedVariables } from '../../launch/nesting.js';
+import { labelInForce } from '../../launch/nesting.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { commandInUse, labelInUse } from '../../profiles/default-profile.js';
 import type { Listed } from '../../profiles/listing.js';
+import type { Context } from '../../system/context.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
 import { inHome, pathFromVariable } from '../../system/files/paths.js';
 import { isReadableByOthers, readText, statFile } from '../../system/files/read.js';
@@ -14,9 +15,9 @@ import type { Problem } from './report.js';
 
 // The checks of the set-up that need no label and no network.
 
-export function variableProblems(): Problem[] {
-  const names = labelInForce() ? [] : outrankingVariables();
-  const { AWSENV_LAUNCHED } = receivedVariables;
+export function variableProblems(context: Context): Problem[] {
+  const names = labelInForce(context) ? [] : outrankingVariables(context);
+  const { AWSENV_LAUNCHED } = context.received;
   const victim = AWSENV_LAUNCHED
     ? `the launch of ${AWSENV_LAUNCHED}`
     : '[default] for programs that awsenv does not start';
@@ -24,7 +25,7 @@ export function variableProblems(): Problem[] {
   return names
     .filter(
       (name) =>
-        !(name === 'AWS_ACCESS_KEY_ID' && receivedVariables.AWSENV_IDENTITY?.startsWith(`${receivedVariables[name]}:`)),
+        !(name === 'AWS_ACCESS_KEY_ID' && context.received.AWSENV_IDENTITY?.startsWith(`${context.received[name]}:`)),
     )
     .map((name) => ({ what: `${name} is set, and outranks ${victim}`, fix: fix(name) }));
 }
@@ -44,7 +45,7 @@ export function modeProblems(catalogue: Catalogue, rows: Listed[]): Problem[] {
   const keyFiles = rows
     .filter(({ profile }) => profile.keys && !sealed.includes(profile.file))
     .map(({ profile }) => profile.file);
-  const tokenFolder = inHome('.aws', 'sso', 'cache');
+  const tokenFolder = inHome(catalogue.context, '.aws', 'sso', 'cache');
   const tokens = (attempt(() => readdirSync(tokenFolder)) ?? []).map((name) => join(tokenFolder, name));
   return [...new Set([...keyFiles, ...tokens])].filter(isReadableByOthers).map((file) => ({
     what: `other users can read the secrets in ${file}`,
@@ -65,20 +66,20 @@ export function useProblems(catalogue: Catalogue): Problem[] {
   return missing ? [{ what: `[default] needs ${missing}, which is gone`, fix }] : [];
 }
 
-export function snippetProblems(): Problem[] {
-  const shell = basename(process.env.SHELL ?? '');
-  const fishFolder = join(pathFromVariable('XDG_CONFIG_HOME') ?? inHome('.config'), 'fish');
+export function snippetProblems(context: Context): Problem[] {
+  const shell = basename(context.variables.SHELL ?? '');
+  const fishFolder = join(pathFromVariable(context, 'XDG_CONFIG_HOME') ?? inHome(context, '.config'), 'fish');
   const fishExtras = (attempt(() => readdirSync(join(fishFolder, 'conf.d'))) ?? []).map((name) =>
     join(fishFolder, 'conf.d', name),
   );
   const files = new Map([
-    ['bash', [inHome('.bashrc')]],
-    ['zsh', [join(pathFromVariable('ZDOTDIR') ?? inHome(), '.zshrc')]],
+    ['bash', [inHome(context, '.bashrc')]],
+    ['zsh', [join(pathFromVariable(context, 'ZDOTDIR') ?? context.home, '.zshrc')]],
     ['fish', [join(fishFolder, 'config.fish'), ...fishExtras]],
   ]).get(shell);
   const loads = (file: string) =>
     /^[^#\n]*awsenv(?: init |\.)(?:bash|zsh|fish)/m.test(attempt(() => readText(file)) ?? '');
-  if (!files || receivedVariables.AWSENV_SEGMENT || files.some(loads)) return [];
+  if (!files || context.received.AWSENV_SEGMENT || files.some(loads)) return [];
   const line = shell === 'fish' ? 'awsenv init fish | source' : `eval "$(awsenv init ${shell})"`;
   return [
     { what: `the shell snippet is not in ${files[0]}, so the prompt shows no label`, fix: `Add at its end: ${line}` },

@@ -7,15 +7,19 @@ import { planFor } from '../../credentials/plan.js';
 import type { Plan } from '../../credentials/types.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { listProfiles, type Listed } from '../../profiles/listing.js';
+import type { Context } from '../../system/context.js';
 import { errorCode } from '../../system/errors.js';
-import { count } from '../../system/terminal/output.js';
 import { inRuntimeFolder } from '../../system/files/runtime-folder.js';
+import { count } from '../../system/terminal/output.js';
 import { chainProblems, describeChain } from './chain.js';
 import { labelProblems, modeProblems, snippetProblems, useProblems, variableProblems } from './checks.js';
 import { problemOf, type Report } from './report.js';
 
 /** Looks at the set-up and at one label. It makes no credentials, and one failed check does not stop the others. */
-export async function examine(chooseLabel: (catalogue: Catalogue) => string | undefined): Promise<Report> {
+export async function examine(
+  context: Context,
+  chooseLabel: (catalogue: Catalogue) => string | undefined,
+): Promise<Report> {
   const report: Report = { sections: [], problems: [] };
   const check = async <T>(work: () => T | Promise<T>) => {
     try {
@@ -26,10 +30,10 @@ export async function examine(chooseLabel: (catalogue: Catalogue) => string | un
   };
   const facts = [`Node ${process.version} on ${process.platform}`];
   report.sections.push({ title: 'Set-up', facts });
-  await check(() => inRuntimeFolder('cache'));
+  await check(() => inRuntimeFolder(context, 'cache'));
 
   await check(async () => {
-    const catalogue = new Catalogue();
+    const catalogue = new Catalogue(context);
     const rows = await listProfiles(catalogue);
     facts.push(...describePlaces(rows));
     const label = chooseLabel(catalogue);
@@ -44,7 +48,7 @@ export async function examine(chooseLabel: (catalogue: Catalogue) => string | un
     facts.push(`clock: ${await checkClock(connectionToCheck(catalogue, plan), report)}`);
   });
 
-  const problems = [...report.problems, ...variableProblems(), ...snippetProblems()];
+  const problems = [...report.problems, ...variableProblems(context), ...snippetProblems(context)];
   return {
     ...report,
     problems: problems.filter(({ what }, index) => problems.findIndex((other) => other.what === what) === index),
@@ -61,10 +65,10 @@ function describePlaces(rows: Listed[]): string[] {
   return lines.length > 0 ? lines : ['no labels yet: awsenv sync or awsenv add makes the first'];
 }
 
-function connectionToCheck({ aws: { config } }: Catalogue, plan: Plan | undefined): Connection {
+function connectionToCheck({ context, aws: { config } }: Catalogue, plan: Plan | undefined): Connection {
   return (
     plan?.connection ??
-    connectionFor(config.entry('default')?.settings ?? new Map(), config, partitionOfRegion().defaultRegion)
+    connectionFor(context, config.entry('default')?.settings ?? new Map(), config, partitionOfRegion().defaultRegion)
   );
 }
 

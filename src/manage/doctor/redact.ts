@@ -1,8 +1,7 @@
-import { inHome } from '../../system/files/paths.js';
+import type { Context } from '../../system/context.js';
 
 /** Hides what names a person, an organisation or an account. Secrets never get this far. */
-export function redact(line: string): string {
-  const home = inHome();
+export function redact({ home }: Context, line: string): string {
   return (home.length > 1 ? line.replaceAll(`${home}/`, '~/') : line)
     .replace(/(?<=\b(?:AKIA|ASIA))\w{8,}/g, '…')
     .replace(/(?<=https?:\/\/)[^\s,]*[^\s,.:]/g, '…')

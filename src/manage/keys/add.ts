@@ -1,20 +1,26 @@
 import { FORMER_DEFAULT } from '../../profiles/default-profile.js';
 import type { KeyPair } from '../../profiles/places/keychain.js';
+import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { withLock } from '../../system/files/lock.js';
 import { notice, printable } from '../../system/terminal/output.js';
 import { confirmAction } from '../../system/terminal/questions.js';
-import type { KeyStore } from './store.js';
 import { noticeNamesakes } from './find-stored.js';
+import type { KeyStore } from './store.js';
 
 type KeySource = () => KeyPair | Promise<KeyPair>;
 
 /** Nothing is asked for before the store is known to work, and nothing is written before all is answered. */
-export async function storeKeys(store: KeyStore, sources: Map<string, KeySource>, yes: boolean): Promise<void> {
+export async function storeKeys(
+  context: Context,
+  store: KeyStore,
+  sources: Map<string, KeySource>,
+  yes: boolean,
+): Promise<void> {
   const confirmed = new Set<string>();
   const confirmReplacing = async (name: string) => {
     if (confirmed.has(name) || !(await store.has(name))) return;
-    await confirmAction(`Replace the key of ${name} in ${store.describe(name)}`, yes);
+    await confirmAction(context, `Replace the key of ${name} in ${store.describe(name)}`, yes);
     confirmed.add(name);
   };
   const keys = new Map<string, KeyPair>();
@@ -24,13 +30,13 @@ export async function storeKeys(store: KeyStore, sources: Map<string, KeySource>
   }
 
   for (const [name, pair] of keys) {
-    await withLock(`key ${store.uri(name)}`, async () => {
+    await withLock(context, `key ${store.uri(name)}`, async () => {
       // Another awsenv may have stored one in the meantime.
       await confirmReplacing(name);
       await store.write(name, pair);
     });
     notice(`stored ${name} in ${store.describe(name)}`);
-    await noticeNamesakes(name, store.uri(name));
+    await noticeNamesakes(context, name, store.uri(name));
   }
 }
 

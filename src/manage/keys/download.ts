@@ -2,8 +2,8 @@ import { basename } from 'node:path';
 import { parse, type Info } from 'csv-parse/sync';
 import type { KeyPair } from '../../profiles/places/keychain.js';
 import { describeOrigin, Failure, failureAt } from '../../system/errors.js';
-import { notice } from '../../system/terminal/output.js';
 import { readText } from '../../system/files/read.js';
+import { notice } from '../../system/terminal/output.js';
 import { checkKeyPair } from './add.js';
 
 // Every layout in which the AWS console has offered an access key, as saved by a browser or a spreadsheet.

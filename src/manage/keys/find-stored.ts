@@ -1,35 +1,41 @@
 import { Catalogue } from '../../profiles/catalogue.js';
 import { listProfiles } from '../../profiles/listing.js';
 import { explainMissingLabel } from '../../profiles/missing-label.js';
+import type { Context } from '../../system/context.js';
 import { describeOrigin, Failure } from '../../system/errors.js';
 import { say } from '../../system/terminal/output.js';
 import { GpgStore } from './gpg-store.js';
+import { KeychainStore } from './keychain-store.js';
 import type { KeyStore } from './store.js';
-import { isRemembered, keychainStore } from './keychain-store.js';
 
 export interface StoredKey {
   store: KeyStore;
   name: string;
 }
 
-export function storeFor(gpgRecipient: string | undefined): KeyStore {
-  return gpgRecipient === undefined ? keychainStore : new GpgStore(gpgRecipient);
+export function storeFor(context: Context, gpgRecipient: string | undefined): KeyStore {
+  return gpgRecipient === undefined ? new KeychainStore(context) : new GpgStore(context, gpgRecipient);
 }
 
 /** The key that awsenv stores for a label, bare or with its prefix. */
-export async function findStoredKey(label: string, gpgRecipient: string | undefined): Promise<StoredKey> {
-  const stores = gpgRecipient === undefined ? [keychainStore, new GpgStore()] : [new GpgStore(gpgRecipient)];
+export async function findStoredKey(
+  context: Context,
+  label: string,
+  gpgRecipient: string | undefined,
+): Promise<StoredKey> {
+  const keychain = new KeychainStore(context);
+  const stores = gpgRecipient === undefined ? [keychain, new GpgStore(context)] : [new GpgStore(context, gpgRecipient)];
   const bare = label.slice(label.indexOf('/') + 1);
   for (const store of stores) {
     const name = store.uri(bare) === label ? bare : label;
     const isHere = await store.has(name).catch((error: unknown) => {
       // A machine without a keychain may still have the key in a file.
-      if (store !== keychainStore || isRemembered(name)) throw error;
+      if (store !== keychain || keychain.remembers(name)) throw error;
     });
     if (isHere) return { store, name };
   }
 
-  const catalogue = new Catalogue();
+  const catalogue = new Catalogue(context);
   const elsewhere = (await listProfiles(catalogue)).find(({ profile }) => [profile.name, profile.uri].includes(label));
   if (!elsewhere) throw await explainMissingLabel(catalogue, label, `unknown label "${label}"`);
   throw new Failure(
@@ -39,8 +45,8 @@ export async function findStoredKey(label: string, gpgRecipient: string | undefi
 }
 
 /** After a change, says what the bare name means wherever that could be a surprise. */
-export async function noticeNamesakes(name: string, storedUri?: string): Promise<void> {
-  const [winner, ...shadowed] = (await listProfiles(new Catalogue(), true)).filter(
+export async function noticeNamesakes(context: Context, name: string, storedUri?: string): Promise<void> {
+  const [winner, ...shadowed] = (await listProfiles(new Catalogue(context), true)).filter(
     ({ profile }) => profile.name === name,
   );
   if (!winner) return;

@@ -1,17 +1,18 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { AwsFile } from '../../profiles/formats/aws-file.js';
 import { KEY_ID, SECRET_KEY, valueOf } from '../../profiles/entry.js';
-import { rememberNames } from '../../profiles/places/memory.js';
+import { AwsFile } from '../../profiles/formats/aws-file.js';
 import { credentialsFolder, gpgFile } from '../../profiles/places/credential-files.js';
 import type { KeyPair } from '../../profiles/places/keychain.js';
+import { rememberNames } from '../../profiles/places/memory.js';
+import type { Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { Failure } from '../../system/errors.js';
-import { gpgDecrypt, gpgEncrypt, gpgFingerprint } from '../../system/processes/gpg.js';
 import { applyLineEdits } from '../../system/files/line-edits.js';
 import { readBytes, statFile } from '../../system/files/read.js';
 import { decodeText } from '../../system/files/text.js';
 import { followLinks, replaceFile } from '../../system/files/write.js';
+import { gpgDecrypt, gpgEncrypt, gpgFingerprint } from '../../system/processes/gpg.js';
 import { keyPairIn, type KeyStore } from './store.js';
 
 const FORMAT_VERSION = 1;
@@ -23,10 +24,13 @@ export class GpgStore implements KeyStore {
   /** What `read` found. `write` then changes only its key, and keeps whatever the user has added. */
   private opened?: { bytes: Buffer; parsed: AwsFile };
 
-  constructor(private readonly recipient?: string) {}
+  constructor(
+    private readonly context: Context,
+    private readonly recipient?: string,
+  ) {}
 
   describe(name: string): string {
-    return join(credentialsFolder(), `${stemOf(name)}.gpg`);
+    return join(credentialsFolder(this.context), `${stemOf(name)}.gpg`);
   }
 
   uri(name: string): string {
@@ -34,13 +38,13 @@ export class GpgStore implements KeyStore {
   }
 
   async has(name: string): Promise<boolean> {
-    if (this.recipient !== undefined) await gpgFingerprint(this.recipient);
+    if (this.recipient !== undefined) await gpgFingerprint(this.context, this.recipient);
     return statFile(this.describe(name)) !== undefined;
   }
 
   async read(name: string): Promise<KeyPair> {
     const file = this.describe(name);
-    const bytes = await gpgDecrypt(file, readBytes(file) ?? Buffer.alloc(0), true);
+    const bytes = await gpgDecrypt(this.context, file, readBytes(file) ?? Buffer.alloc(0), true);
     this.opened = { bytes, parsed: new AwsFile(file, 'credentials', decodeText(bytes, file)) };
     return keyPairIn(this.opened.parsed.entries(), name, file);
   }
@@ -50,7 +54,7 @@ export class GpgStore implements KeyStore {
     const settings = this.opened?.parsed.entry(name)?.settings;
     const recipient = this.recipient ?? (settings && valueOf(settings, RECIPIENT));
     if (!recipient) throw new Failure(`${file} does not say whom it is encrypted to`, 'Pass --gpg RECIPIENT.');
-    const fingerprint = await gpgFingerprint(recipient);
+    const fingerprint = await gpgFingerprint(this.context, recipient);
 
     const values = Object.entries({ [KEY_ID]: accessKeyId, [SECRET_KEY]: secretAccessKey, [RECIPIENT]: fingerprint });
     const edits = values.flatMap(([key, value]) => {
@@ -59,11 +63,11 @@ export class GpgStore implements KeyStore {
     });
     const fresh = [`[${name}]`, ...values.map((pair) => pair.join(' = ')), `awsenv_format = ${FORMAT_VERSION}`, ''];
     const plain = this.opened ? applyLineEdits(this.opened.bytes, edits) : fresh.join('\n');
-    replaceFile(file, await gpgEncrypt(plain, fingerprint));
+    replaceFile(this.context, file, await gpgEncrypt(this.context, plain, fingerprint));
 
     // Otherwise the file would count as unknown, and be unlocked for every label below it.
-    const place = gpgFile(stemOf(name), file);
-    rememberNames(place, place.stamp(), this.opened?.parsed.names() ?? [name]);
+    const place = gpgFile(this.context, stemOf(name), file);
+    rememberNames(this.context, place, place.stamp(), this.opened?.parsed.names() ?? [name]);
   }
 
   remove(name: string): Promise<void> {

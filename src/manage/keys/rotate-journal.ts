@@ -1,3 +1,4 @@
+import type { Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { removeFile } from '../../system/files/live-files.js';
 import { inStateFolder } from '../../system/files/paths.js';
@@ -17,8 +18,11 @@ interface Progress {
 export class Journal {
   private readonly file: string;
 
-  constructor(uri: string) {
-    this.file = inStateFolder(`rotation-${digest(uri)}.json`);
+  constructor(
+    private readonly context: Context,
+    uri: string,
+  ) {
+    this.file = inStateFolder(context, `rotation-${digest(uri)}.json`);
   }
 
   read(): Progress | undefined {
@@ -27,7 +31,7 @@ export class Journal {
   }
 
   write(progress: Progress): void {
-    replaceFile(this.file, JSON.stringify({ version: VERSION, ...progress }));
+    replaceFile(this.context, this.file, JSON.stringify({ version: VERSION, ...progress }));
   }
 
   clear(): void {

@@ -7,6 +7,7 @@ import type { Plan, Request } from '../../credentials/types.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { fingerprint, KEY_ID } from '../../profiles/entry.js';
 import { listProfiles } from '../../profiles/listing.js';
+import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { withLock } from '../../system/files/lock.js';
 import { notice } from '../../system/terminal/output.js';
@@ -21,15 +22,15 @@ const LONGEST_DELAY = MINUTE;
 const CLOCK_TOLERANCE = 5 * MINUTE;
 
 /** Makes a new key, proves it, stores it, and only then deletes the old one. The stored key works at every moment. */
-export function rotateKey(stored: StoredKey, request: Request, yes: boolean): Promise<void> {
+export function rotateKey(context: Context, stored: StoredKey, request: Request, yes: boolean): Promise<void> {
   const { store, name } = stored;
-  return withLock(`key ${store.uri(name)}`, async () => {
-    const catalogue = new Catalogue();
+  return withLock(context, `key ${store.uri(name)}`, async () => {
+    const catalogue = new Catalogue(context);
     const { accessKeyId: oldId } = await store.read(name);
     const plan = await planFor(catalogue, store.uri(name), request);
     const iam = new AccessKeys(plan.connection, await signerFor(plan, oldId));
-    const journal = new Journal(store.uri(name));
-    if (await finishEarlierRotation(iam, journal, oldId, yes)) return;
+    const journal = new Journal(context, store.uri(name));
+    if (await finishEarlierRotation(context, iam, journal, oldId, yes)) return;
 
     await confirmSharedKey(catalogue, stored, oldId, yes);
     journal.write({ oldId, startedAt: Date.now() });
@@ -62,6 +63,7 @@ function signerFor(plan: Plan, keyId: string): Promise<Signer> {
 
 /** Tells whether that was the whole job. Otherwise there is now room for a second key. */
 async function finishEarlierRotation(
+  context: Context,
   iam: AccessKeys,
   journal: Journal,
   storedId: string,
@@ -78,7 +80,7 @@ async function finishEarlierRotation(
   const isUnanswered =
     earlier?.oldId === storedId && !earlier.newId && Math.abs(other.createdAt - earlier.startedAt) < CLOCK_TOLERANCE;
   if (isUnanswered) {
-    await confirmAction(`Delete ${other.id}, which an interrupted rotation seems to have made`, yes);
+    await confirmAction(context, `Delete ${other.id}, which an interrupted rotation seems to have made`, yes);
   } else if (earlier?.oldId !== storedId || earlier.newId !== other.id) {
     throw new Failure(
       `cannot make a new key: IAM allows two, and this user also has ${other.id}`,
@@ -100,7 +102,11 @@ async function confirmSharedKey(
     ({ profile }) => profile.uri !== store.uri(name) && keyFingerprintOf(profile) === fingerprint(KEY_ID, id),
   );
   if (copies.length > 0) {
-    await confirmAction(`The same key is in ${copies.map(labelOf).join(', ')}, and will stop working. Go on`, yes);
+    await confirmAction(
+      catalogue.context,
+      `The same key is in ${copies.map(labelOf).join(', ')}, and will stop working. Go on`,
+      yes,
+    );
   }
 }
 

@@ -1,6 +1,5 @@
 import { connectionFor } from '../../aws/connection.js';
 import { planFor } from '../../credentials/plan.js';
-import type { AwsFile } from '../../profiles/formats/aws-file.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { valueOf } from '../../profiles/entry.js';
 import { buildProfile, sourceKindOf } from '../../profiles/profile.js';
@@ -17,7 +16,7 @@ export async function findSignIn(catalogue: Catalogue, name: string | undefined,
     const ofLabel = portal
       ? await signInOfLabel(catalogue.sealed(), name).catch(() => undefined)
       : await signInOfLabel(catalogue, name);
-    const access = ofLabel ?? (portal && accessTo(catalogue.aws.config, portal));
+    const access = ofLabel ?? (portal && accessTo(catalogue, portal));
     if (access) return access;
     throw new Failure(`${name} does not use IAM Identity Center`, `It needs no sign-in. Start it with awsenv ${name}.`);
   }
@@ -32,22 +31,25 @@ export async function findSignIn(catalogue: Catalogue, name: string | undefined,
 
 async function signInOfLabel(catalogue: Catalogue, label: string): Promise<Access | undefined> {
   const { steps, connection } = await planFor(catalogue, label);
-  return steps[0]?.kind === 'sso' ? { portal: steps[0].portal, connection, loginName: label } : undefined;
+  return steps[0]?.kind === 'sso'
+    ? { context: catalogue.context, portal: steps[0].portal, connection, loginName: label }
+    : undefined;
 }
 
 /** Every sso-session, and every start URL of the older inline form. */
 export function allSignIns(catalogue: Catalogue): Access[] {
   const { config, credentials } = catalogue.aws;
   const sessions = config.names('sso-session').flatMap((name) => attempt(() => portalOfSession(config, name)) ?? []);
-  const found = new Map(sessions.map((portal) => [tokenName(portal), accessTo(config, portal)]));
+  const found = new Map(sessions.map((portal) => [tokenName(portal), accessTo(catalogue, portal)]));
 
   for (const name of [...config.names(), ...credentials.names()]) {
     const profile = buildProfile(name, catalogue.awsParts(name));
     const portal = sourceKindOf(profile) === 'sso' ? attempt(() => portalOfProfile(config, profile)) : undefined;
     if (!portal || found.has(tokenName(portal))) continue;
     found.set(tokenName(portal), {
+      context: catalogue.context,
       portal,
-      connection: connectionFor(profile.settings, config, portal.region),
+      connection: connectionFor(catalogue.context, profile.settings, config, portal.region),
       loginName: name,
     });
   }
@@ -55,9 +57,14 @@ export function allSignIns(catalogue: Catalogue): Access[] {
 }
 
 /** A session block has no CA bundle or endpoint of its own, so those come from a profile that uses it, else `[default]`. */
-export function accessTo(config: AwsFile, portal: Portal): Access {
+export function accessTo({ context, aws: { config } }: Catalogue, portal: Portal): Access {
   const settingsOf = (name: string) => config.entry(name)?.settings ?? new Map<never, never>();
   const user = config.names().find((name) => valueOf(settingsOf(name), 'sso_session') === portal.session);
   const settings = new Map([...settingsOf('default'), ...settingsOf(user ?? 'default')]);
-  return { portal, connection: connectionFor(settings, config, portal.region), loginName: tokenName(portal) };
+  return {
+    context,
+    portal,
+    connection: connectionFor(context, settings, config, portal.region),
+    loginName: tokenName(portal),
+  };
 }

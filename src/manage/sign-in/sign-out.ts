@@ -12,7 +12,7 @@ import { followLinks } from '../../system/files/write.js';
 
 /** Ends the token at AWS, and drops it and all that came from it. Tells whether there was a token. */
 export async function signOut(access: Access): Promise<boolean> {
-  const file = tokenFile(access.portal);
+  const file = tokenFile(access.context, access.portal);
   const hadToken = statFile(file) !== undefined;
   try {
     // An expired token is refreshed first, or its refresh token would outlive the sign-out.
@@ -27,8 +27,8 @@ export async function signOut(access: Access): Promise<boolean> {
       );
     }
   } finally {
-    await withTokenFile(file, () => rmSync(followLinks(file), { force: true }));
-    forgetCached((entry) => entry.tokenName === tokenName(access.portal));
+    await withTokenFile(access.context, file, () => rmSync(followLinks(file), { force: true }));
+    forgetCached(access.context, (entry) => entry.tokenName === tokenName(access.portal));
   }
   return hadToken;
 }

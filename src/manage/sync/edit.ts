@@ -1,6 +1,6 @@
+import { valueOf } from '../../profiles/entry.js';
 import { formatHeader } from '../../profiles/formats/aws-file.js';
 import { wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
-import { valueOf } from '../../profiles/entry.js';
 import type { Assignment } from '../../sso/discovery.js';
 import { digest } from '../../system/digest.js';
 import { removeSetting, type Draft } from '../draft.js';

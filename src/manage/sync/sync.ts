@@ -1,11 +1,12 @@
 import { isRegionName } from '../../aws/partitions.js';
-import { formatHeader, type AwsFile } from '../../profiles/formats/aws-file.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { FORMER_DEFAULT, labelInUse } from '../../profiles/default-profile.js';
 import { valueOf } from '../../profiles/entry.js';
+import { formatHeader, type AwsFile } from '../../profiles/formats/aws-file.js';
 import { labelNames } from '../../profiles/listing.js';
 import { discoverAssignments, type Assignment } from '../../sso/discovery.js';
 import { DEFAULT_SCOPE, portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
+import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
 import { ask } from '../../system/terminal/questions.js';
@@ -16,23 +17,24 @@ import { slug } from './names.js';
 
 /** Asks AWS first, and then changes the config in one step, so that a failure midway changes nothing. */
 export async function syncProfiles(
+  context: Context,
   session: string | undefined,
   options: { dryRun: boolean; prune: boolean },
 ): Promise<Changes & { file: string }> {
-  const catalogue = new Catalogue();
+  const catalogue = new Catalogue(context);
   const { config } = catalogue.aws;
   const portals =
-    config.names('sso-session').length > 0 ? knownPortals(config, session) : [await askForPortal(session)];
+    config.names('sso-session').length > 0 ? knownPortals(config, session) : [await askForPortal(context, session)];
   const discoveries: Discovery[] = [];
   for (const portal of portals) {
-    const assignments = (await discoverAssignments(accessTo(config, portal))).filter(isWritable);
+    const assignments = (await discoverAssignments(accessTo(catalogue, portal))).filter(isWritable);
     discoveries.push({ session: tokenName(portal), region: usualRegion(config) ?? portal.region, assignments });
   }
   // A new profile must not take over a label that lives in another place.
   const elsewhere = await labelNames(catalogue);
 
-  return withAwsFilesLocked(() => {
-    const draft = new Draft('config');
+  return withAwsFilesLocked(context, () => {
+    const draft = new Draft(context, 'config');
     const unwritten = portals.filter((portal) => !draft.parsed.entry(tokenName(portal), 'sso-session'));
     draft.apply([draft.append(unwritten.map(formatSession))]);
     const taken = new Set([...elsewhere, ...draft.parsed.names(), ...catalogue.aws.credentials.names()]);
@@ -50,17 +52,21 @@ function knownPortals(config: AwsFile, session: string | undefined): Portal[] {
   throw new Failure(`there is no sso-session "${session}" in ${config.file}`, `Sessions: ${names.join(', ')}`);
 }
 
-async function askForPortal(session: string | undefined): Promise<Portal> {
+async function askForPortal(context: Context, session: string | undefined): Promise<Portal> {
   const otherwise = {
     need: 'sync needs the address of your AWS access portal',
     wayOut:
       'Run awsenv sync in a terminal, or add an [sso-session NAME] with sso_start_url and sso_region to the config.',
   };
-  const startUrl = (await ask({ prompt: 'Start URL, such as https://example.awsapps.com/start: ', otherwise })).trim();
+  const startUrl = (
+    await ask(context, { prompt: 'Start URL, such as https://example.awsapps.com/start: ', otherwise })
+  ).trim();
   if (!/^https:\/\/[!-~]+$/.test(startUrl) || !URL.canParse(startUrl)) {
     throw new Failure('that is not an https URL', 'Copy it from the address bar of your AWS access portal.');
   }
-  const region = (await ask({ prompt: 'Region of IAM Identity Center, such as us-east-1: ', otherwise })).trim();
+  const region = (
+    await ask(context, { prompt: 'Region of IAM Identity Center, such as us-east-1: ', otherwise })
+  ).trim();
   if (!isRegionName(region)) {
     throw new Failure(`"${region}" is not a region`, 'The portal shows it under "Access keys".');
   }

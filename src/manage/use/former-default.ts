@@ -1,6 +1,6 @@
-import { wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
 import { exportedLabel, FORMER_DEFAULT, USE_MARK } from '../../profiles/default-profile.js';
 import { IDENTITY_SETTINGS } from '../../profiles/entry.js';
+import { wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
 import type { LineEdit } from '../../system/files/line-edits.js';
 import type { Draft } from '../draft.js';
 

@@ -1,13 +1,14 @@
 import { join as joinWords } from 'shlex';
 import type { Plan } from '../../credentials/types.js';
 import { captureSurroundings } from '../../launch/surroundings.js';
-import { formatSetting, wholeValue } from '../../profiles/formats/aws-ini.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { FORMER_DEFAULT, USE_MARK } from '../../profiles/default-profile.js';
 import { IDENTITY_SETTINGS, KNOWN_SETTINGS } from '../../profiles/entry.js';
+import { formatSetting, wholeValue } from '../../profiles/formats/aws-ini.js';
+import type { Context } from '../../system/context.js';
 import { attempt, Failure, failureAt } from '../../system/errors.js';
-import { ownCommand } from '../../system/files/paths.js';
 import { replaceFile } from '../../system/files/write.js';
+import { ownCommand } from '../../system/installation.js';
 import { Draft, removeSetting, withAwsFilesLocked } from '../draft.js';
 import { findUseBlock, formerPreferences, isUseBlock, moveDefaultAside, USE_COMMENT } from './former-default.js';
 import { readUseRecord, useRecordFile, type UseRecord } from './record.js';
@@ -16,8 +17,9 @@ const BLOCK_VERSION = '1';
 
 /** Points `[default]` at the label. Stopped between two files, the former default still holds, and a rerun finishes. */
 export function useAsDefault(plan: Plan): Promise<void> {
-  return withAwsFilesLocked(() => {
-    const [config, credentials] = [new Draft('config'), new Draft('credentials')];
+  const { context } = plan;
+  return withAwsFilesLocked(context, () => {
+    const [config, credentials] = [new Draft(context, 'config'), new Draft(context, 'credentials')];
     const recordFile = useRecordFile(config.file);
     const isInUse = findUseBlock(config) !== undefined;
     const earlier = isInUse ? readUseRecord(recordFile) : undefined;
@@ -31,22 +33,22 @@ export function useAsDefault(plan: Plan): Promise<void> {
     const headers = { config: moveAside(config), credentials: moveAside(credentials) };
     const written = blockSettings(config, plan, recordFile);
     writeBlock(config, written, earlier?.written ?? {});
-    requireEffect(config, credentials, plan.label);
+    requireEffect(context, config, credentials, plan.label);
 
     const record: UseRecord = {
       version: 1,
-      surroundings: captureSurroundings(),
+      surroundings: captureSurroundings(context),
       written,
       headers,
       createdConfig: earlier?.createdConfig ?? config.original === undefined,
       addedLineEnd: earlier?.addedLineEnd ?? addedLineEnd,
     };
-    replaceFile(recordFile, `${JSON.stringify(record, null, 2)}\n`);
+    replaceFile(context, recordFile, `${JSON.stringify(record, null, 2)}\n`);
     config.save();
     try {
       credentials.save();
     } catch (error) {
-      attempt(() => replaceFile(config.file, config.original ?? ''));
+      attempt(() => replaceFile(context, config.file, config.original ?? ''));
       throw error;
     }
   });
@@ -85,8 +87,9 @@ function writeBlock(config: Draft, settings: Record<string, string>, earlier: Re
   config.apply([{ line: block.settings[0]?.line ?? 0, remove: 0, insert: lines }, ...outdated.map(removeSetting)]);
 }
 
-function requireEffect(config: Draft, credentials: Draft, label: string): void {
-  if (new Catalogue({ config: config.parsed, credentials: credentials.parsed }).defaultTarget() === label) return;
+function requireEffect(context: Context, config: Draft, credentials: Draft, label: string): void {
+  if (new Catalogue(context, { config: config.parsed, credentials: credentials.parsed }).defaultTarget() === label)
+    return;
   throw new Failure(
     `${label} would not become the default: other credentials under [default] or [DEFAULT] in ${config.file} would outrank it`,
     'Move them to a profile of their own. Nothing was changed.',

@@ -1,11 +1,12 @@
 import { rmSync } from 'node:fs';
-import { formatSetting, lastLineOf, wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
 import { FORMER_DEFAULT, USE_MARK } from '../../profiles/default-profile.js';
+import { formatSetting, lastLineOf, wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
+import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { removeFinalLineEnd } from '../../system/files/line-edits.js';
 import { removeFile } from '../../system/files/live-files.js';
-import { notice } from '../../system/terminal/output.js';
 import { followLinks } from '../../system/files/write.js';
+import { notice } from '../../system/terminal/output.js';
 import { Draft, removeLines, removeSetting, withAwsFilesLocked } from '../draft.js';
 import { findUseBlock, formerPreferences, moveDefaultBack, USE_COMMENT } from './former-default.js';
 import { readUseRecord, useRecordFile, type UseRecord } from './record.js';
@@ -13,9 +14,9 @@ import { readUseRecord, useRecordFile, type UseRecord } from './record.js';
 type Pairs = [key: string, value: string][];
 
 /** Takes back each line that `use` wrote, and no other. It works from the files, so a lost record costs only spelling. */
-export function undoUse(): Promise<void> {
-  return withAwsFilesLocked(() => {
-    const [config, credentials] = [new Draft('config'), new Draft('credentials')];
+export function undoUse(context: Context): Promise<void> {
+  return withAwsFilesLocked(context, () => {
+    const [config, credentials] = [new Draft(context, 'config'), new Draft(context, 'credentials')];
     const recordFile = useRecordFile(config.file);
     const record = readUseRecord(recordFile);
     const block = findUseBlock(config);

@@ -1,8 +1,8 @@
 import { quote } from 'shlex';
 import { describeOrigin, failureAt, type Failure } from '../../system/errors.js';
 import { splitWords } from '../../system/processes/words.js';
-import { parseAwsIni, wholeValue, type IniSection, type IniSetting } from './aws-ini.js';
 import { addSetting, COMMAND_SETTINGS, KNOWN_SETTINGS, type Entries, type Entry } from '../entry.js';
+import { parseAwsIni, wholeValue, type IniSection, type IniSetting } from './aws-ini.js';
 
 export type Dialect = 'config' | 'credentials';
 export type SectionKind = 'profile' | 'sso-session' | 'services';

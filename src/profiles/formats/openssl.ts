@@ -1,15 +1,21 @@
 import { createDecipheriv, createHash, pbkdf2Sync } from 'node:crypto';
+import type { Context } from '../../system/context.js';
 import { AnswerNeeded, attempt, Failure } from '../../system/errors.js';
+import { decodeText } from '../../system/files/text.js';
 import { ask } from '../../system/terminal/questions.js';
 import { instruct } from '../../system/terminal/terminal.js';
-import { decodeText } from '../../system/files/text.js';
 
 const TRIES = 3;
 const KEY_BYTES = 32;
 const KEY_AND_IV_BYTES = 48;
 
 /** Asks for the password of a file made by `openssl aes-256-cbc -a -salt`, and decrypts it in memory. */
-export async function unlockOpensslFile(file: string, bytes: Buffer, mayAsk: boolean): Promise<string> {
+export async function unlockOpensslFile(
+  context: Context,
+  file: string,
+  bytes: Buffer,
+  mayAsk: boolean,
+): Promise<string> {
   const isSalted = (data: Buffer) => data.toString('latin1', 0, 8) === 'Salted__';
   const data = isSalted(bytes) ? bytes : Buffer.from(decodeText(bytes, file), 'base64');
   if (!isSalted(data) || data.length < 32 || data.length % 16 !== 0) {
@@ -22,9 +28,9 @@ export async function unlockOpensslFile(file: string, bytes: Buffer, mayAsk: boo
   if (!mayAsk) throw new AnswerNeeded(otherwise.need, otherwise.wayOut);
 
   for (let tried = 1; tried <= TRIES; tried++) {
-    const text = decrypt(data, await ask({ prompt: `Password for ${file}: `, hidden: true, otherwise }), file);
+    const text = decrypt(data, await ask(context, { prompt: `Password for ${file}: `, hidden: true, otherwise }), file);
     if (text !== undefined) return text;
-    if (tried < TRIES) instruct('Wrong password. Try again.');
+    if (tried < TRIES) instruct(context, 'Wrong password. Try again.');
   }
   throw new Failure(
     `cannot decrypt ${file}: wrong password`,

@@ -1,9 +1,9 @@
-import { inHome, pathFromVariable } from '../../system/files/paths.js';
+import type { Context } from '../../system/context.js';
 import { attempt } from '../../system/errors.js';
+import { inHome, pathFromVariable } from '../../system/files/paths.js';
 import { readBytes, statFile } from '../../system/files/read.js';
 import { decodeText } from '../../system/files/text.js';
 import { addSetting, entryIn, KEY_ID, SECRET_KEY, SESSION_TOKEN, type Entries } from '../entry.js';
-import { plainFile, sealedFile, type Place } from './place.js';
 import {
   needsShell,
   readAssignments,
@@ -11,6 +11,7 @@ import {
   splitStatements,
   type Assignment,
 } from '../formats/shell-data.js';
+import { plainFile, sealedFile, type Place } from './place.js';
 
 /** The variables that can hold each setting. The first that a function sets is the one that counts. */
 const VARIABLES = {
@@ -24,16 +25,16 @@ const VARIABLES = {
 const SALTED = 'U2FsdGVkX1';
 
 /** `~/.bash_aws_profiles`: one shell function `aws_NAME` for each label, plain or encrypted by OpenSSL. */
-export function bashPlaces(): Place[] {
-  const plain = pathFromVariable('AWSKEYFILE') ?? inHome('.bash_aws_profiles');
-  const file = [plain, `${plain}.enc`, inHome('.bash_aws_profiles.enc')].find(statFile);
+export function bashPlaces(context: Context): Place[] {
+  const plain = pathFromVariable(context, 'AWSKEYFILE') ?? inHome(context, '.bash_aws_profiles');
+  const file = [plain, `${plain}.enc`, inHome(context, '.bash_aws_profiles.enc')].find(statFile);
   if (!file) return [];
   const start = attempt(() => decodeText(readBytes(file) ?? Buffer.alloc(0), file).trimStart());
   if (!file.endsWith('.enc') && !start?.startsWith(SALTED)) return [plainFile('bash', file, parseBashProfiles)];
   return [
     sealedFile('bash', file, async (bytes, mayAsk) => {
       const { unlockOpensslFile } = await import('../formats/openssl.js');
-      return parseBashProfiles(await unlockOpensslFile(file, bytes, mayAsk), file);
+      return parseBashProfiles(await unlockOpensslFile(context, file, bytes, mayAsk), file);
     }),
   ];
 }

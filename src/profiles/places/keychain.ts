@@ -1,3 +1,4 @@
+import type { Context } from '../../system/context.js';
 import { attempt, Failure } from '../../system/errors.js';
 import { inStateFolder } from '../../system/files/paths.js';
 import { readText } from '../../system/files/read.js';
@@ -15,18 +16,18 @@ export interface KeyPair {
 }
 
 /** Rewritten around every change that awsenv makes, since the keychain cannot be seen to change without opening it. */
-export const keychainRevisionFile = () => inStateFolder('keychain-revision');
+export const keychainRevisionFile = (context: Context) => inStateFolder(context, 'keychain-revision');
 
 /** What `add` and `import` stored in the OS keychain. */
-export function keychainPlace(): SealedPlace {
+export function keychainPlace(context: Context): SealedPlace {
   return {
     prefix: KEYCHAIN,
     file: KEYCHAIN,
     isService: true,
-    stamp: () => attempt(() => readText(keychainRevisionFile())) ?? '',
+    stamp: () => attempt(() => readText(keychainRevisionFile(context))) ?? '',
     async open() {
       const { readKeychain } = await import('../../system/keychain.js');
-      return parseKeychainItems(await readKeychain());
+      return parseKeychainItems(await readKeychain(context));
     },
   };
 }

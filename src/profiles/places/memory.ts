@@ -1,3 +1,4 @@
+import type { Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { attempt } from '../../system/errors.js';
 import { inStateFolder } from '../../system/files/paths.js';
@@ -21,33 +22,35 @@ export interface OutlineEntry {
   isBroken: boolean;
 }
 
-const fileName = (place: SealedPlace) => `place-${digest(`${inStateFolder()}\n${place.file}`)}.json`;
-const namesFile = (place: SealedPlace) => inStateFolder(`place-${digest(place.file)}.json`);
-const outlineFile = (place: SealedPlace) => inRuntimeFolder('cache', fileName(place));
+const fileName = (context: Context, place: SealedPlace) =>
+  `place-${digest(`${inStateFolder(context)}\n${place.file}`)}.json`;
+const namesFile = (context: Context, place: SealedPlace) => inStateFolder(context, `place-${digest(place.file)}.json`);
+const outlineFile = (context: Context, place: SealedPlace) =>
+  inRuntimeFolder(context, 'cache', fileName(context, place));
 
 /** The names last for good. The stamp tells whether they are still complete. */
-export function recallNames(place: SealedPlace): { stamp: unknown; names: string[] } | undefined {
-  const { version, stamp, names } = readJsonIfWhole(namesFile(place)) ?? {};
+export function recallNames(context: Context, place: SealedPlace): { stamp: unknown; names: string[] } | undefined {
+  const { version, stamp, names } = readJsonIfWhole(namesFile(context, place)) ?? {};
   return version === VERSION && Array.isArray(names) ? { stamp, names: names.map(String) } : undefined;
 }
 
-export function rememberNames(place: SealedPlace, stamp: string, names: string[]): void {
-  const known = recallNames(place);
+export function rememberNames(context: Context, place: SealedPlace, stamp: string, names: string[]): void {
+  const known = recallNames(context, place);
   const content = JSON.stringify({ version: VERSION, stamp, names });
   const isNews = known ? JSON.stringify({ version: VERSION, ...known }) !== content : names.length > 0;
-  if (isNews) attempt(() => replaceFile(namesFile(place), content));
+  if (isNews) attempt(() => replaceFile(context, namesFile(context, place), content));
 }
 
 /** The outline lives and goes with the credential cache. */
-export function recallOutline(place: SealedPlace): OutlineEntry[] | undefined {
-  const { version, stamp, entries, check } = readJsonIfWhole(outlineFile(place)) ?? {};
+export function recallOutline(context: Context, place: SealedPlace): OutlineEntry[] | undefined {
+  const { version, stamp, entries, check } = readJsonIfWhole(outlineFile(context, place)) ?? {};
   const isCurrent = version === VERSION && stamp === place.stamp() && check === digest(JSON.stringify(entries) ?? '');
   return isCurrent ? (entries as OutlineEntry[]) : undefined;
 }
 
-export function rememberOutline(place: SealedPlace, stamp: string, entries: OutlineEntry[]): void {
+export function rememberOutline(context: Context, place: SealedPlace, stamp: string, entries: OutlineEntry[]): void {
   const content = JSON.stringify({ version: VERSION, stamp, entries, check: digest(JSON.stringify(entries)) });
-  attempt(() => replaceRuntimeFile(outlineFile(place), content));
+  attempt(() => replaceRuntimeFile(context, outlineFile(context, place), content));
 }
 
 export function outline(entries: Entries): OutlineEntry[] {

@@ -1,3 +1,4 @@
+import type { Context } from '../../system/context.js';
 import { AnswerNeeded, attempt, Failure, reasonOf } from '../../system/errors.js';
 import { debug } from '../../system/terminal/output.js';
 import { fingerprint, type Entries, type Entry, type Setting } from '../entry.js';
@@ -14,6 +15,7 @@ export class SealedShelf implements Shelf {
   private outline?: Map<string, memory.OutlineEntry>;
 
   constructor(
+    private readonly context: Context,
     private readonly place: SealedPlace,
     private readonly staysSealed: boolean,
   ) {
@@ -22,7 +24,7 @@ export class SealedShelf implements Shelf {
   }
 
   async find(name: string): Promise<Entry | undefined> {
-    const known = memory.recallNames(this.place);
+    const known = memory.recallNames(this.context, this.place);
     const livesHere = known?.names.includes(name) ?? false;
     if (known?.stamp === this.place.stamp() && !livesHere) return undefined;
 
@@ -35,7 +37,7 @@ export class SealedShelf implements Shelf {
   }
 
   async survey(quick: boolean): Promise<Survey> {
-    const known = memory.recallNames(this.place);
+    const known = memory.recallNames(this.context, this.place);
     const remembered = () =>
       [...new Set([...(known?.names ?? []), ...(this.recall()?.keys() ?? [])])].map((name) =>
         this.restore(this.outline?.get(name) ?? { name, settings: [], isBroken: false }),
@@ -53,7 +55,7 @@ export class SealedShelf implements Shelf {
   }
 
   private recall(): Map<string, memory.OutlineEntry> | undefined {
-    return (this.outline ??= byName(memory.recallOutline(this.place)));
+    return (this.outline ??= byName(memory.recallOutline(this.context, this.place)));
   }
 
   private open(): Promise<Entries> {
@@ -67,9 +69,9 @@ export class SealedShelf implements Shelf {
     const entries = await this.place.open(mayAsk);
     const outline = memory.outline(entries);
     // A locked keychain can look empty, so only `awsenv remove` takes a name away from it.
-    const kept = this.place.isService ? (memory.recallNames(this.place)?.names ?? []) : [];
-    memory.rememberNames(this.place, stamp, [...new Set([...kept, ...entries.keys()])]);
-    memory.rememberOutline(this.place, stamp, outline);
+    const kept = this.place.isService ? (memory.recallNames(this.context, this.place)?.names ?? []) : [];
+    memory.rememberNames(this.context, this.place, stamp, [...new Set([...kept, ...entries.keys()])]);
+    memory.rememberOutline(this.context, this.place, stamp, outline);
     this.outline = byName(outline);
     return entries;
   }
@@ -82,7 +84,7 @@ export class SealedShelf implements Shelf {
       if (this.place.isService && !this.place.stamp()) {
         // awsenv has never stored anything, so a machine without a keychain is not missing a label.
         this.outline = new Map();
-        return this.staysSealed ? undefined : memory.rememberOutline(this.place, '', []);
+        return this.staysSealed ? undefined : memory.rememberOutline(this.context, this.place, '', []);
       }
       const why = `It is new or has changed, so it may hold ${name}. To pass it over, name the place: PREFIX/${name}, as awsenv list shows.`;
       throw new (error instanceof AnswerNeeded ? AnswerNeeded : Failure)(error.message, `${error.hint}\n${why}`);

@@ -1,8 +1,8 @@
+import type { Context } from '../../system/context.js';
 import { failureAt } from '../../system/errors.js';
 import { inHome } from '../../system/files/paths.js';
 import { statFile } from '../../system/files/read.js';
 import { addSetting, entryIn, KEY_ID, SECRET_KEY, type Entries } from '../entry.js';
-import { plainFile, type Place } from './place.js';
 import {
   needsShell,
   readAssignments,
@@ -10,10 +10,11 @@ import {
   splitStatements,
   type Assignment,
 } from '../formats/shell-data.js';
+import { plainFile, type Place } from './place.js';
 
 /** `~/.secrets/aws`: the shell arrays `keypairs` and `regions`. */
-export function secretsPlaces(): Place[] {
-  const file = inHome('.secrets', 'aws');
+export function secretsPlaces(context: Context): Place[] {
+  const file = inHome(context, '.secrets', 'aws');
   return statFile(file) ? [plainFile('secrets', file, parseSecrets)] : [];
 }
 

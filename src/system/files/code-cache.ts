@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
+import type { Whereabouts } from '../context.js';
 import { attempt } from '../errors.js';
+import { HOUR } from '../time.js';
 import { removeFile } from './live-files.js';
 import { inRuntimeFolder } from './runtime-folder.js';
-import { HOUR } from '../time.js';
 import { replaceRuntimeFile } from './write.js';
 
 // V8 trusts what it is given, and would crash on a damaged file. So the file holds its content twice:
@@ -16,10 +17,11 @@ export interface CodeCache {
   code: Buffer;
 }
 
-const pathOf = (name: string) => inRuntimeFolder('code', `${name}-${process.version}-${process.arch}`);
+const pathOf = (context: Whereabouts, name: string) =>
+  inRuntimeFolder(context, 'code', `${name}-${process.version}-${process.arch}`);
 
-export function readCodeCache(name: string): CodeCache | undefined {
-  const stored = attempt(() => readFileSync(pathOf(name)));
+export function readCodeCache(context: Whereabouts, name: string): CodeCache | undefined {
+  const stored = attempt(() => readFileSync(pathOf(context, name)));
   const content = stored?.subarray(0, stored.length >> 1);
   if (!stored || !content?.equals(stored.subarray(content.length))) return undefined;
   const lineEnd = content.indexOf('\n');
@@ -27,13 +29,13 @@ export function readCodeCache(name: string): CodeCache | undefined {
   return owner === name ? { chunks, code: content.subarray(lineEnd + 1) } : undefined;
 }
 
-export function writeCodeCache(name: string, { chunks, code }: CodeCache): void {
+export function writeCodeCache(context: Whereabouts, name: string, { chunks, code }: CodeCache): void {
   attempt(() => {
-    for (const other of readdirSync(inRuntimeFolder('code'))) {
-      const path = inRuntimeFolder('code', other);
+    for (const other of readdirSync(inRuntimeFolder(context, 'code'))) {
+      const path = inRuntimeFolder(context, 'code', other);
       if (Date.now() - statSync(path).mtimeMs > KEPT_FOR) removeFile(path);
     }
     const firstLine = Buffer.from(`${[name, ...chunks].join(' ')}\n`);
-    replaceRuntimeFile(pathOf(name), Buffer.concat([firstLine, code, firstLine, code]));
+    replaceRuntimeFile(context, pathOf(context, name), Buffer.concat([firstLine, code, firstLine, code]));
   });
 }

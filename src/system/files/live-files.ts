@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, rmSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Whereabouts } from '../context.js';
 import { attempt } from '../errors.js';
 import { isOwnerAlive, ownerTag } from '../processes/owners.js';
 import { inRuntimeFolder } from './runtime-folder.js';
@@ -10,8 +11,8 @@ export const TEMPORARY_SUFFIX = '.awsenv-tmp';
 
 let serial = 0;
 
-export function newLivePath(kind: string): string {
-  return inRuntimeFolder('live', `${ownerTag()}.${++serial}.${kind}`);
+export function newLivePath(context: Whereabouts, kind: string): string {
+  return inRuntimeFolder(context, 'live', `${ownerTag()}.${++serial}.${kind}`);
 }
 
 export function removeFile(path: string): void {
@@ -19,8 +20,8 @@ export function removeFile(path: string): void {
 }
 
 /** Removes the live files of dead processes, and gives the paths of the rest. */
-export function sweepLiveFiles(kind = ''): string[] {
-  const folder = inRuntimeFolder('live');
+export function sweepLiveFiles(context: Whereabouts, kind = ''): string[] {
+  const folder = inRuntimeFolder(context, 'live');
   return readdirSync(folder)
     .filter((name) => name.endsWith(kind))
     .flatMap((name) => {

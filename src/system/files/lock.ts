@@ -1,10 +1,11 @@
 import { basename } from 'node:path';
+import type { Context } from '../context.js';
 import { digest } from '../digest.js';
 import { Failure } from '../errors.js';
-import { newLivePath, removeFile, sweepLiveFiles } from './live-files.js';
 import { notice } from '../terminal/output.js';
 import { canAsk } from '../terminal/terminal.js';
 import { MINUTE, SECOND, sleep } from '../time.js';
+import { newLivePath, removeFile, sweepLiveFiles } from './live-files.js';
 import { createPrivateFile } from './write.js';
 
 /**
@@ -13,18 +14,18 @@ import { createPrivateFile } from './write.js';
  * Each contender leaves a claim and wins if it then sees no other. A claim names its process, so a killed holder
  * frees the lock at once, and one that waits for a person keeps it. Locks that expire by age can do only one of these.
  */
-export async function withLock<T>(name: string, work: () => T | Promise<T>): Promise<T> {
+export async function withLock<T>(context: Context, name: string, work: () => T | Promise<T>): Promise<T> {
   const kind = `${digest(name)}.lock`;
-  const claim = newLivePath(kind);
-  const rivals = () => sweepLiveFiles(kind).filter((path) => path !== claim);
+  const claim = newLivePath(context, kind);
+  const rivals = () => sweepLiveFiles(context, kind).filter((path) => path !== claim);
   const started = Date.now();
   // A holder that was killed may have left more than its claim.
-  sweepLiveFiles();
+  sweepLiveFiles(context);
 
   for (;;) {
     const [holder] = rivals();
     if (holder) {
-      checkPatience(holder, Date.now() - started);
+      checkPatience(context, holder, Date.now() - started);
     } else {
       createPrivateFile(claim, '');
       if (rivals().length === 0) break;
@@ -39,10 +40,10 @@ export async function withLock<T>(name: string, work: () => T | Promise<T>): Pro
   }
 }
 
-function checkPatience(holder: string, waited: number): void {
+function checkPatience(context: Context, holder: string, waited: number): void {
   if (waited < 5 * SECOND) return;
   const pid = basename(holder).split('-', 1)[0] ?? '';
-  if (canAsk()) {
+  if (canAsk(context)) {
     notice(`waiting for another awsenv (process ${pid}), which may be asking a question`);
   } else if (waited > MINUTE) {
     throw new Failure(

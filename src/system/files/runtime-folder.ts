@@ -1,6 +1,7 @@
 import { chmodSync, lstatSync, mkdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
+import type { Whereabouts } from '../context.js';
 import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
 
 /**
@@ -11,12 +12,12 @@ type Area = 'cache' | 'live' | 'waiting' | 'code';
 
 const checked = new Set<string>();
 
-export function inRuntimeFolder(area: Area, name = ''): string {
-  return join(claimFolder(join(claimFolder(chooseRoot()), area)), name);
+export function inRuntimeFolder(context: Whereabouts, area: Area, name = ''): string {
+  return join(claimFolder(join(claimFolder(chooseRoot(context)), area)), name);
 }
 
-function chooseRoot(): string {
-  const base = process.env.XDG_RUNTIME_DIR;
+function chooseRoot({ variables }: Whereabouts): string {
+  const base = variables.XDG_RUNTIME_DIR;
   // The variable outlives its folder after a logout, and reaches other users through su.
   if (base && isAbsolute(base)) {
     const root = join(base, 'awsenv');

@@ -1,8 +1,9 @@
 import * as fs from 'node:fs';
+import type { Context } from '../context.js';
 import { attempt } from '../errors.js';
+import { withoutInterruption } from '../processes/owners.js';
 import { removeFile } from './live-files.js';
 import { withLock } from './lock.js';
-import { withoutInterruption } from '../processes/owners.js';
 import { readJsonIfWhole } from './read.js';
 import { createPrivateFile, followLinks, unwritable } from './write.js';
 
@@ -11,8 +12,8 @@ const RESERVED_BYTES = 64 * 1024;
 const stagingPath = (file: string) => `${followLinks(file)}.awsenv-next`;
 
 /** Takes the lock of a token file, and first finishes a replacement that a killed process had written. */
-export function withTokenFile<T>(file: string, work: () => T | Promise<T>): Promise<T> {
-  return withLock(file, () => {
+export function withTokenFile<T>(context: Context, file: string, work: () => T | Promise<T>): Promise<T> {
+  return withLock(context, file, () => {
     const staging = stagingPath(file);
     const isNewer = attempt(() => fs.statSync(staging).mtimeMs >= fs.statSync(file).mtimeMs);
     if (isNewer && readJsonIfWhole(staging)) fs.renameSync(staging, followLinks(file));

@@ -1,9 +1,10 @@
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import type { Whereabouts } from '../context.js';
 import { attempt, Failure, reasonOf } from '../errors.js';
-import { newLivePath, removeFile, sweepLiveFiles, TEMPORARY_SUFFIX } from './live-files.js';
-import { writeAll } from '../terminal/output.js';
 import { isOwnerAlive, ownerTag } from '../processes/owners.js';
+import { writeAll } from '../terminal/output.js';
+import { newLivePath, removeFile, sweepLiveFiles, TEMPORARY_SUFFIX } from './live-files.js';
 
 /** Creates a file that must not exist yet, private from its first byte under any umask. */
 export function createPrivateFile(path: string, content: string | Buffer, finish?: (descriptor: number) => void): void {
@@ -22,24 +23,24 @@ export function createPrivateFile(path: string, content: string | Buffer, finish
 }
 
 /** Swaps a file of the runtime folder in one step. Nothing there needs to survive a power cut. */
-export function replaceRuntimeFile(path: string, content: string | Buffer): void {
-  const temporary = newLivePath('tmp');
+export function replaceRuntimeFile(context: Whereabouts, path: string, content: string | Buffer): void {
+  const temporary = newLivePath(context, 'tmp');
   createPrivateFile(temporary, content);
   fs.renameSync(temporary, path);
 }
 
 /** Swaps a lasting file in one step, through any symbolic link, keeping its owner and, unless told, its mode. */
-export function replaceFile(path: string, content: string | Buffer, mode?: number): void {
+export function replaceFile(context: Whereabouts, path: string, content: string | Buffer, mode?: number): void {
   const target = followLinks(path);
   const temporary = join(dirname(target), `.${ownerTag()}${TEMPORARY_SUFFIX}`);
-  const pointer = newLivePath('pointer');
+  const pointer = newLivePath(context, 'pointer');
   try {
     const old = fs.statSync(target, { throwIfNoEntry: false });
     if (old && !old.isFile()) throw new Error('it is not a regular file');
     // A rename would go through even where the user has write-protected the file.
     if (old) fs.accessSync(target, fs.constants.W_OK);
     makePrivateFolder(dirname(target));
-    sweepTemporaries(dirname(target));
+    sweepTemporaries(context, dirname(target));
     createPrivateFile(pointer, temporary);
     createPrivateFile(temporary, content, (descriptor) => {
       if (old) attempt(() => fs.fchownSync(descriptor, old.uid, old.gid));
@@ -72,8 +73,8 @@ export function followLinks(path: string, hopsLeft = 32): string {
 }
 
 // Pointers go with the runtime folder at a reboot, so the target's own folder is searched too.
-function sweepTemporaries(folder: string): void {
-  sweepLiveFiles();
+function sweepTemporaries(context: Whereabouts, folder: string): void {
+  sweepLiveFiles(context);
   for (const name of fs.readdirSync(folder)) {
     const isLeftOver = name.endsWith(TEMPORARY_SUFFIX) && !isOwnerAlive(name.slice(1, -TEMPORARY_SUFFIX.length));
     if (isLeftOver) removeFile(join(folder, name));

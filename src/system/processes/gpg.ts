@@ -1,12 +1,13 @@
 import { readlinkSync } from 'node:fs';
 import { execa } from 'execa';
+import type { Context } from '../context.js';
 import { AnswerNeeded, attempt, Failure } from '../errors.js';
-import { runHelper } from './helper.js';
 import { MAX_FILE_BYTES } from '../limits.js';
 import { canAsk } from '../terminal/terminal.js';
+import { runHelper } from './helper.js';
 
-function runGpg(parameters: string[], input: string | Buffer, environment?: Record<string, string>) {
-  return runHelper({
+function runGpg(context: Context, parameters: string[], input: string | Buffer, environment?: Record<string, string>) {
+  return runHelper(context, {
     title: 'gpg',
     command: ['gpg', '--batch', '--no-tty', '--no-auto-key-locate', ...parameters],
     hint: 'Check that GnuPG is installed and works.',
@@ -17,9 +18,10 @@ function runGpg(parameters: string[], input: string | Buffer, environment?: Reco
   });
 }
 
-export async function gpgDecrypt(file: string, encrypted: Buffer, mayAsk: boolean): Promise<Buffer> {
-  const asks = mayAsk && canAsk();
+export async function gpgDecrypt(context: Context, file: string, encrypted: Buffer, mayAsk: boolean): Promise<Buffer> {
+  const asks = mayAsk && canAsk(context);
   const { succeeded, stdout, stderr } = await runGpg(
+    context,
     ['--status-fd', '2', ...(asks ? [] : ['--pinentry-mode', 'error']), '--output', '-', '--decrypt'],
     encrypted,
     asks ? await terminalForAgent() : {},
@@ -36,8 +38,8 @@ export async function gpgDecrypt(file: string, encrypted: Buffer, mayAsk: boolea
 }
 
 /** Only a key whose secret half is here will do, since a file that nobody can open is a lost key. */
-export async function gpgFingerprint(recipient: string): Promise<string> {
-  const listing = await runGpg(['--with-colons', '--list-secret-keys', '--', recipient], '');
+export async function gpgFingerprint(context: Context, recipient: string): Promise<string> {
+  const listing = await runGpg(context, ['--with-colons', '--list-secret-keys', '--', recipient], '');
   const usable = [...listing.stdout.toString().matchAll(/^sec:(?:[^:]*:){10}[a-zA-Z]*E.*\r?\nfpr:+(\w+):/gm)];
   const fingerprint = usable[0]?.[1];
   if (!fingerprint || usable.length > 1) {
@@ -50,8 +52,9 @@ export async function gpgFingerprint(recipient: string): Promise<string> {
 }
 
 /** The key is trusted as it is, so it must come from `gpgFingerprint`. */
-export async function gpgEncrypt(plain: string | Buffer, fingerprint: string): Promise<Buffer> {
+export async function gpgEncrypt(context: Context, plain: string | Buffer, fingerprint: string): Promise<Buffer> {
   const { succeeded, stdout, stderr } = await runGpg(
+    context,
     ['--trust-model', 'always', '--recipient', fingerprint, '--output', '-', '--encrypt'],
     plain,
   );

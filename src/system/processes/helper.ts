@@ -1,5 +1,6 @@
 import { closeSync } from 'node:fs';
 import { execa } from 'execa';
+import type { Context } from '../context.js';
 import { attempt, Failure } from '../errors.js';
 import { MAX_REPLY_BYTES } from '../limits.js';
 import { debug } from '../terminal/output.js';
@@ -25,11 +26,17 @@ interface HelperResult {
 }
 
 /** Runs a program that supplies a secret. It may use the terminal, but never the command's stdin. */
-export function runHelper(helper: Helper): Promise<HelperResult> {
-  return canAsk() ? takeTurn(() => run(helper, openTerminal())) : run(helper, undefined);
+export function runHelper(context: Context, helper: Helper): Promise<HelperResult> {
+  return canAsk(context)
+    ? takeTurn(() => run(context, helper, openTerminal(context)))
+    : run(context, helper, undefined);
 }
 
-async function run(helper: Helper, terminal: number | undefined): Promise<HelperResult> {
+async function run(
+  { variables, folder }: Context,
+  helper: Helper,
+  terminal: number | undefined,
+): Promise<HelperResult> {
   const { title, hint, input, maxBytes = MAX_REPLY_BYTES, captureErrors = false } = helper;
   const [program = '', ...parameters] = helper.command;
   const isUnattended = terminal === undefined;
@@ -37,7 +44,9 @@ async function run(helper: Helper, terminal: number | undefined): Promise<Helper
   const child = execa(program, parameters, {
     ...(input === undefined ? { stdin: (terminal as 0 | undefined) ?? 'ignore' } : { input }),
     stderr: captureErrors ? 'pipe' : 'inherit',
-    env: helper.environment,
+    env: { ...variables, ...helper.environment },
+    extendEnv: false,
+    cwd: folder,
     encoding: 'buffer',
     stripFinalNewline: false,
     maxBuffer: maxBytes,

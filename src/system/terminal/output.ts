@@ -36,7 +36,12 @@ export function printToStderr(content: string | Buffer): void {
 }
 
 let quiet = false;
+let isDebugging = false;
 const alreadySaid = new Set<string>();
+
+export function showDebugLines(): void {
+  isDebugging = true;
+}
 
 export function silenceNotices(): void {
   quiet = true;
@@ -54,7 +59,7 @@ export function say(message: string): void {
 }
 
 export function debug(message: string): void {
-  if (process.env.AWSENV_DEBUG === '1') say(`debug: ${message}`);
+  if (isDebugging) say(`debug: ${message}`);
 }
 
 export function report(error: unknown): void {

@@ -1,8 +1,9 @@
 import { closeSync, read } from 'node:fs';
 import { ReadStream } from 'node:tty';
+import type { Context } from '../context.js';
 import { AnswerNeeded, Failure } from '../errors.js';
-import { printable, writeAll } from './output.js';
 import { dieBySignal } from '../processes/owners.js';
+import { printable, writeAll } from './output.js';
 import { openTerminal, takeTurn } from './terminal.js';
 
 export interface Question {
@@ -14,13 +15,13 @@ export interface Question {
 
 const KEY = { interrupt: 3, end: 4, backspace: 8, lineFeed: 10, enter: 13, eraseLine: 21, delete: 127 };
 
-export function ask({ prompt, hidden = false, otherwise }: Question): Promise<string> {
+export function ask(context: Context, { prompt, hidden = false, otherwise }: Question): Promise<string> {
   return takeTurn(async () => {
-    const terminal = openTerminal();
+    const terminal = openTerminal(context);
     if (terminal === undefined) {
       throw new AnswerNeeded(`${otherwise.need}, and no question can be asked here`, otherwise.wayOut);
     }
-    const showInput = hidden ? hideInput() : undefined;
+    const showInput = hidden ? hideInput(context) : undefined;
     writeAll(terminal, printable(prompt));
     const answer = await readLine(terminal);
     showInput?.();
@@ -34,9 +35,9 @@ export function ask({ prompt, hidden = false, otherwise }: Question): Promise<st
 }
 
 /** Asks before something that cannot be taken back, unless `--yes` was given. */
-export async function confirmAction(action: string, yes: boolean): Promise<void> {
+export async function confirmAction(context: Context, action: string, yes: boolean): Promise<void> {
   if (yes) return;
-  const answer = await ask({
+  const answer = await ask(context, {
     prompt: `${action}? [y/N] `,
     otherwise: { need: `"${action}" needs an answer`, wayOut: 'Pass --yes to go ahead.' },
   });
@@ -44,8 +45,8 @@ export async function confirmAction(action: string, yes: boolean): Promise<void>
 }
 
 // The stream only sets the mode. It gets a descriptor of its own because it makes that one non-blocking.
-function hideInput(): () => void {
-  const stream = new ReadStream(openTerminal() ?? 0).setRawMode(true);
+function hideInput(context: Context): () => void {
+  const stream = new ReadStream(openTerminal(context) ?? 0).setRawMode(true);
   return () => stream.setRawMode(false).destroy();
 }
 

@@ -1,20 +1,15 @@
 import { closeSync, openSync } from 'node:fs';
+import type { Context } from '../context.js';
 import { attempt } from '../errors.js';
 import { printable, printToStderr, stderrIsTerminal, writeAll } from './output.js';
 
-let questionsForbidden = false;
-
-export function forbidQuestions(): void {
-  questionsForbidden = true;
-}
-
 /** Questions go to the terminal itself, since stdin and stdout belong to the command. */
-export function openTerminal(): number | undefined {
-  return questionsForbidden ? undefined : attempt(() => openSync('/dev/tty', 'r+'));
+export function openTerminal({ asking }: Context): number | undefined {
+  return asking.terminal ? attempt(() => openSync('/dev/tty', 'r+')) : undefined;
 }
 
-export function canAsk(): boolean {
-  return !questionsForbidden && hasTerminal();
+export function canAsk({ asking }: Context): boolean {
+  return asking.terminal && hasTerminal();
 }
 
 export function hasTerminal(): boolean {
@@ -24,10 +19,10 @@ export function hasTerminal(): boolean {
 }
 
 /** For words that the user must see to go on. AWS clients swallow the stderr of a credential_process. */
-export function instruct(...lines: string[]): void {
+export function instruct(context: Context, ...lines: string[]): void {
   const text = lines.map((line) => `${printable(line)}\n`).join('');
   printToStderr(text);
-  const terminal = stderrIsTerminal() ? undefined : openTerminal();
+  const terminal = stderrIsTerminal() ? undefined : openTerminal(context);
   if (terminal === undefined) return;
   writeAll(terminal, text);
   closeSync(terminal);

@@ -1,0 +1,45 @@
+import { homedir } from 'node:os';
+
+export type Variables = Record<string, string>;
+
+/** How questions may reach the user. */
+export interface Asking {
+  terminal: boolean;
+}
+
+/** The home and the variables, which together say where every file is. */
+export interface Whereabouts {
+  home: string;
+  /** The user's own variables, without those that an outer launch set. */
+  variables: Readonly<Variables>;
+}
+
+/** Everything outside the command line that a result can depend on. It is captured once and passed down. */
+export interface Context extends Whereabouts {
+  /** The variables as they arrived, with those of an outer launch. */
+  received: Readonly<Variables>;
+  /** The working folder. It may have been deleted. */
+  folder: string | undefined;
+  asking: Asking;
+}
+
+export function homeOf(variables: Variables): string {
+  return variables.HOME || homedir();
+}
+
+/** For work that runs while the terminal belongs to a command. */
+export function withoutTerminal(context: Context): Context {
+  return { ...context, asking: { ...context.asking, terminal: false } };
+}
+
+export function defined(variables: Record<string, string | undefined>): Variables {
+  return Object.fromEntries(
+    Object.entries(variables).filter((pair): pair is [string, string] => pair[1] !== undefined),
+  );
+}
+
+export function pickVariables(variables: Variables, isWanted: (name: string) => boolean): Variables {
+  const picked: Variables = {};
+  for (const name in variables) if (isWanted(name)) picked[name] = variables[name] ?? '';
+  return picked;
+}

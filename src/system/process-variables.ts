@@ -1,0 +1,31 @@
+import type { Variables } from './context.js';
+
+// The only file that touches process.env. Everything else reads the context.
+
+export function captureVariables(): Variables {
+  return { ...process.env } as Variables;
+}
+
+let turn: Promise<unknown> = Promise.resolve();
+
+/** Lends variables to a library that reads the process's own, one borrower at a time. Undefined removes one. */
+export function withProcessVariables<T>(lent: Record<string, string | undefined>, work: () => Promise<T>): Promise<T> {
+  const result = turn.then(async () => {
+    const before = Object.fromEntries(Object.keys(lent).map((name) => [name, process.env[name]]));
+    assign(lent);
+    try {
+      return await work();
+    } finally {
+      assign(before);
+    }
+  });
+  turn = result.catch(() => undefined);
+  return result;
+}
+
+function assign(variables: Record<string, string | undefined>): void {
+  for (const [name, value] of Object.entries(variables)) {
+    if (value === undefined) delete process.env[name];
+    else process.env[name] = value;
+  }
+}
