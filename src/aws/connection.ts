@@ -1,6 +1,7 @@
-import { flagOf, valueOf, type Settings } from '../profiles/entry.js';
+import { blockOf, flagOf, settingOf, valueOf, type Settings } from '../profiles/entry.js';
 import type { AwsFile } from '../profiles/formats/aws-file.js';
 import { pickVariables, type Context, type Variables } from '../system/context.js';
+import { failureAt } from '../system/errors.js';
 import { expandPath } from '../system/files/paths.js';
 
 const SERVICES = ['sts', 'sso', 'sso_oidc', 'iam', 'signin'] as const;
@@ -10,6 +11,7 @@ export type Service = (typeof SERVICES)[number];
 /** How awsenv's own calls reach AWS. */
 export interface Connection {
   region: string;
+  stsRegion: string;
   endpoints: Partial<Record<Service, string>>;
   caBundle?: string;
   useFips: boolean;
@@ -19,25 +21,53 @@ export interface Connection {
 }
 
 /** Reads AWS's own settings in the AWS CLI's order: the variables, the `services` block, then the profile. */
-export function connectionFor(context: Context, settings: Settings, config: AwsFile, region: string): Connection {
+export function connectionFor(
+  context: Context,
+  settings: Settings,
+  config: AwsFile,
+  region: string,
+  stsRegion = region,
+): Connection {
   const variable = (key: string) => context.variables[`AWS_${key.toUpperCase()}`] || undefined;
   const flag = (key: string) =>
     variable(key) ? variable(key)?.toLowerCase() === 'true' : (flagOf(settings, key) ?? false);
-  const blocks = config.entry(valueOf(settings, 'services') ?? '', 'services')?.settings;
+  const ofService = serviceEndpoints(servicesOf(settings, config));
   const endpointOf = (service: Service) =>
     variable(`endpoint_url_${service}`) ??
     variable('endpoint_url') ??
-    /^endpoint_url\s*=\s*(\S+)/im.exec(blocks?.get(service)?.value ?? '')?.[1] ??
+    ofService.get(service) ??
     valueOf(settings, 'endpoint_url');
 
   const services = flag('ignore_configured_endpoint_urls') ? [] : SERVICES;
   const caBundle = variable('ca_bundle') ?? valueOf(settings, 'ca_bundle');
   return {
     region,
+    stsRegion,
     endpoints: Object.fromEntries(services.map((service) => [service, endpointOf(service)])),
     caBundle: caBundle && expandPath(context, caBundle),
     useFips: flag('use_fips_endpoint'),
     useDualstack: flag('use_dualstack_endpoint'),
     proxyVariables: pickVariables(context.variables, (name) => /^(https?|no)_proxy$/i.test(name)),
   };
+}
+
+/** The `[services]` section that a profile names. Passed over, a missing one would send its requests to AWS. */
+export function servicesOf(settings: Settings, config: AwsFile): Settings {
+  const name = settingOf(settings, 'services');
+  const section = name && config.entry(name.value, 'services');
+  if (!name || section) return section?.settings ?? new Map();
+  throw failureAt(
+    name,
+    `services names no [services] section of ${config.file}`,
+    'Add that section, or remove this line.',
+  );
+}
+
+export function serviceEndpoints(services: Settings): Map<string, string> {
+  return new Map(
+    [...services].flatMap(([service, block]) => {
+      const url = [...blockOf(block)].find(([key]) => key.toLowerCase() === 'endpoint_url')?.[1].split(/\s/, 1)[0];
+      return url ? [[service, url] as const] : [];
+    }),
+  );
 }

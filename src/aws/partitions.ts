@@ -1,3 +1,5 @@
+import { looksLikeSecret } from '../system/secrets.js';
+
 export interface Partition {
   name: string;
   regionPrefix: string;
@@ -53,5 +55,13 @@ export function partitionOfArn(arn: string): Partition {
 
 /** A region becomes part of a host name, so it must be no more than one label of one. */
 export function isRegionName(text: string): boolean {
-  return /^[a-z0-9][a-z0-9_-]{0,62}$/i.test(text);
+  return /^[a-z0-9][a-z0-9_-]{0,62}$/i.test(text) && !looksLikeSecret(text) && !/^A[KS]IA\w{16}$/.test(text);
+}
+
+/** The commercial regions that every account has. Each later one must be turned on, account by account. */
+const ALWAYS_ON =
+  /^(us-(east|west)-[12]|ap-(northeast-[123]|southeast-[12]|south-1)|eu-(west-[123]|central-1|north-1)|ca-central-1|sa-east-1)$/;
+
+export function isOptIn(region: string): boolean {
+  return /^(af|ap|ca|eu|il|me|mx|sa|us)-[a-z]+-\d+$/.test(region) && !ALWAYS_ON.test(region);
 }

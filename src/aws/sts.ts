@@ -1,6 +1,7 @@
 import * as sts from '@aws-sdk/client-sts';
-import { callAws, incompleteReply, signWith, type Call, type Signer } from './client.js';
+import { callAws, incompleteReply, isRefusal, signWith, type Call, type Signer } from './client.js';
 import type { Connection } from './connection.js';
+import { isOptIn, partitionOfRegion } from './partitions.js';
 
 type StsCall = Omit<Call, 'service'> & { signer?: Signer };
 
@@ -57,8 +58,17 @@ async function mint(
   };
 }
 
-function withSts<T>(call: StsCall, send: (client: sts.STSClient) => Promise<T>): Promise<T> {
-  return callAws({ ...call, service: 'sts' }, (options) =>
-    send(new sts.STSClient({ ...options, ...(call.signer && signWith(call.signer)) })),
-  );
+async function withSts<T>(call: StsCall, send: (client: sts.STSClient) => Promise<T>): Promise<T> {
+  const inRegion = (region: string) =>
+    callAws({ ...call, service: 'sts', region }, (options) =>
+      send(new sts.STSClient({ ...options, ...(call.signer && signWith(call.signer)) })),
+    );
+  const { stsRegion } = call.connection;
+  try {
+    return await inRegion(stsRegion);
+  } catch (error) {
+    // So STS answers in a region that is off for the caller's account.
+    if (!isOptIn(stsRegion) || !isRefusal(error, 'InvalidClientTokenId')) throw error;
+    return inRegion(partitionOfRegion(stsRegion).defaultRegion);
+  }
 }

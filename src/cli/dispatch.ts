@@ -1,6 +1,7 @@
 import { LAUNCH_FAILED, type Ending } from '../launch/ending.js';
 import { withoutTerminal, type Context } from '../system/context.js';
 import { Failure, UsageFailure } from '../system/errors.js';
+import { noteSession } from '../system/files/note-session.js';
 import { report, silenceNotices } from '../system/terminal/output.js';
 import { commandOf, type Arguments, type CommandName } from './grammar.js';
 import { readOptions, scan, usageFailure, type Scan } from './scan.js';
@@ -46,6 +47,8 @@ async function runCommand(context: Context, found: Scan, argv: string[], isLaunc
 
   const input = await parse(name ?? 'run', found, argv);
   if (input.options.quiet) silenceNotices();
+  // The record of `use` may name another home, and `init` must not write.
+  if (name !== 'init' && !input.options.context) noteSession(context);
   const { run } = await (name ? commandOf(name).load() : import('./commands/overview.js'));
   return run({ ...input, context: input.options['no-input'] ? withoutTerminal(context) : context });
 }

@@ -1,10 +1,10 @@
 import type { Observer, Outcome, Stream } from '../launch/each.js';
 import { Failure } from '../system/errors.js';
-import { print, printable, printToStderr, report } from '../system/terminal/output.js';
+import { printable, report, writeAll } from '../system/terminal/output.js';
 
 const LINE_FEED = 0x0a;
 const LONGEST_LINE_BYTES = 1024 * 1024;
-const WRITERS = { stdout: print, stderr: printToStderr };
+const DESCRIPTORS = { stdout: 1, stderr: 2 };
 
 /** What each running command has written and has not been printed yet. */
 class Backlog {
@@ -48,7 +48,7 @@ export class LabelledLines implements Observer {
     if (!text) return;
     const prefix = Buffer.from(`${printable(label)}: `).toString('latin1');
     const lines = text.replace(/\n$/, '').split('\n');
-    WRITERS[stream](Buffer.from(lines.map((line) => `${prefix}${line}\n`).join(''), 'latin1'));
+    writeAll(DESCRIPTORS[stream], Buffer.from(lines.map((line) => `${prefix}${line}\n`).join(''), 'latin1'));
   }
 }
 
@@ -66,6 +66,6 @@ export class JsonRecords implements Observer {
       this.backlog.take(label, 'stderr').toString(),
     ];
     const record = { label, account, status, signal, stdout, stderr, error: failure?.message };
-    print(`${printable(JSON.stringify(record, (_, value: unknown) => value ?? null))}\n`);
+    writeAll(DESCRIPTORS.stdout, `${printable(JSON.stringify(record, (_, value: unknown) => value ?? null))}\n`);
   }
 }

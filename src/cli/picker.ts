@@ -2,8 +2,8 @@ import { closeSync } from 'node:fs';
 import { ReadStream, WriteStream } from 'node:tty';
 import search from '@inquirer/search';
 import fuzzysort from 'fuzzysort';
+import { soundRegionIn } from '../credentials/regions.js';
 import type { Catalogue } from '../profiles/catalogue.js';
-import { valueOf } from '../profiles/entry.js';
 import { listLabels } from '../profiles/listing.js';
 import { FIRST_LABEL_HINT } from '../profiles/missing-label.js';
 import { accountOf } from '../profiles/profile.js';
@@ -27,9 +27,7 @@ const ROWS_SHOWN = 15;
 export async function pickLabel(catalogue: Catalogue, query = ''): Promise<string> {
   const profiles = (await listLabels(catalogue)).map(({ profile }) => profile);
   if (profiles.length === 0) throw new Failure('there is no label to choose from', FIRST_LABEL_HINT);
-  const rows = alignColumns(
-    profiles.map((one) => [one.name, accountOf(one) ?? '', valueOf(one.settings, 'region') ?? '']),
-  );
+  const rows = alignColumns(profiles.map((one) => [one.name, accountOf(one) ?? '', soundRegionIn(one.settings) ?? '']));
   const choices = profiles.map(({ name }, index) => ({
     value: name,
     name: rows[index] ?? '',

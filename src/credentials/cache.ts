@@ -1,25 +1,40 @@
 import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { partitionOfRegion } from '../aws/partitions.js';
 import type { Context } from '../system/context.js';
 import { digest } from '../system/digest.js';
 import { attempt } from '../system/errors.js';
 import { removeFile } from '../system/files/live-files.js';
 import { readJsonIfWhole } from '../system/files/read.js';
-import { inRuntimeFolder } from '../system/files/runtime-folder.js';
+import { allRuntimeFolders, inRuntimeFolder } from '../system/files/runtime-folder.js';
 import { replaceRuntimeFile } from '../system/files/write.js';
 import { HOUR, MINUTE, SECOND } from '../system/time.js';
-import { cacheKey } from './plan.js';
+import { currentSignIn } from './sign-in-mark.js';
 import type { Credentials, Plan } from './types.js';
 
-const VERSION = 1;
+const VERSION = 2;
 const RENEWAL_MARGIN = 15 * MINUTE;
 const LONGEST_SESSION = 36 * HOUR;
 
 interface CacheEntry {
   credentials?: Credentials;
-  /** The Identity Center token that these came from, so that `logout` finds them. */
+  /** The profile whose step made them, so that `lock LABEL` finds them. */
+  owner?: string;
+  /** The Identity Center tokens that they came from, so that `logout` finds them. */
+  tokenFiles?: string[];
+  /** The same in version 1. Such an entry is never used, but must still go. */
   tokenName?: string;
   /** Whose credentials these are, where only STS could tell. */
   account?: string;
+}
+
+/** Names the result of the first `length` steps. Whatever could change that result changes the name. */
+export function cacheKey({ steps, connection }: Plan, length = steps.length): string {
+  const { sts, sso, signin } = connection.endpoints;
+  const identity = [steps.slice(0, length), partitionOfRegion(connection.stsRegion).name, sts, sso, signin];
+  return digest(
+    JSON.stringify(identity, (key, value: unknown) => (key === 'origin' || key === 'helper' ? undefined : value)),
+  );
 }
 
 const pathOf = (context: Context, key: string) => inRuntimeFolder(context, 'cache', `${key}.json`);
@@ -52,7 +67,12 @@ export function isFresh(credentials: Credentials, minTtl?: number): boolean {
 
 /** What the cache holds for the first `length` steps of a plan. */
 export function lookUp(plan: Plan, length = plan.steps.length): { credentials?: Credentials; isFresh: boolean } {
-  const { credentials } = plan.request.noCache ? {} : readCache(plan.context, cacheKey(plan, length));
+  const step = plan.steps[length - 1];
+  const cached =
+    plan.request.noCache || step?.kind === 'keys'
+      ? undefined
+      : readCache(plan.context, cacheKey(plan, length)).credentials;
+  const credentials = cached && cached.signIn === currentSignIn(plan) ? cached : undefined;
   return { credentials, isFresh: credentials !== undefined && isFresh(credentials, minTtlFor(plan, length)) };
 }
 
@@ -62,14 +82,21 @@ export function minTtlFor(plan: Plan, length: number): number | undefined {
   return after.every(({ kind }) => kind === 'session') ? plan.request.minTtl : undefined;
 }
 
+/** When the credentials that a launch would get at once will end. */
+export function knownEnd(plan: Plan): number | undefined {
+  const last = plan.steps.at(-1);
+  return last?.kind === 'keys' ? last.endsAt : lookUp(plan).credentials?.expiresAt;
+}
+
 export function forgetCached(
   context: Context,
   matches: (entry: CacheEntry, path: string) => boolean = () => true,
 ): void {
-  for (const name of readdirSync(inRuntimeFolder(context, 'cache'))) {
-    const path = inRuntimeFolder(context, 'cache', name);
-    const entry = (readJsonIfWhole(path)?.entry ?? {}) as CacheEntry;
-    if (matches(entry, path)) removeFile(path);
+  for (const folder of allRuntimeFolders(context).map((root) => join(root, 'cache'))) {
+    for (const name of attempt(() => readdirSync(folder)) ?? []) {
+      const path = join(folder, name);
+      if (matches(readJsonIfWhole(path)?.entry ?? {}, path)) removeFile(path);
+    }
   }
 }
 

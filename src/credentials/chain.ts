@@ -1,10 +1,10 @@
 import type { Catalogue } from '../profiles/catalogue.js';
-import { FORMER_DEFAULT } from '../profiles/default-profile.js';
 import { flagOf, settingOf, valueOf, type Setting } from '../profiles/entry.js';
 import { sourceKindOf, type Profile } from '../profiles/profile.js';
+import { describeSlips } from '../profiles/slips.js';
 import { describeOrigin, Failure, failureAt } from '../system/errors.js';
 import { MAX_CHAIN_LINKS } from '../system/limits.js';
-import { credentialSourceStep, mayBeLongTerm, originOf, secretOf, sourceStep } from './sources.js';
+import { credentialSourceStep, mayBeLongTerm, originOf, roleArnOf, secretOf, sourceStep } from './sources.js';
 import type { Mfa, Request, Step } from './types.js';
 
 export const CHAINED_ROLE_SECONDS = 3600;
@@ -13,8 +13,15 @@ export const cappedNotice = (name: string) =>
   `${name} lasts one hour: AWS allows no more for a role reached from another role`;
 
 /** Follows a profile to its source as the AWS CLI does, and lists the steps from there back to the profile. */
-export class Chain {
+export async function chainOf(catalogue: Catalogue, profile: Profile, request: Request) {
+  const chain = new Chain(catalogue, request);
+  const steps = await chain.stepsFor(profile);
+  return { steps, root: chain.root ?? profile, notices: chain.notices };
+}
+
+class Chain {
   readonly notices: string[] = [];
+  root?: Profile;
 
   constructor(
     private readonly catalogue: Catalogue,
@@ -23,7 +30,7 @@ export class Chain {
 
   async stepsFor(profile: Profile): Promise<Step[]> {
     if (sourceKindOf(profile) === 'role') return this.roleSteps([profile]);
-    const source = await this.source(profile);
+    const source = this.source(profile);
     const { duration } = this.request;
     if (source.kind === 'web-identity') return [{ ...source, duration }];
     if (mayBeLongTerm(source) && this.allowsSession(profile)) {
@@ -60,7 +67,7 @@ export class Chain {
     ) {
       steps.push({ kind: 'session', origin: originOf(profile, 'mfa_serial'), duration: undefined, mfa });
     }
-    const roleArn = valueOf(profile.settings, 'role_arn') ?? '';
+    const roleArn = roleArnOf(profile);
     const sessionName = valueOf(profile.settings, 'role_session_name');
     return [
       ...steps,
@@ -97,7 +104,7 @@ export class Chain {
         'Point one of them at a profile with credentials of its own.',
       );
     }
-    if (sourceKindOf(source, true) !== 'role') return { steps: [await this.source(source)], source };
+    if (sourceKindOf(source, true) !== 'role') return { steps: [this.source(source)], source };
     if (path.length >= MAX_CHAIN_LINKS) {
       throw failureAt(named, `the chain of roles is over the limit of ${MAX_CHAIN_LINKS} links`, 'Shorten it.');
     }
@@ -106,29 +113,26 @@ export class Chain {
 
   private async findSource(named: Setting): Promise<Profile> {
     const { catalogue } = this;
-    // `use` repoints this setting in the two AWS files. It does not edit other places, so they are repointed here.
-    const isElsewhere = ![catalogue.aws.config.file, catalogue.aws.credentials.file].includes(named.file);
-    const label = named.value === 'default' && isElsewhere && catalogue.defaultTarget() ? FORMER_DEFAULT : named.value;
-    const source = await catalogue.find(label);
+    const source = await catalogue.findSource(named);
     if (source) return source;
     const { explainMissingLabel } = await import('../profiles/missing-label.js');
     throw await explainMissingLabel(
       catalogue,
-      label,
-      `${describeOrigin(named)}: source_profile names no known label, ${label}`,
+      named.value,
+      `${describeOrigin(named)}: source_profile names no known label`,
     );
   }
 
-  private async source(profile: Profile): Promise<Step> {
+  private source(profile: Profile): Step {
+    this.root = profile;
     const step = sourceStep(this.catalogue, profile);
     if (step) return step;
-    const { findSlips } = await import('../profiles/missing-label.js');
     const wayOut = profile.settings.has('sso_session')
       ? 'Add sso_account_id and sso_role_name, or run awsenv sync.'
       : 'Give it keys (awsenv add), a role_arn, Identity Center settings or a credential_process.';
     throw new Failure(
       `${describeOrigin(profile)}: ${profile.name} has no credentials`,
-      [...findSlips(this.catalogue, profile.name), wayOut].join('\n'),
+      [...describeSlips(this.catalogue.aws, profile.name), wayOut].join('\n'),
     );
   }
 

@@ -1,20 +1,23 @@
-import { connectionFor } from '../aws/connection.js';
-import { isRegionName, partitionOfRegion } from '../aws/partitions.js';
+import { connectionFor, servicesOf } from '../aws/connection.js';
 import type { Catalogue } from '../profiles/catalogue.js';
-import { settingOf } from '../profiles/entry.js';
+import { flagOf, settingOf } from '../profiles/entry.js';
 import type { Profile } from '../profiles/profile.js';
-import type { Context } from '../system/context.js';
-import { digest } from '../system/digest.js';
-import { Failure, failureAt } from '../system/errors.js';
-import { Chain } from './chain.js';
-import { impliedRegion } from './sources.js';
+import { rowOf } from '../profiles/settings.js';
+import { describeMisspelt, misspeltSettings } from '../profiles/slips.js';
+import { failureAt } from '../system/errors.js';
+import { notice } from '../system/terminal/output.js';
+import { chainOf } from './chain.js';
+import { fits, homeOfChain, inheritedRegion, regionOf, stsRegionFor } from './regions.js';
 import type { Plan, Request } from './types.js';
 
 export async function planFor(catalogue: Catalogue, label: string, request: Request = {}): Promise<Plan> {
   const profile = await catalogue.find(label);
-  if (profile) return planProfile(catalogue, label, profile, request);
-  const { explainMissingLabel } = await import('../profiles/missing-label.js');
-  throw await explainMissingLabel(catalogue, label, `unknown label "${label}"`);
+  if (!profile) {
+    const { explainMissingLabel } = await import('../profiles/missing-label.js');
+    throw await explainMissingLabel(catalogue, label, `unknown label "${label}"`);
+  }
+  for (const misspelt of misspeltSettings(profile)) notice(`warning: ${await describeMisspelt(...misspelt)}`);
+  return planProfile(catalogue, label, profile, request);
 }
 
 export async function planProfile(
@@ -23,39 +26,39 @@ export async function planProfile(
   profile: Profile,
   request: Request,
 ): Promise<Plan> {
-  const { context } = catalogue;
-  const chain = new Chain(catalogue, request);
-  const steps = await chain.stepsFor(profile);
+  const { context, aws } = catalogue;
+  const { steps, root, notices } = await chainOf(catalogue, profile, request);
+  for (const key of profile.settings.keys()) if (rowOf(key)?.isFlag) flagOf(profile.settings, key);
+
+  const defaults = catalogue.inAwsFiles('default').settings;
+  const home = homeOfChain(steps, root);
   const region = request.region ?? regionOf(profile);
+  if (region && !fits(home, region)) {
+    notices.push(`warning: ${region} is not in ${label}'s partition, ${home.partition?.name}`);
+  }
+  const inEffect = region ?? inheritedRegion(context, home, defaults);
   const connection = connectionFor(
     context,
     profile.settings,
-    catalogue.aws.config,
-    region ?? inheritedRegion(context) ?? impliedRegion(steps),
+    aws.config,
+    inEffect,
+    stsRegionFor(inEffect, home, steps),
   );
-  return { context, label, profile, steps, request, region, connection, pin: pinOf(profile), notices: chain.notices };
-}
-
-/** Names the result of the first `length` steps. Any edit that could change that result changes the name. */
-export function cacheKey({ steps, connection }: Plan, length = steps.length): string {
-  const { sts, sso, signin } = connection.endpoints;
-  const identity = [steps.slice(0, length), partitionOfRegion(connection.region).name, sts, sso, signin];
-  return digest(
-    JSON.stringify(identity, (key, value: unknown) => (key === 'origin' || key === 'helper' ? undefined : value)),
-  );
-}
-
-function regionOf(profile: Profile): string | undefined {
-  const region = settingOf(profile.settings, 'region');
-  if (!region || isRegionName(region.value)) return region?.value;
-  throw failureAt(region, `${region.value} is not a region`, 'Write it like us-east-1, with no quotes.');
-}
-
-function inheritedRegion({ variables }: Context): string | undefined {
-  const name = variables.AWS_REGION ? 'AWS_REGION' : 'AWS_DEFAULT_REGION';
-  const region = variables[name] || undefined;
-  if (!region || isRegionName(region)) return region;
-  throw new Failure(`${name} is not a region: ${region}`, 'Unset it, or pass --region.');
+  const services = servicesOf(profile.settings, aws.config);
+  return {
+    context,
+    label,
+    profile,
+    steps,
+    request,
+    region,
+    home,
+    defaults,
+    services,
+    connection,
+    pin: pinOf(profile),
+    notices,
+  };
 }
 
 function pinOf(profile: Profile): Plan['pin'] {

@@ -1,23 +1,26 @@
 import { CLOCK_HINT } from '../aws/clock.js';
-import { tokenName } from '../sso/portal.js';
+import { tokenFile } from '../sso/token-cache.js';
+import type { Context } from '../system/context.js';
 import { Failure } from '../system/errors.js';
 import { withLock } from '../system/files/lock.js';
 import { notice } from '../system/terminal/output.js';
 import { describeSpan, formatTime } from '../system/time.js';
-import { forgetExpired, isFresh, lookUp, minTtlFor, writeCache } from './cache.js';
+import { cacheKey, forgetExpired, isFresh, lookUp, minTtlFor, writeCache } from './cache.js';
 import { refuseHelperCycle } from './helper-trail.js';
-import { cacheKey } from './plan.js';
+import { currentSignIn, portalsOf } from './sign-in-mark.js';
 import type { Credentials, Plan } from './types.js';
 
 type Source = () => Promise<Credentials>;
 
 /** Labels that share a step share its result, and its failure too, so that `each` asks no question twice. */
-const outcomes = new Map<string, Promise<Credentials>>();
+const outcomesOfRun = new WeakMap<Context, Map<string, Promise<Credentials>>>();
 
 /** Runs the last of the first `length` steps, once for all the launches that need it at the same moment. */
 export async function renew(plan: Plan, length: number, source: Source): Promise<Credentials> {
   refuseHelperCycle(plan);
   const key = cacheKey(plan, length);
+  const outcomes = outcomesOfRun.get(plan.context) ?? new Map<string, Promise<Credentials>>();
+  outcomesOfRun.set(plan.context, outcomes);
   const pending = outcomes.get(key) ?? renewUnderLock(plan, length, source);
   outcomes.set(key, pending);
   try {
@@ -46,13 +49,13 @@ async function renewUnderLock(plan: Plan, length: number, source: Source): Promi
     if (cached && (isCachedFresh || isJustRenewed)) return cached;
 
     const credentials = await mint(plan, length, source);
-    const [first] = plan.steps;
     // Without both a token and an end, these may be long-term keys.
     if (credentials.sessionToken && credentials.expiresAt) {
       forgetExpired(plan.context);
       writeCache(plan.context, key, {
         credentials,
-        tokenName: first?.kind === 'sso' ? tokenName(first.portal) : undefined,
+        owner: plan.steps[length - 1]?.origin.name,
+        tokenFiles: portalsOf(plan).map((portal) => tokenFile(plan.context, portal)),
       });
     }
     return credentials;
@@ -60,7 +63,9 @@ async function renewUnderLock(plan: Plan, length: number, source: Source): Promi
 }
 
 async function mint(plan: Plan, length: number, source: Source): Promise<Credentials> {
-  const credentials = { issuedAt: Date.now(), ...(await runStep(plan, length, source)) };
+  const signer = length > 1 ? await source() : undefined;
+  const made = await runStep(plan, length, signer);
+  const credentials = { issuedAt: Date.now(), ...made, signIn: made.signIn ?? signer?.signIn ?? currentSignIn(plan) };
   const { expiresAt = Infinity } = credentials;
   if (expiresAt <= Date.now()) {
     throw new Failure(
@@ -76,7 +81,7 @@ async function mint(plan: Plan, length: number, source: Source): Promise<Credent
   return credentials;
 }
 
-async function runStep(plan: Plan, length: number, source: Source): Promise<Credentials> {
+async function runStep(plan: Plan, length: number, signer: Credentials | undefined): Promise<Credentials> {
   const step = plan.steps[length - 1];
   switch (step?.kind) {
     case 'sso':
@@ -90,9 +95,9 @@ async function runStep(plan: Plan, length: number, source: Source): Promise<Cred
     case 'web-identity':
       return (await import('./steps/sts.js')).fromWebIdentity(step, plan);
     case 'session':
-      return (await import('./steps/sts.js')).startSession(step, plan, await source());
+      return (await import('./steps/sts.js')).startSession(step, plan, signer as Credentials);
     case 'role':
-      return (await import('./steps/sts.js')).enterRole(step, plan, await source());
+      return (await import('./steps/sts.js')).enterRole(step, plan, signer as Credentials);
     default:
       throw new Error(`step ${length} of ${plan.label} makes no credentials`);
   }

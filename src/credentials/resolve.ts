@@ -2,6 +2,7 @@ import { digest } from '../system/digest.js';
 import { failureAt } from '../system/errors.js';
 import { debug } from '../system/terminal/output.js';
 import { lookUp, readCache, writeCache } from './cache.js';
+import { refuseEndedKeys } from './sources.js';
 import type { Credentials, Plan } from './types.js';
 
 /** The credentials of a plan, checked against its pin. With a fresh cache, no SDK is loaded. */
@@ -23,7 +24,11 @@ export async function resolveCredentials(plan: Plan): Promise<Credentials> {
 async function resolveSteps(plan: Plan, length: number): Promise<Credentials> {
   const step = plan.steps[length - 1];
   if (step?.kind === 'keys') {
+    refuseEndedKeys(step);
     return {
+      // Nothing can renew saved keys early, so they are due only at their end.
+      expiresAt: step.endsAt,
+      issuedAt: step.endsAt,
       accessKeyId: await step.id.reveal(),
       secretAccessKey: await step.secret.reveal(),
       sessionToken: await step.token?.reveal(),

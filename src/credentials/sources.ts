@@ -1,25 +1,22 @@
-import { partitionOfArn } from '../aws/partitions.js';
+import { join } from 'node:path';
 import type { Catalogue } from '../profiles/catalogue.js';
-import {
-  fingerprint,
-  KEY_ID,
-  SECRET_KEY,
-  SESSION_TOKEN,
-  settingOf,
-  valueOf,
-  type Setting,
-  type Settings,
-} from '../profiles/entry.js';
-import { sourceKindOf, type Profile } from '../profiles/profile.js';
+import { fingerprint, settingOf, valueOf, type Setting, type Settings } from '../profiles/entry.js';
+import { endOf, sourceKindOf, type Profile } from '../profiles/profile.js';
+import { KEY_ID, SECRET_KEY, SESSION_TOKEN } from '../profiles/settings.js';
 import { portalOfProfile } from '../sso/portal.js';
+import { tokenFile } from '../sso/token-cache.js';
 import type { Context } from '../system/context.js';
+import { digest, sha256Hex } from '../system/digest.js';
 import { failureAt, type Origin } from '../system/errors.js';
-import { expandPath } from '../system/files/paths.js';
+import { expandPath, inHome, pathFromVariable } from '../system/files/paths.js';
+import { looksLikeSecret } from '../system/secrets.js';
+import { helperInputs } from './helper-inputs.js';
 import type { Secret, Step, StepOf } from './types.js';
 
 // The first step of a plan: credentials that come from no other profile.
 
-export function sourceStep({ context, aws: { config } }: Catalogue, profile: Profile): Step | undefined {
+export function sourceStep(catalogue: Catalogue, profile: Profile): Step | undefined {
+  const { context, aws } = catalogue;
   const { settings, name } = profile;
   const required = (key: string, because: string): Setting => {
     const setting = settingOf(settings, key);
@@ -33,28 +30,52 @@ export function sourceStep({ context, aws: { config } }: Catalogue, profile: Pro
         kind: 'web-identity',
         origin: originOf(profile, 'web_identity_token_file'),
         tokenFile: expandPath(context, valueOf(settings, 'web_identity_token_file') ?? ''),
-        roleArn: required('role_arn', 'web_identity_token_file').value,
+        roleArn: required('role_arn', 'web_identity_token_file') && roleArnOf(profile),
         sessionName: valueOf(settings, 'role_session_name'),
       };
-    case 'sso':
+    case 'sso': {
+      const account = required('sso_account_id', 'sso_role_name');
+      const roleName = required('sso_role_name', 'sso_account_id');
+      if (!/^\d+$/.test(account.value)) {
+        throw failureAt(account, 'sso_account_id is not an account id', 'Write its twelve digits, with no quotes.');
+      }
+      if (looksLikeSecret(roleName.value)) {
+        throw failureAt(roleName, 'sso_role_name is not the name of a role', 'Copy the name from the access portal.');
+      }
+      const portal = portalOfProfile(aws.config, profile);
+      const origin = originOf(profile, 'sso_account_id');
       return {
         kind: 'sso',
-        origin: originOf(profile, 'sso_account_id'),
-        accountId: required('sso_account_id', 'sso_role_name').value,
-        roleName: required('sso_role_name', 'sso_account_id').value,
-        portal: portalOfProfile(config, profile),
+        origin,
+        portal,
+        tokenFile: tokenFile(context, portal),
+        accountId: account.value,
+        roleName: roleName.value,
       };
+    }
     case 'keys':
       return keysStep(name, profile.keys ?? new Map(), profile);
-    case 'login':
+    case 'login': {
+      const session = valueOf(settings, 'login_session') ?? '';
+      const folder =
+        pathFromVariable(context, 'AWS_LOGIN_CACHE_DIRECTORY') ?? inHome(context, '.aws', 'login', 'cache');
       return {
         kind: 'login',
         origin: originOf(profile, 'login_session'),
-        session: valueOf(settings, 'login_session') ?? '',
+        session,
+        tokenFile: join(folder, `${sha256Hex(session)}.json`),
       };
+    }
     case 'process': {
       const command = secretOf(settings, 'credential_process');
-      return command && { kind: 'process', origin: originOf(profile, 'credential_process'), command };
+      return (
+        command && {
+          kind: 'process',
+          origin: originOf(profile, 'credential_process'),
+          command,
+          inputs: helperInputs(catalogue, profile, 'credential_process'),
+        }
+      );
     }
     default:
       return undefined;
@@ -63,15 +84,20 @@ export function sourceStep({ context, aws: { config } }: Catalogue, profile: Pro
 
 export function credentialSourceStep({ variables: env }: Context, profile: Profile, source: Setting): Step {
   const origin = originOf(profile, 'credential_source');
-  if (source.value === 'Ec2InstanceMetadata') return { kind: 'machine', origin, source: source.value };
-  if (source.value === 'EcsContainer') {
-    const address = env.AWS_CONTAINER_CREDENTIALS_RELATIVE_URI || env.AWS_CONTAINER_CREDENTIALS_FULL_URI;
-    return { kind: 'machine', origin, source: source.value, address };
+  if (source.value === 'Ec2InstanceMetadata' || source.value === 'EcsContainer') {
+    const start = source.value === 'EcsContainer' ? 'AWS_CONTAINER_' : 'AWS_EC2_METADATA_SERVICE_';
+    const names = Object.keys(env).filter((name) => name.startsWith(start));
+    return {
+      kind: 'machine',
+      origin,
+      source: source.value,
+      address: names.sort().map((name) => digest(`${name}=${env[name]}`)),
+    };
   }
   if (source.value !== 'Environment') {
     throw failureAt(
       source,
-      `credential_source cannot be ${source.value}`,
+      'credential_source is none of the three that AWS knows',
       'Write Environment, EcsContainer or Ec2InstanceMetadata.',
     );
   }
@@ -109,6 +135,7 @@ function keysStep(name: string, keys: Settings, fallback: Origin): StepOf<'keys'
     id,
     secret,
     token: secretOf(keys, 'aws_security_token') ?? secretOf(keys, SESSION_TOKEN),
+    endsAt: endOf(keys)?.at,
   };
 }
 
@@ -131,10 +158,15 @@ export function originOf(profile: Profile, key: string): Step['origin'] {
   return { name: profile.name, file, line };
 }
 
-/** A region in the partition of the steps, for a label that names none. */
-export function impliedRegion(steps: Step[]): string {
-  const [first] = steps;
-  if (first?.kind === 'sso') return first.portal.region;
-  const arns = steps.map((step) => ('roleArn' in step ? step.roleArn : 'mfa' in step ? step.mfa?.serial : undefined));
-  return partitionOfArn(arns.find(Boolean) ?? '').defaultRegion;
+export function roleArnOf(profile: Profile): string {
+  const arn = valueOf(profile.settings, 'role_arn') ?? '';
+  if (arn.startsWith('arn:')) return arn;
+  const hint = 'Write it like arn:aws:iam::123456789012:role/NAME, with no quotes.';
+  throw failureAt(originOf(profile, 'role_arn'), 'role_arn is not the ARN of a role', hint);
+}
+
+export function refuseEndedKeys({ origin, endsAt = Infinity }: StepOf<'keys'>): void {
+  if (endsAt > Date.now()) return;
+  const hint = 'Run the tool that saved them again, or give the profile a credential_process.';
+  throw failureAt(origin, `the saved keys of ${origin.name} have expired`, hint);
 }

@@ -1,4 +1,4 @@
-import { execa } from 'execa';
+import { execa, type ResultPromise } from 'execa';
 import pMap from 'p-map';
 import { isFresh } from '../credentials/cache.js';
 import { confirmLabel } from '../credentials/confirm.js';
@@ -7,15 +7,19 @@ import { resolveCredentials } from '../credentials/resolve.js';
 import type { Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { withoutTerminal, type Variables } from '../system/context.js';
-import { attempt, Failure } from '../system/errors.js';
+import { Failure } from '../system/errors.js';
 import { sweepLiveFiles } from '../system/files/live-files.js';
+import { signalGroup } from '../system/processes/owners.js';
+import { SECOND } from '../system/time.js';
 import { UNSUPERVISED } from './child.js';
 import { endingOf, LAUNCH_FAILED, type Ending } from './ending.js';
-import type { LaunchOptions } from './launch.js';
+import { warnOfServer, type LaunchOptions } from './launch.js';
 import { withLaunch, type Launch } from './prepare.js';
 
 const STOPPING: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
 const RESOLVED_AT_ONCE = 8;
+/** How long a command gets to end by itself once its output cannot be passed on. */
+const GRACE = 3 * SECOND;
 
 export type Outcome = Ending & { label: string; account?: string; failure?: Failure };
 
@@ -32,7 +36,9 @@ type Prepared = { label: string; launch: Launch } | { label: string; failure: Fa
 export class Fleet {
   /** The signal that cut the run short. */
   stoppedBy?: NodeJS.Signals;
-  private readonly running = new Set<number>();
+  /** Why the output could not be written, if that is what cut it short. */
+  writeError?: unknown;
+  private readonly running = new Set<ResultPromise>();
 
   constructor(
     private readonly catalogue: Catalogue,
@@ -43,6 +49,7 @@ export class Fleet {
   async run(labels: string[], command: string[]): Promise<Outcome[]> {
     sweepLiveFiles(this.catalogue.context);
     const prepared = await this.prepare(labels);
+    for (const one of prepared) if ('launch' in one) await warnOfServer(one.launch.plan, command);
     for (const signal of STOPPING) process.on(signal, () => this.stop(signal));
     const outcomes = await pMap(prepared, (one) => this.runOne(one, command), { concurrency: this.options.jobs });
     return outcomes.filter((outcome) => outcome !== undefined);
@@ -68,12 +75,13 @@ export class Fleet {
 
   private async runOne(one: Prepared, command: string[]): Promise<Outcome | undefined> {
     const { label } = one;
+    if (this.writeError) return undefined;
     const result = 'failure' in one ? one.failure : await orFailure(this.start(one.launch, command));
     if (!result) return undefined;
     const account = 'launch' in one ? one.launch.credentials.account : undefined;
     const ending = result instanceof Failure ? { status: result.exitStatus ?? LAUNCH_FAILED, failure: result } : result;
     const outcome = { label, account, ...ending };
-    this.observer.ended(outcome);
+    this.tell(() => this.observer.ended(outcome));
     return outcome;
   }
 
@@ -84,24 +92,39 @@ export class Fleet {
       ? await resolveCredentials({ ...launch.plan, context: withoutTerminal(launch.plan.context) })
       : launch.credentials;
     if (this.stoppedBy) return undefined;
-    return withLaunch({ ...launch, credentials }, (env) => this.spawn(launch.plan.label, command, env));
+    return withLaunch({ ...launch, credentials }, async (env) =>
+      this.stoppedBy ? undefined : this.spawn(launch.plan.label, command, env),
+    );
   }
 
   /** Each command gets a process group of its own, so that a signal reaches all that it started, and only once. */
   private async spawn(label: string, [program = '', ...parameters]: string[], env: Variables): Promise<Ending> {
     const child = execa(program, parameters, { ...UNSUPERVISED, env, stdin: 'ignore', detached: true });
-    if (child.pid) this.running.add(child.pid);
+    this.running.add(child);
     for (const stream of ['stdout', 'stderr'] as const) {
-      child[stream].on('data', (chunk: Buffer) => this.observer.output(label, stream, chunk));
+      child[stream].on('data', (chunk: Buffer) => this.tell(() => this.observer.output(label, stream, chunk)));
     }
     const result = await child;
-    this.running.delete(child.pid ?? 0);
+    this.running.delete(child);
     return endingOf(program, result);
+  }
+
+  /** Once nothing more can be written, the commands are ended, as a broken pipe would end them. */
+  private tell(write: () => void): void {
+    if (this.writeError) return;
+    try {
+      write();
+    } catch (error) {
+      this.writeError = error;
+      this.stop('SIGTERM');
+      for (const { stdout, stderr } of this.running) for (const stream of [stdout, stderr]) stream?.destroy();
+      setTimeout(() => this.stop('SIGKILL'), GRACE);
+    }
   }
 
   private stop(signal: NodeJS.Signals): void {
     this.stoppedBy = signal;
-    for (const pid of this.running) attempt(() => process.kill(-pid, signal));
+    for (const { pid } of this.running) signalGroup(pid, signal);
   }
 }
 

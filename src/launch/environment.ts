@@ -1,13 +1,12 @@
 import { renewalTime } from '../credentials/cache.js';
+import { IDENTITY_VARIABLES, identityOf, isIdentityVariable } from '../credentials/identity-variables.js';
 import type { Credentials, Plan } from '../credentials/types.js';
-import { settingOf, valueOf } from '../profiles/entry.js';
+import { settingOf } from '../profiles/entry.js';
 import { defined, pickVariables, type Context, type Variables } from '../system/context.js';
 import { describeOrigin } from '../system/errors.js';
-import { expandPath } from '../system/files/paths.js';
 import { notice } from '../system/terminal/output.js';
 import { formatTime, SECOND } from '../system/time.js';
 import { recordForInnerLaunches } from './nesting.js';
-import { IDENTITY_VARIABLES, identityOf, isIdentityVariable } from './variables.js';
 
 /** What a running shell must do to its variables. */
 export interface Change {
@@ -29,24 +28,8 @@ export function keyVariables({ accessKeyId, secretAccessKey, sessionToken, expir
   });
 }
 
-export function settingVariables({ context, profile: { settings }, region }: Plan): Variables {
-  const { AWS_REGION, AWS_DEFAULT_REGION } = context.variables;
-  const caBundle = valueOf(settings, 'ca_bundle');
-  return defined({
-    // The Python SDK reads only the one, and the JavaScript SDK only the other.
-    AWS_REGION: region ?? (AWS_REGION || AWS_DEFAULT_REGION || undefined),
-    AWS_DEFAULT_REGION: region ?? (AWS_DEFAULT_REGION || AWS_REGION || undefined),
-    AWS_DEFAULT_OUTPUT: valueOf(settings, 'output'),
-    // An empty value is how the pager is turned off.
-    AWS_PAGER: settings.get('cli_pager')?.value,
-    AWS_ENDPOINT_URL: valueOf(settings, 'endpoint_url'),
-    AWS_CA_BUNDLE: caBundle && expandPath(context, caBundle),
-  });
-}
-
 /** Everything that puts a program in the label's account. `identity` is its keys, or the profile that renews them. */
-export function labelVariables(plan: Plan, identity: Variables, extraSettings: Variables = {}): Variables {
-  const settings = { ...settingVariables(plan), ...extraSettings };
+export function labelVariables(plan: Plan, identity: Variables, settings: Variables): Variables {
   return {
     ...identity,
     ...settings,

@@ -1,9 +1,13 @@
+import { quote } from 'shlex';
 import type { Credentials, Plan } from '../credentials/types.js';
 import { formatSetting } from '../profiles/formats/aws-ini.js';
-import { defined } from '../system/context.js';
+import { kindOf } from '../profiles/settings.js';
+import { defined, type Variables } from '../system/context.js';
 import { Failure } from '../system/errors.js';
+import { notice } from '../system/terminal/output.js';
 import { formatTime } from '../system/time.js';
-import { keyVariables, labelVariables, settingVariables, shellChange, type Change } from './environment.js';
+import { keyVariables, labelVariables, shellChange, type Change } from './environment.js';
+import { againstDefaultEndpoint, settingVariables, unsaidSettings } from './setting-variables.js';
 import { renderFish, renderPowerShell, renderSh } from './shell-syntax.js';
 
 type Format = (credentials: Credentials, plan: Plan) => string[];
@@ -11,10 +15,33 @@ type Format = (credentials: Credentials, plan: Plan) => string[];
 const forShell =
   (render: (change: Change) => string[]): Format =>
   (credentials, plan) =>
-    render(shellChange(plan.context, labelVariables(plan, keyVariables(credentials))));
+    render(shellChange(plan.context, labelVariables(plan, keyVariables(credentials), exportedSettings(plan))));
+
+function exportedSettings(plan: Plan): Variables {
+  const [set, unsaid] = [settingVariables(plan), unsaidSettings(plan)];
+  const lost = unsaid.filter((key) => kindOf(key) !== 'endpoint');
+  if (lost.length > 0)
+    notice(`no variable can say ${lost.join(', ')} of ${plan.label}; a launch delivers every setting`);
+  return { ...set, ...againstDefaultEndpoint(plan, unsaid, set) };
+}
+
+/** Unquoted, the `unset` line becomes more words of the first `export`, and nothing here can tell how it will be run. */
+function renderShWithWarning(credentials: Credentials, plan: Plan): string[] {
+  return forShell((change) => {
+    const isDeciding = (name: string) =>
+      /PROFILE$|TOKEN|^AWS_(ENDPOINT_URL|CONFIG_FILE|IGNORE_|CREDENTIAL_EXP)/.test(name);
+    const left = change.unset.filter(
+      (name) => plan.context.received[name] && name.startsWith('AWS_') && isDeciding(name),
+    );
+    if (left.length > 0) {
+      notice(`warning: only the quoted form, eval "$(awsenv export ${quote(plan.label)})", removes ${left.join(', ')}`);
+    }
+    return renderSh(change);
+  })(credentials, plan);
+}
 
 export const EXPORT_FORMATS = {
-  sh: forShell(renderSh),
+  sh: renderShWithWarning,
   fish: forShell(renderFish),
   powershell: forShell(renderPowerShell),
   dotenv: renderDotenv,
@@ -41,7 +68,7 @@ export function renderProcess({ accessKeyId, secretAccessKey, sessionToken, expi
 function renderDotenv(credentials: Credentials, plan: Plan): string[] {
   const variables = {
     ...keyVariables(credentials),
-    ...settingVariables(plan),
+    ...exportedSettings(plan),
     AWSENV_LABEL: plan.label,
     AWS_KEY_NAME: plan.label,
   };

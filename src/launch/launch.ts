@@ -1,7 +1,8 @@
+import { basename } from 'node:path';
 import { confirmLabel } from '../credentials/confirm.js';
 import { planFor } from '../credentials/plan.js';
 import { resolveCredentials } from '../credentials/resolve.js';
-import type { Request } from '../credentials/types.js';
+import type { Plan, Request } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { sweepLiveFiles } from '../system/files/live-files.js';
 import { runChild } from './child.js';
@@ -33,8 +34,13 @@ export async function launch(
   const credentials = await resolveCredentials(plan);
 
   const words = command.length > 0 ? command : [catalogue.context.variables.SHELL || '/bin/sh'];
-  const prepared = { catalogue, plan, credentials, refresh: options.refresh };
+  const prepared = { catalogue, plan, credentials, refresh: options.refresh, isShell: command.length === 0 };
+  await warnOfServer(plan, command);
   if (options.exec) return withLaunch(prepared, (environment) => replaceProcess(words, environment));
   const relay = new SignalRelay();
   return withLaunch(prepared, (environment) => runChild(words, environment, relay));
+}
+
+export async function warnOfServer(plan: Plan, command: string[]): Promise<void> {
+  if (basename(command[0] ?? '') === 'tmux') await (await import('./tmux.js')).warnOfTmuxServer(plan, command);
 }

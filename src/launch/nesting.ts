@@ -1,6 +1,18 @@
+import { identityOf, KEY_VARIABLES } from '../credentials/identity-variables.js';
 import type { Context, Variables } from '../system/context.js';
 import { parseJsonObject } from '../system/files/text.js';
-import { HOOK_VARIABLES, identityOf, KEY_VARIABLES } from './variables.js';
+
+/** What a launch tells its shell's prompt hook. docs/contributing.md says what each holds. */
+const HOOK_VARIABLES = [
+  'AWSENV_LAUNCH',
+  'AWSENV_LAUNCHED',
+  'AWSENV_EXPIRES_AT',
+  'AWSENV_RENEW_AT',
+  'AWSENV_COLOR',
+  'AWSENV_SEGMENT',
+  'AWSENV_NODE',
+  'AWSENV_SCRIPT',
+];
 
 /** For each setting, what the launch set and what the user had before. */
 type Restore = Record<string, [set: string, before: string | null]>;

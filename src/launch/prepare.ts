@@ -1,86 +1,90 @@
-import { cacheKey } from '../credentials/plan.js';
+import { findAccount } from '../credentials/resolve.js';
 import type { Credentials, Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { flagOf } from '../profiles/entry.js';
+import { kindOf } from '../profiles/settings.js';
 import type { Variables } from '../system/context.js';
-import { failureAt } from '../system/errors.js';
 import { newLivePath, removeFile } from '../system/files/live-files.js';
 import { createPrivateFile } from '../system/files/write.js';
 import { ownCommand } from '../system/installation.js';
+import { notice } from '../system/terminal/output.js';
+import { SECOND, within } from '../system/time.js';
 import { childEnvironment, colorVariable, expiryVariables, keyVariables, labelVariables } from './environment.js';
 import { legacyFileContent } from './legacy-file.js';
-import type { LaunchRecord } from './record.js';
-import { REFRESH_PROFILE, refreshConfig } from './refresh-config.js';
-import { captureAwsVariables, captureSurroundings } from './surroundings.js';
+import { encodeRecord, recordOf } from './record.js';
+import { againstDefaultEndpoint, settingVariables, unsaidSettings } from './setting-variables.js';
 
 export interface Launch {
   catalogue: Catalogue;
   plan: Plan;
   credentials: Credentials;
   refresh: boolean;
+  /** It is the user's shell, which renews at its prompt. */
+  isShell?: boolean;
 }
 
-/** Writes the files of one launch, hands its environment to `run`, and removes the files when that ends. */
-export async function withLaunch<T>(launch: Launch, run: (environment: Variables) => Promise<T>): Promise<T> {
-  const { catalogue, plan, credentials } = launch;
-  const { context } = plan;
-  const files = {
-    legacy: newLivePath(context, 'credentials'),
-    record: newLivePath(context, 'json'),
-    config: newLivePath(context, 'config'),
-  };
-  try {
-    createPrivateFile(files.legacy, legacyFileContent(credentials));
-    createPrivateFile(files.record, JSON.stringify(recordOf(launch, files.legacy)));
+/** How the label's identity and settings reach the command. */
+export interface Delivery {
+  variables: Variables;
+  end?: () => void;
+}
 
-    let variables = { ...labelVariables(plan, keyVariables(credentials)), ...expiryVariables(credentials) };
-    if (renewsItself(launch)) {
-      createPrivateFile(files.config, refreshConfig(catalogue.aws.config, plan, files.record));
-      // After a failed renewal the JavaScript SDK would go on to the instance's own role.
-      const settings = { AWS_CONFIG_FILE: files.config, AWS_EC2_METADATA_DISABLED: 'true' };
-      variables = labelVariables(plan, { AWS_PROFILE: REFRESH_PROFILE }, settings);
-    }
-    const [AWSENV_NODE, AWSENV_SCRIPT] = ownCommand();
+/** Writes the files of one launch, hands its environment to `run`, and removes the legacy file when that ends. */
+export async function withLaunch<T>(launch: Launch, run: (environment: Variables) => Promise<T>): Promise<T> {
+  const { plan, credentials } = launch;
+  const { context } = plan;
+  const isRenewing = launch.refresh || flagOf(plan.profile.settings, 'awsenv_refresh');
+  const account =
+    credentials.account ?? (isRenewing || launch.isShell ? await learnAccount(plan, credentials) : undefined);
+  const record = recordOf(plan, credentials, account);
+  const legacyFile = newLivePath(context, 'credentials');
+  let delivery: Delivery | undefined;
+  try {
+    createPrivateFile(legacyFile, legacyFileContent(credentials));
+    delivery = isRenewing ? (await import('./refresh.js')).deliverByRenewal(launch, record) : await deliverKeys(launch);
+    const [AWSENV_NODE, AWSENV_SCRIPT] = ownCommand(context);
     const { SHELLSTACK } = context.variables;
     return await run(
       childEnvironment(context, {
-        ...variables,
+        ...delivery.variables,
         ...colorVariable(plan),
-        AWS_CREDENTIAL_FILE: files.legacy,
+        AWS_CREDENTIAL_FILE: legacyFile,
         SHELLSTACK: `${SHELLSTACK ? `${SHELLSTACK} ` : ''}aws:${plan.label}`,
-        AWSENV_LAUNCH: files.record,
+        AWSENV_LAUNCH: encodeRecord(record),
         AWSENV_LAUNCHED: plan.label,
         AWSENV_NODE,
         AWSENV_SCRIPT,
       }),
     );
   } finally {
-    for (const file of Object.values(files)) removeFile(file);
+    removeFile(legacyFile);
+    delivery?.end?.();
   }
 }
 
-function renewsItself({ plan: { profile, steps, label }, refresh }: Launch): boolean {
-  if (!refresh && !flagOf(profile.settings, 'awsenv_refresh')) return false;
-  const [first] = steps;
-  if (first?.kind !== 'keys' || !first.isFromEnvironment) return true;
-  throw failureAt(
-    first.origin,
-    `${label} cannot renew itself: its keys come from the environment, and awsenv never writes those down`,
-    'Launch it without --refresh, or give it a source_profile.',
-  );
+/** Keys and settings as variables, and a private config only for what those cannot say. */
+async function deliverKeys({ catalogue, plan, credentials }: Launch): Promise<Delivery> {
+  const [settings, unsaid] = [settingVariables(plan), unsaidSettings(plan)];
+  // No config can take away what stands in the credentials file.
+  const stuck = unsaid.filter((key) => plan.defaults.get(key)?.file === catalogue.aws.credentials.file);
+  Object.assign(settings, againstDefaultEndpoint(plan, stuck, settings));
+  const lost = stuck.filter((key) => kindOf(key) !== 'endpoint');
+  if (lost.length > 0) {
+    notice(
+      `warning: [default] in ${catalogue.aws.credentials.file} overrides ${lost.join(', ')} of ${plan.label}; move that to the config`,
+    );
+  }
+  const config =
+    unsaid.length > stuck.length
+      ? (await import('./private-config.js')).lendLabelAsDefault(catalogue, plan)
+      : undefined;
+  if (config) settings.AWS_CONFIG_FILE = config.file;
+  const variables = { ...labelVariables(plan, keyVariables(credentials), settings), ...expiryVariables(credentials) };
+  return { variables, end: config?.giveBack };
 }
 
-function recordOf({ plan, credentials }: Launch, legacyFile: string): LaunchRecord {
-  const { region, duration, noSession, noCache } = plan.request;
-  return {
-    version: 1,
-    label: plan.label,
-    request: { region, duration, noSession, noCache },
-    planKey: cacheKey(plan),
-    account: credentials.account,
-    legacyFile,
-    folder: plan.context.folder,
-    surroundings: captureSurroundings(plan.context),
-    awsVariables: captureAwsVariables(plan.context),
-  };
+/** A renewal after an edit or a new key must prove that the account is the same. Only that is lost if STS is slow. */
+async function learnAccount(plan: Plan, credentials: Credentials): Promise<string | undefined> {
+  if (!credentials.accessKeyId.startsWith('ASIA')) return undefined;
+  return within(2 * SECOND, findAccount(plan, credentials)).catch(() => undefined);
 }

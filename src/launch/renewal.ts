@@ -1,30 +1,53 @@
-import { existsSync } from 'node:fs';
-import { cacheKey, planFor } from '../credentials/plan.js';
+import { quote } from 'shlex';
+import { cacheKey, lookUp } from '../credentials/cache.js';
+import { planFor } from '../credentials/plan.js';
 import { findAccount, resolveCredentials } from '../credentials/resolve.js';
-import type { Credentials, Request } from '../credentials/types.js';
+import { accountOfRetiredKey } from '../credentials/retired-keys.js';
+import type { Credentials, Plan, Request } from '../credentials/types.js';
 import { Catalogue } from '../profiles/catalogue.js';
+import { fingerprint } from '../profiles/entry.js';
+import { KEY_ID } from '../profiles/settings.js';
 import type { Context } from '../system/context.js';
 import { Failure } from '../system/errors.js';
-import { replaceRuntimeFile } from '../system/files/write.js';
-import { legacyFileContent } from './legacy-file.js';
-import type { LaunchRecord } from './record.js';
-import { inSurroundings, withAwsVariables } from './surroundings.js';
+import { touchKeptFile } from './lasting-files.js';
+import { updateLegacyFile } from './legacy-file.js';
+import { contextOfLaunch, encodeRecord, type LaunchRecord } from './record.js';
 
-/** Gets a running launch its current credentials, and updates its legacy file. */
+/** Gets a running launch its current credentials, which are always in the account that it started in. */
 export async function renewLaunch(caller: Context, record: LaunchRecord, request: Request = {}): Promise<Credentials> {
-  const folder = record.folder && existsSync(record.folder) ? record.folder : caller.folder;
-  const context = inSurroundings({ ...withAwsVariables(caller, record.awsVariables), folder }, record.surroundings);
+  const context = contextOfLaunch(caller, record);
+  touchKeptFile(context, caller.received.AWS_CONFIG_FILE);
   const plan = await planFor(new Catalogue(context), record.label, { ...record.request, ...request });
+  const credentials = cachedByLaunch(plan, record) ?? (await resolveInSameAccount(plan, record));
+  if (caller.received.AWSENV_LAUNCH === encodeRecord(record)) {
+    updateLegacyFile(context, caller.received.AWS_CREDENTIAL_FILE, credentials);
+  }
+  return credentials;
+}
+
+/** The helper of the launch may have been given variables that are gone now. What it made with them is still good. */
+function cachedByLaunch(plan: Plan, { planKey, helperVariables }: LaunchRecord): Credentials | undefined {
+  const [root, ...rest] = plan.steps;
+  if (root?.kind !== 'process' || root.inputs.variables === helperVariables) return undefined;
+  const original = { ...plan, steps: [{ ...root, inputs: { ...root.inputs, variables: helperVariables } }, ...rest] };
+  const { credentials, isFresh } = lookUp(original);
+  return isFresh && cacheKey(original) === planKey ? credentials : undefined;
+}
+
+async function resolveInSameAccount(plan: Plan, record: LaunchRecord): Promise<Credentials> {
+  const { label, keyId } = record;
   const moved = (how: string) =>
-    new Failure(`${record.label} ${how} since this launch`, `Start it again with awsenv ${record.label}.`);
+    new Failure(`${label} ${how} since this launch`, `Start it again with awsenv ${quote(label)}.`);
   const isEdited = cacheKey(plan) !== record.planKey;
-  if (isEdited && !record.account) throw moved('has been given other credentials');
+  const expected = record.account ?? (isEdited && keyId ? accountOfRetiredKey(plan.context, keyId) : undefined);
+  if (isEdited && !expected && !keyId) throw moved('has been given other credentials');
 
   const credentials = await resolveCredentials(plan);
-  const account = isEdited ? await findAccount(plan, credentials) : credentials.account;
-  if (record.account && account && account !== record.account) {
-    throw moved(`has moved from account ${record.account} to ${account}`);
-  }
-  replaceRuntimeFile(context, record.legacyFile, legacyFileContent(credentials));
+  const [root] = plan.steps;
+  const presentKey = root?.kind === 'keys' ? root.id.fingerprint : fingerprint(KEY_ID, credentials.accessKeyId);
+  if (isEdited && !expected && (presentKey !== keyId || credentials.account))
+    throw moved('has been given other credentials');
+  const account = expected && isEdited ? await findAccount(plan, credentials) : credentials.account;
+  if (expected && account && account !== expected) throw moved(`has moved from account ${expected} to ${account}`);
   return credentials;
 }

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { awsFilePath } from '../profiles/places/config-and-credentials.js';
 import { defined, homeOf, pickVariables, type Context, type Variables } from '../system/context.js';
+import { noteSession } from '../system/files/note-session.js';
 import { pathFromVariable } from '../system/files/paths.js';
-import { KEY_VARIABLES } from './variables.js';
 
 /** What a later awsenv needs to find the same label, whatever environment the program that starts it has left. */
 export interface Surroundings {
@@ -39,19 +39,7 @@ export function inSurroundings(context: Context, { fixed, fallback }: Surroundin
   const variables = pickVariables(context.variables, (name) => !OPTIONAL_PATHS.includes(name));
   for (const [name, value] of Object.entries(fallback)) variables[name] ||= value;
   Object.assign(variables, fixed);
-  return { ...context, variables, home: homeOf(variables) };
-}
-
-/** AWS's own variables, such as endpoints and a container's address. Keys and service tokens are never written down. */
-export function captureAwsVariables(context: Context): Variables {
-  return pickVariables(context.variables, isKept);
-}
-
-export function withAwsVariables(context: Context, awsVariables: Variables): Context {
-  const others = pickVariables(context.variables, (name) => !isKept(name) && !KEY_VARIABLES.includes(name));
-  return { ...context, variables: { ...others, ...awsVariables } };
-}
-
-function isKept(name: string): boolean {
-  return /^AWS_(REGION|DEFAULT_REGION|CA_BUNDLE|ENDPOINT_|IGNORE_|USE_|CONTAINER_|EC2_)/.test(name);
+  const entered = { ...context, variables, home: homeOf(variables) };
+  noteSession(entered);
+  return entered;
 }

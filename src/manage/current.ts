@@ -6,10 +6,11 @@ import { resolveCredentials } from '../credentials/resolve.js';
 import type { Request } from '../credentials/types.js';
 import { labelInForce } from '../launch/nesting.js';
 import type { Catalogue } from '../profiles/catalogue.js';
-import { FORMER_DEFAULT } from '../profiles/default-profile.js';
-import { fingerprint, KEY_ID, valueOf } from '../profiles/entry.js';
+import { isFormerDefault } from '../profiles/default-profile.js';
+import { fingerprint, valueOf } from '../profiles/entry.js';
 import { listProfiles } from '../profiles/listing.js';
-import { accountOf, buildProfile, sourceKindOf, type Profile } from '../profiles/profile.js';
+import { accountOf, sourceKindOf, type Profile } from '../profiles/profile.js';
+import { KEY_ID } from '../profiles/settings.js';
 import type { Context } from '../system/context.js';
 import { Failure } from '../system/errors.js';
 import { keyFingerprintOf, labelOf, withCachedCredentials } from './inventory.js';
@@ -50,7 +51,7 @@ export async function findCurrent(catalogue: Catalogue): Promise<Current> {
     };
   }
   const name = (variable && received[variable]) || 'default';
-  const profile = buildProfile(name, catalogue.awsParts(name));
+  const profile = catalogue.inAwsFiles(name);
   if (received.AWS_WEB_IDENTITY_TOKEN_FILE && sourceKindOf(profile) !== 'role') {
     return { why: 'AWS_WEB_IDENTITY_TOKEN_FILE decides' };
   }
@@ -70,7 +71,7 @@ async function currentDefault(catalogue: Catalogue, profile: Profile): Promise<C
 
   const identity = identityOf(profile);
   const others = (await listProfiles(catalogue)).filter(
-    (row) => !['default', FORMER_DEFAULT].includes(row.profile.name),
+    (row) => row.profile.name !== 'default' && !isFormerDefault(row.profile.name),
   );
   const twin = others.find((row) => identityOf(row.profile) === identity);
   if (!twin) return { label: 'default', why: `[default] in ${profile.file}`, profile: 'default' };

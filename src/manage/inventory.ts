@@ -1,10 +1,12 @@
-import { lookUp } from '../credentials/cache.js';
+import { knownEnd, lookUp } from '../credentials/cache.js';
 import { planProfile } from '../credentials/plan.js';
+import { soundRegionIn } from '../credentials/regions.js';
 import type { Credentials } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
-import { fingerprint, KEY_ID, settingOf, valueOf } from '../profiles/entry.js';
+import { fingerprint, settingOf } from '../profiles/entry.js';
 import { listProfiles, type Listed } from '../profiles/listing.js';
 import { accountOf, type Profile } from '../profiles/profile.js';
+import { KEY_ID } from '../profiles/settings.js';
 import { notice } from '../system/terminal/output.js';
 import { formatTime } from '../system/time.js';
 
@@ -23,8 +25,8 @@ export interface LabelRow {
 
 export async function describeLabels(catalogue: Catalogue): Promise<LabelRow[]> {
   const rows = await withCachedCredentials(catalogue, await listProfiles(catalogue));
-  return rows.map(({ profile, priority, kind, reason, cached }) => {
-    if (kind === 'broken' && reason) notice(reason);
+  return rows.map(({ profile, priority, kind, failure, cached, endsAt = 0 }) => {
+    if (kind === 'broken' && failure) notice(failure.message);
     return {
       name: profile.name,
       uri: profile.uri,
@@ -32,8 +34,8 @@ export async function describeLabels(catalogue: Catalogue): Promise<LabelRow[]> 
       file: profile.file,
       kind,
       account: cached?.account ?? accountOf(profile) ?? null,
-      region: valueOf(profile.settings, 'region') ?? null,
-      expires: cached?.expiresAt && cached.expiresAt > Date.now() ? formatTime(cached.expiresAt) : null,
+      region: soundRegionIn(profile.settings) ?? null,
+      expires: endsAt > Date.now() ? formatTime(endsAt) : null,
     };
   });
 }
@@ -41,12 +43,12 @@ export async function describeLabels(catalogue: Catalogue): Promise<LabelRow[]> 
 export async function withCachedCredentials(
   catalogue: Catalogue,
   rows: Listed[],
-): Promise<(Listed & { cached?: Credentials })[]> {
+): Promise<(Listed & { cached?: Credentials; endsAt?: number })[]> {
   const sealed = catalogue.sealed();
   const result = [];
   for (const row of rows) {
     const plan = await planProfile(sealed, row.profile.name, row.profile, {}).catch(() => undefined);
-    result.push({ ...row, cached: plan && lookUp(plan).credentials });
+    result.push({ ...row, cached: plan && lookUp(plan).credentials, endsAt: plan && knownEnd(plan) });
   }
   return result;
 }

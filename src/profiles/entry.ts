@@ -1,5 +1,6 @@
 import { digest } from '../system/digest.js';
 import { failureAt, type Failure, type Origin } from '../system/errors.js';
+import { KEY_ID, rowOf, SECRET_KEY } from './settings.js';
 
 export interface Setting extends Origin {
   value: string;
@@ -18,57 +19,6 @@ export interface Entry extends Origin {
 }
 
 export type Entries = Map<string, Entry>;
-
-export const KEY_ID = 'aws_access_key_id';
-export const SECRET_KEY = 'aws_secret_access_key';
-export const SESSION_TOKEN = 'aws_session_token';
-export const KEY_SETTINGS = [KEY_ID, SECRET_KEY, SESSION_TOKEN, 'aws_security_token'];
-export const COMMAND_SETTINGS = ['credential_process', 'mfa_process'];
-
-/** The settings that choose where credentials come from, other than keys. */
-export const SOURCE_SETTINGS = [
-  'role_arn',
-  'source_profile',
-  'credential_source',
-  'web_identity_token_file',
-  'sso_session',
-  'sso_start_url',
-  'sso_region',
-  'sso_account_id',
-  'sso_role_name',
-  'login_session',
-  'credential_process',
-];
-
-/** Everything that belongs to one identity, and so must never pass from one profile to another. */
-export const IDENTITY_SETTINGS = new Set([
-  ...KEY_SETTINGS,
-  ...SOURCE_SETTINGS,
-  'aws_account_id',
-  'duration_seconds',
-  'external_id',
-  'mfa_process',
-  'mfa_serial',
-  'role_session_name',
-  'awsenv_color',
-  'awsenv_confirm',
-  'awsenv_refresh',
-  'awsenv_session',
-]);
-
-/** Every setting that awsenv reads from a profile. */
-export const KNOWN_SETTINGS = new Set([
-  ...IDENTITY_SETTINGS,
-  'ca_bundle',
-  'cli_pager',
-  'endpoint_url',
-  'ignore_configured_endpoint_urls',
-  'output',
-  'region',
-  'services',
-  'use_dualstack_endpoint',
-  'use_fips_endpoint',
-]);
 
 export function entryIn(entries: Entries, name: string, origin: Origin): Entry {
   const entry = entries.get(name) ?? { name, ...origin, settings: new Map<string, Setting>() };
@@ -107,7 +57,24 @@ export function flagOf(settings: Settings, key: string): boolean | undefined {
   throw failureAt(setting, `${key} is neither true nor false`, `Write ${key} = true or ${key} = false.`);
 }
 
-/** Tells two secrets apart without showing either. A key id keeps its first letters, which give its kind. */
+/**
+ * Tells two secrets apart without showing either. A key id keeps its first letters, which give its kind, and a command
+ * with a relative path starts with a dot.
+ */
 export function fingerprint(key: string, value: string): string {
-  return `${key === KEY_ID ? value.slice(0, 4) : ''}#${digest(value).slice(0, 16)}`;
+  const isRelative = rowOf(key)?.isCommand && /^[\w.-]+\/|[\s='"]\.\.?\//.test(value);
+  return `${key === KEY_ID ? value.slice(0, 4) : isRelative ? '.' : ''}#${digest(value).slice(0, 16)}`;
+}
+
+export function pickSettings(
+  settings: Settings | undefined,
+  isWanted: (key: string, setting: Setting) => boolean,
+): Map<string, Setting> {
+  return new Map([...(settings ?? [])].filter(([key, setting]) => isWanted(key, setting)));
+}
+
+/** The lines of a nested block, such as `s3 =`, by name. */
+export function blockOf({ value }: Setting): Map<string, string> {
+  const lines = value.startsWith('\n') ? value.matchAll(/^([^=\n]+)=(.*)/gm) : [];
+  return new Map([...lines].map(([, key = '', text = '']) => [key.trim(), text.trim()]));
 }

@@ -1,6 +1,7 @@
+import type { Failure } from '../system/errors.js';
 import { notice } from '../system/terminal/output.js';
 import { isComplete, type Catalogue } from './catalogue.js';
-import type { Shelf, Survey } from './places/shelf.js';
+import type { Place } from './places/place.js';
 import { buildProfile, sourceKindOf, type Profile, type SourceKind } from './profile.js';
 
 export interface Listed {
@@ -9,21 +10,22 @@ export interface Listed {
   /** Higher wins. */
   priority: number;
   kind: SourceKind | 'locked' | 'broken';
-  reason?: string;
+  /** Why it is locked or broken. */
+  failure?: Failure;
   /** A place of higher priority has the same name, so this one needs its prefix. */
   isShadowed: boolean;
 }
 
 /** Every label in every place, by name. It never asks a question; `quick` also starts no program. */
 export async function listProfiles(catalogue: Catalogue, quick = false, nameStart = ''): Promise<Listed[]> {
-  const { shelves } = catalogue;
-  const rows = listAwsFiles(catalogue, shelves.length + 1, nameStart);
+  const { places } = catalogue;
+  const rows = listAwsFiles(catalogue, places.length + 1, nameStart);
   const incomplete = new Set(rows.filter((row) => row.kind !== 'broken' && !isComplete(row.profile)));
   const taken = new Set(rows.filter((row) => !incomplete.has(row)).map((row) => row.profile.name));
   const elsewhere = new Set<string>();
 
-  for (const [index, shelf] of shelves.entries()) {
-    for (const row of listShelf(catalogue, shelf, await shelf.survey(quick), shelves.length - index)) {
+  for (const [index, place] of places.entries()) {
+    for (const row of listPlace(catalogue, place, await place.list(quick), places.length - index)) {
       const { name } = row.profile;
       if (!name.startsWith(nameStart)) continue;
       rows.push({ ...row, isShadowed: name !== '' && (taken.has(name) || elsewhere.has(name)) });
@@ -47,7 +49,7 @@ export async function labelNames(catalogue: Catalogue, quick = false): Promise<s
 /** The same names, with a notice for each place that may hold more. */
 export async function labelNamesOrNotice(catalogue: Catalogue): Promise<string[]> {
   const rows = await listProfiles(catalogue);
-  for (const { profile, reason } of rows) if (!profile.name) notice(`labels may be missing: ${reason}`);
+  for (const { profile, failure } of rows) if (!profile.name) notice(`labels may be missing: ${failure?.message}`);
   return rows.filter(isReachable).map(({ profile }) => profile.name);
 }
 
@@ -61,19 +63,24 @@ function listAwsFiles(catalogue: Catalogue, priority: number, nameStart: string)
   return [...new Set(names)].flatMap((name) => {
     const parts = catalogue.awsParts(name);
     const profile = buildProfile(name, parts);
-    const reason = (parts.credentials?.problem ?? parts.config?.problem)?.message;
-    const kind = reason ? 'broken' : sourceKindOf(profile);
-    return kind ? [{ profile, priority, kind, reason, isShadowed: false } satisfies Listed] : [];
+    const failure = parts.credentials?.problem ?? parts.config?.problem;
+    const kind = failure ? 'broken' : sourceKindOf(profile);
+    return kind ? [{ profile, priority, kind, failure, isShadowed: false } satisfies Listed] : [];
   });
 }
 
-function listShelf(catalogue: Catalogue, shelf: Shelf, { entries, trouble }: Survey, priority: number): Listed[] {
-  const nameless = { name: '', file: shelf.file, settings: new Map(), problem: undefined };
+function listPlace(
+  catalogue: Catalogue,
+  place: Place,
+  { entries, trouble }: Awaited<ReturnType<Place['list']>>,
+  priority: number,
+): Listed[] {
+  const nameless = { name: '', file: place.file, settings: new Map(), problem: undefined };
   return (trouble && entries.length === 0 ? [nameless] : entries).map((entry) => {
-    const elsewhere = { prefix: shelf.prefix, entry };
+    const elsewhere = { prefix: place.prefix, entry };
     const profile = buildProfile(entry.name, { ...catalogue.awsParts(entry.name), elsewhere });
     const kind = trouble?.kind ?? (entry.problem ? 'broken' : (sourceKindOf(profile) ?? 'keys'));
-    return { profile, priority, kind, reason: trouble?.reason ?? entry.problem?.message, isShadowed: false };
+    return { profile, priority, kind, failure: trouble?.failure ?? entry.problem, isShadowed: false };
   });
 }
 

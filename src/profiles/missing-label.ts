@@ -2,6 +2,7 @@ import { distance } from 'fastest-levenshtein';
 import { Failure } from '../system/errors.js';
 import type { Catalogue } from './catalogue.js';
 import { labelNames } from './listing.js';
+import { describeSlips } from './slips.js';
 
 const MOST_LABELS_SHOWN = 30;
 
@@ -19,12 +20,8 @@ export async function explainMissingLabel(catalogue: Catalogue, label: string, m
   const list = `Labels: ${names.slice(0, MOST_LABELS_SHOWN).join(', ')}${more}`;
   return new Failure(
     near.length > 0 ? `${message}: did you mean ${near.join(' or ')}?` : message,
-    [...findSlips(catalogue, label), names.length > 0 ? list : FIRST_LABEL_HINT].join('\n'),
+    [...describeSlips(catalogue.aws, label), names.length > 0 ? list : FIRST_LABEL_HINT].join('\n'),
   );
-}
-
-export function findSlips({ aws }: Catalogue, label: string): string[] {
-  return [aws.config, aws.credentials].flatMap((file) => file.findSlip(label) ?? []);
 }
 
 function nearNames(label: string, names: string[]): string[] {

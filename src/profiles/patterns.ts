@@ -2,6 +2,7 @@ import { attempt, Failure } from '../system/errors.js';
 import { notice } from '../system/terminal/output.js';
 import type { Catalogue } from './catalogue.js';
 import { labelNamesOrNotice } from './listing.js';
+import { explainMissingLabel } from './missing-label.js';
 
 /** The labels that match any of the patterns, each once. `*`, `?` and `[…]` work as in a shell. */
 export async function matchLabels(catalogue: Catalogue, patterns: string[]): Promise<string[]> {
@@ -14,6 +15,9 @@ export async function matchLabels(catalogue: Catalogue, patterns: string[]): Pro
   for (const pattern of patterns) {
     const isLiteral = names.includes(pattern) || !/[*?[]/.test(pattern);
     const found = isLiteral ? [(await catalogue.find(pattern)) && pattern] : names.filter(matcherFor(pattern));
+    if (isLiteral && !found[0]) {
+      throw await explainMissingLabel(catalogue, pattern, `no label matches "${pattern}", so nothing was run`);
+    }
     for (const name of found) if (name) matches.add(name);
     if (!found.some(Boolean)) unmatched.push(`"${pattern}"`);
   }

@@ -1,15 +1,7 @@
 import type { Origin } from '../system/errors.js';
-import {
-  KEY_ID,
-  KEY_SETTINGS,
-  SECRET_KEY,
-  settingOf,
-  SOURCE_SETTINGS,
-  valueOf,
-  type Entry,
-  type Setting,
-  type Settings,
-} from './entry.js';
+import { parseTime } from '../system/time.js';
+import { settingOf, valueOf, type Entry, type Setting, type Settings } from './entry.js';
+import { END_SETTINGS, KEY_ID, kindOf, SECRET_KEY, SESSION_TOKEN } from './settings.js';
 
 /** Everything that is known about one label, from every file that has a say. */
 export interface Profile extends Origin {
@@ -35,13 +27,15 @@ export type SourceKind = 'role' | 'web-identity' | 'sso' | 'keys' | 'login' | 'p
 export function buildProfile(name: string, { config, credentials, elsewhere }: ProfileParts): Profile {
   const fromAws = new Map([...(config?.settings ?? []), ...(credentials?.settings ?? [])]);
   // A label found in another place is that place's identity. Only a role on the label's own keys still applies.
-  if (elsewhere && valueOf(fromAws, 'source_profile') !== name) for (const key of SOURCE_SETTINGS) fromAws.delete(key);
+  if (elsewhere && valueOf(fromAws, 'source_profile') !== name) {
+    for (const key of fromAws.keys()) if (kindOf(key) === 'source') fromAws.delete(key);
+  }
   const settings = new Map<string, Setting>([...(elsewhere?.entry.settings ?? []), ...fromAws]);
-  for (const key of KEY_SETTINGS) settings.delete(key);
+  for (const key of settings.keys()) if (kindOf(key) === 'key') settings.delete(key);
 
   const candidates = elsewhere ? [elsewhere.entry] : [credentials, config];
   const holding = (key: string) => candidates.find((entry) => entry && settingOf(entry.settings, key));
-  const hasOtherSource = SOURCE_SETTINGS.some((key) => settingOf(settings, key));
+  const hasOtherSource = [...settings].some(([key, { value }]) => value && kindOf(key) === 'source');
   const holder = holding(KEY_ID) ?? (hasOtherSource ? undefined : holding(SECRET_KEY));
   const { file = '', line } = holder ?? elsewhere?.entry ?? config ?? credentials ?? {};
   const uri = `${elsewhere?.prefix ?? ''}/${name}`;
@@ -62,10 +56,28 @@ export function sourceKindOf(profile: Profile, isSource = false): SourceKind | u
   if (has('web_identity_token_file')) return 'web-identity';
   if (has('role_arn') && !(isSource && profile.keys)) return 'role';
   if (has('sso_account_id') || has('sso_role_name')) return 'sso';
-  if (profile.keys && !profile.keysAreInConfig) return 'keys';
+  if (profile.keys && !profile.keysAreInConfig && !haveEnded(profile.keys)) return 'keys';
   if (has('login_session')) return 'login';
   if (has('credential_process')) return 'process';
   return profile.keys && 'keys';
+}
+
+/** When saved session keys end, if the tool that saved them has noted that. */
+export function endOf(keys: Settings): { at: number; setting: Setting } | undefined {
+  if (!settingOf(keys, SESSION_TOKEN) && !settingOf(keys, 'aws_security_token')) return undefined;
+  const ends = END_SETTINGS.flatMap((key) => {
+    const setting = settingOf(keys, key);
+    // A time with no zone is believed only once it has passed in every zone.
+    const latest = setting && parseTime(`${setting.value}-12:00`);
+    const at = setting && (parseTime(setting.value) ?? (latest && latest < Date.now() ? latest : undefined));
+    return at ? [{ at, setting }] : [];
+  });
+  // Each tool rewrites only its own note, so the latest is that of the present keys.
+  return ends.sort((a, b) => b.at - a.at)[0];
+}
+
+function haveEnded(keys: Settings): boolean {
+  return (endOf(keys)?.at ?? Infinity) <= Date.now();
 }
 
 /** The account, where the settings alone give it. */
@@ -73,7 +85,8 @@ export function accountOf(profile: Profile): string | undefined {
   const value = (key: string) => valueOf(profile.settings, key);
   const kind = sourceKindOf(profile);
   const arn = kind === 'login' ? value('login_session') : (value('role_arn') ?? value('mfa_serial'));
-  return (kind === 'sso' ? value('sso_account_id') : accountInArn(arn)) ?? value('aws_account_id');
+  const account = (kind === 'sso' ? value('sso_account_id') : accountInArn(arn)) ?? value('aws_account_id');
+  return account && /^[\d -]+$/.test(account) ? account : undefined;
 }
 
 export function accountInArn(arn = ''): string | undefined {

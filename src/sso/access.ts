@@ -62,7 +62,7 @@ function ifUsable(token: Token | undefined, refused: string | undefined, margin 
 
 function refresh(
   { context, portal, connection }: Access,
-  { registration, refreshToken }: Required<Token>,
+  { registration, refreshToken, signIn }: Required<Token>,
 ): Promise<void> {
   const file = tokenFile(context, portal);
   return replaceToken(file, async () => {
@@ -70,7 +70,7 @@ function refresh(
       grantType: 'refresh_token',
       refreshToken,
     });
-    return formatToken(portal, token, readJsonIfWhole(file));
+    return formatToken(portal, { ...token, signIn }, readJsonIfWhole(file));
   });
 }
 

@@ -1,6 +1,7 @@
 import * as oidc from '@aws-sdk/client-sso-oidc';
 import { callAws, incompleteReply } from '../aws/client.js';
 import type { Connection } from '../aws/connection.js';
+import { digest } from '../system/digest.js';
 import { SECOND } from '../system/time.js';
 import { tokenName, type Portal } from './portal.js';
 import type { Registration, Token } from './token-cache.js';
@@ -39,7 +40,13 @@ export class Oidc {
     );
     if (!accessToken || !expiresIn) throw incompleteReply(this.action);
     const expiresAt = Date.now() + expiresIn * SECOND;
-    return { accessToken, expiresAt, refreshToken: refreshToken ?? grant.refreshToken, registration };
+    return {
+      accessToken,
+      signIn: digest(accessToken),
+      expiresAt,
+      refreshToken: refreshToken ?? grant.refreshToken,
+      registration,
+    };
   }
 
   private call<T>(send: (client: oidc.SSOOIDCClient) => Promise<T>): Promise<T> {

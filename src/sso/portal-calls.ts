@@ -11,7 +11,11 @@ import type { Token } from './token-cache.js';
 
 const PAGE_SIZE = 100;
 
-export function getRoleCredentials(access: Access, accountId: string, roleName: string): Promise<Temporary> {
+export function getRoleCredentials(
+  access: Access,
+  accountId: string,
+  roleName: string,
+): Promise<Temporary & { signIn: string }> {
   const action = `get the role ${roleName} in account ${accountId}`;
   return withToken(access, (token) =>
     callPortal(access, action, async (ssoClient) => {
@@ -32,7 +36,7 @@ export function getRoleCredentials(access: Access, accountId: string, roleName: 
         throw cause() ?? incompleteReply(action);
       });
       if (!sessionToken || !expiration) throw incompleteReply(action);
-      return { accessKeyId, secretAccessKey, sessionToken, expiresAt: expiration.getTime() };
+      return { accessKeyId, secretAccessKey, sessionToken, expiresAt: expiration.getTime(), signIn: token.signIn };
     }),
   );
 }

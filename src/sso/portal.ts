@@ -1,7 +1,8 @@
 import { isRegionName } from '../aws/partitions.js';
 import { settingOf, valueOf, type Settings } from '../profiles/entry.js';
-import { formatHeader, type AwsFile } from '../profiles/formats/aws-file.js';
+import type { AwsFile } from '../profiles/formats/aws-file.js';
 import { failureAt, type Origin } from '../system/errors.js';
+import { looksLikeSecret } from '../system/secrets.js';
 
 /** An Identity Center instance: an `[sso-session]`, or the older settings inside a profile. */
 export interface Portal {
@@ -41,8 +42,12 @@ export function portalOfProfile(config: AwsFile, profile: Origin & { settings: S
   if (!session) return { ...readAddress(profile.settings, profile), scopes: [] };
   const portal = portalOfSession(config, session.value, profile.settings);
   if (portal) return portal;
-  const header = formatHeader('config', session.value, 'sso-session');
-  throw failureAt(session, `there is no ${header} in ${config.file}`, 'Add it, with sso_start_url and sso_region.');
+  const sessions = config.names('sso-session').join(', ');
+  throw failureAt(
+    session,
+    `sso_session names no [sso-session] of ${config.file}`,
+    `Add that section, with sso_start_url and sso_region.${sessions && ` There is: ${sessions}`}`,
+  );
 }
 
 function readAddress(settings: Settings, origin: Origin): { startUrl: string; region: string } {
@@ -52,5 +57,7 @@ function readAddress(settings: Settings, origin: Origin): { startUrl: string; re
     throw failureAt(origin, `${missing} is missing`, 'Identity Center needs sso_start_url and sso_region.');
   }
   if (!isRegionName(region.value)) throw failureAt(region, 'sso_region is not a region', 'Write it like us-east-1.');
+  if (looksLikeSecret(startUrl.value))
+    throw failureAt(startUrl, 'sso_start_url is not a URL', 'Write it like https://example.awsapps.com/start.');
   return { startUrl: startUrl.value, region: region.value };
 }

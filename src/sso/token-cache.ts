@@ -1,5 +1,6 @@
-import { createHash } from 'node:crypto';
+import { sha1 } from '@noble/hashes/legacy.js';
 import type { Context } from '../system/context.js';
+import { digest } from '../system/digest.js';
 import { inHome } from '../system/files/paths.js';
 import { readJsonIfWhole } from '../system/files/read.js';
 import { fieldOf, textFieldOf } from '../system/files/text.js';
@@ -19,10 +20,18 @@ export interface Token {
   expiresAt: number;
   refreshToken?: string;
   registration?: Registration;
+  /** Names the sign-in. It stays the same when awsenv refreshes the token, and any other new token is a new one. */
+  signIn: string;
 }
 
 export function tokenFile(context: Context, portal: Portal): string {
-  return inHome(context, '.aws', 'sso', 'cache', `${createHash('sha1').update(tokenName(portal)).digest('hex')}.json`);
+  return inHome(
+    context,
+    '.aws',
+    'sso',
+    'cache',
+    `${Buffer.from(sha1(Buffer.from(tokenName(portal)))).toString('hex')}.json`,
+  );
 }
 
 /** A time that cannot be read counts as past, which leads to a refresh or a sign-in. */
@@ -39,8 +48,11 @@ export function readToken(context: Context, portal: Portal): Token | undefined {
   if (!accessToken || (startUrl && !isSameAddress(startUrl, portal.startUrl))) return undefined;
 
   const registeredUntil = parseTime(fieldOf(stored, 'registrationExpiresAt')) ?? Infinity;
+  const [refreshedTo, signIn] = textFieldOf(stored, 'awsenvSignIn')?.split(':') ?? [];
+  const own = digest(accessToken);
   return {
     accessToken,
+    signIn: (refreshedTo === own && signIn) || own,
     expiresAt: parseTime(fieldOf(stored, 'expiresAt')) ?? 0,
     refreshToken,
     registration: clientId && clientSecret ? { clientId, clientSecret, expiresAt: registeredUntil } : undefined,
@@ -66,6 +78,7 @@ export function formatToken(portal: Portal, token: Token, keep: Record<string, u
       ? formatTime(registration?.expiresAt ?? 0)
       : undefined,
     refreshToken,
+    awsenvSignIn: token.signIn === digest(accessToken) ? undefined : `${digest(accessToken)}:${token.signIn}`,
   });
 }
 

@@ -3,5 +3,9 @@ import { sha256 } from '@noble/hashes/sha2.js';
 
 /** A short name for any data, safe as a file name. */
 export function digest(data: string | Buffer): string {
-  return Buffer.from(sha256(Buffer.from(data))).toString('hex', 0, 16);
+  return sha256Hex(data).slice(0, 32);
+}
+
+export function sha256Hex(data: string | Buffer): string {
+  return Buffer.from(sha256(Buffer.from(data))).toString('hex');
 }

@@ -51,3 +51,13 @@ export function attempt<T>(work: () => T): T | undefined {
     return undefined;
   }
 }
+
+export function asFailure(error: unknown): Failure {
+  return error instanceof Failure ? error : new Failure(reasonOf(error));
+}
+
+/** The same failure, with one more line in its hint. */
+export function withHint(failure: Failure, line: string): Failure {
+  const Kind = failure instanceof AnswerNeeded ? AnswerNeeded : Failure;
+  return new Kind(failure.message, failure.hint ? `${failure.hint}\n${line}` : line, failure.exitStatus);
+}

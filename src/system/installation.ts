@@ -1,11 +1,28 @@
-import { realpathSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import type { Context } from './context.js';
+import { candidatesFor } from './processes/programs.js';
 
-/** How another program starts this awsenv without PATH. */
-export function ownCommand(): [node: string, script: string] {
-  return [process.execPath, realpathSync(process.argv[1] ?? '')];
+/** Folders on PATH that a tool makes for one shell or one run. */
+const PASSING_FOLDER = /fnm_multishells|yarn--|xfs-|node_modules/;
+
+/** How another program starts this awsenv without PATH, by paths that outlast an upgrade where there are such. */
+export function ownCommand(context: Context): [runtime: string, script: string] {
+  return [lastingPath(context, process.execPath, 'node'), lastingPath(context, ownScript(), 'awsenv')];
 }
 
 export function inPackage(...parts: string[]): string {
-  return join(dirname(ownCommand()[1]), '..', ...parts);
+  return join(dirname(ownScript()), '..', ...parts);
+}
+
+function ownScript(): string {
+  return realpathSync.native(process.argv[1] ?? '');
+}
+
+/** Package managers keep each version in a folder of its own, and put a link to the present one on PATH. */
+function lastingPath(context: Context, file: string, name: string): string {
+  if (!/\d/.test(dirname(file))) return file;
+  const isLink = (path: string) =>
+    path !== file && !PASSING_FOLDER.test(path) && existsSync(path) && realpathSync.native(path) === file;
+  return candidatesFor(context, name).find(isLink) ?? file;
 }

@@ -1,5 +1,6 @@
 import type { Context } from './context.js';
 import { Failure, reasonOf } from './errors.js';
+import { sessionVariables } from './files/session.js';
 import { withProcessVariables } from './process-variables.js';
 import { canAsk } from './terminal/terminal.js';
 import { MINUTE, SECOND, within } from './time.js';
@@ -10,6 +11,14 @@ const SERVICE = 'awsenv';
 const LASTING_STORE = { linux: { store: 'secret-service' } } as const;
 
 type Keyring = typeof import('@napi-rs/keyring');
+
+/** To list the items is to read each secret, and macOS asks the user about every one. */
+export const CAN_LIST_QUIETLY = process.platform !== 'darwin';
+
+export async function readKeychainItem(context: Context, name: string): Promise<string | undefined> {
+  const read = ({ AsyncEntry }: Keyring) => new AsyncEntry(SERVICE, name, LASTING_STORE).getPassword();
+  return (await withKeychain(context, read)) ?? undefined;
+}
 
 export async function readKeychain(context: Context): Promise<Map<string, string>> {
   const found = await withKeychain(context, (keyring) => {
@@ -36,7 +45,7 @@ async function withKeychain<T>(context: Context, work: (keyring: Keyring) => Pro
     const keyring = await import('@napi-rs/keyring').catch(() => {
       throw new Error('its native module cannot load on this machine');
     });
-    const { DBUS_SESSION_BUS_ADDRESS } = context.variables;
+    const { DBUS_SESSION_BUS_ADDRESS } = sessionVariables(context);
     return await withProcessVariables({ DBUS_SESSION_BUS_ADDRESS }, () =>
       within(canAsk(context) ? 2 * MINUTE : 10 * SECOND, work(keyring)),
     );

@@ -23,7 +23,8 @@ export function formatTime(time: number): string {
   return `${day}T${join(':', date.getUTCHours(), date.getUTCMinutes(), date.getUTCSeconds())}Z`;
 }
 
-const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d)?)(?:[.,](\d+))? ?(?:Z|UTC|GMT|([+-]\d\d):?(\d\d)?)$/i;
+const ISO_TIME =
+  /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d)?)(?:[.,](\d+))? ?(?:Z|UTC|GMT|([+-]\d\d):?(\d\d)?(?: [a-z]+)?)$/i;
 const HTTP_TIME = /^\w{3}, \d\d? \w{3} \d{4} \d\d:\d\d:\d\d (?:GMT|UTC|[+-]\d{4})$/;
 
 /** Reads a time that has only one meaning. One without a zone does not, and gives undefined. */

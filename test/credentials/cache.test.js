@@ -1,8 +1,8 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
-import { DEV, keyLines, OTHER, PROD, test } from '../support/sandbox.js';
+import { DEV, keyLines, OTHER, processJson, PROD, test } from '../support/sandbox.js';
 import { Refused } from '../support/stand-in/index.js';
 
 const filesIn = (box, area) => readdirSync(join(box.runtime, area)).map((name) => join(box.runtime, area, name));
@@ -77,4 +77,49 @@ test('fifty launches with an expired token make one refresh and one request', as
   expect(new Set(keys).size).toBe(1);
   expect(aws.actions()).toEqual(['CreateToken', 'GetRoleCredentials']);
   expect(box.liveFiles()).toEqual([]);
+});
+
+test('a helper is asked once for all folders, and never sees another profile’s name', async ({ box }) => {
+  box.program(
+    'vault',
+    `#!/bin/sh\necho "run $AWS_PROFILE$AWS_DEFAULT_PROFILE" >> "$HOME/runs"\necho '${processJson(box.devKey)}'\n`,
+  );
+  box.append('.aws/config', '[profile vault]\ncredential_process = vault show aws/personal\n');
+  box.write('a/aws/personal/file', '');
+  await box.ok('vault true', { env: { AWS_PROFILE: 'prod', AWS_DEFAULT_PROFILE: 'dev' } });
+  await box.ok('vault true', { cwd: box.path('a') });
+  await box.ok('vault true', { env: { AWS_PROFILE: 'vault' } });
+  expect(box.read('runs')).toBe('run \nrun vault\n');
+});
+
+test('credentials end with their sign-in, whoever replaces or ends it, but outlast a refresh', async ({ box, aws }) => {
+  box.addRole('role', 'prod');
+  box.append('.aws/config', '[profile through]\ncredential_process = awsenv export prod -F process\n');
+  const keys = async () => [await box.keyOf('prod'), await box.keyOf('role'), await box.keyOf('through')];
+  let before = await keys();
+  aws.sso.accessTokens.clear();
+  await box.ok('prod --no-cache true');
+  expect([aws.callsTo('CreateToken').length, await keys()]).toEqual([1, before]);
+
+  for (const signInAgain of [() => box.ok('login'), () => box.signIn()]) {
+    await signInAgain();
+    const after = await keys();
+    expect(after.filter((key) => before.includes(key))).toEqual([]);
+    before = after;
+  }
+  rmSync(box.tokenFile());
+  for (const label of ['prod', 'role', 'through']) expect(await box.refusal(label)).toContain('not signed in');
+});
+
+test('a caller without the session’s variables has the same cache, and its lock reaches all of it', async ({ box }) => {
+  const dropped = { env: { XDG_RUNTIME_DIR: undefined, TMPDIR: box.path('') } };
+  const key = await box.keyOf('dev');
+  expect(await box.keyOf('dev', dropped)).toBe(key);
+  await box.ok('lock', dropped);
+  expect(box.filesHolding(key.secret)).toEqual([]);
+
+  // As after a reboot, with such a caller first.
+  rmSync(box.runtime, { recursive: true });
+  expect(await box.keyOf('dev', dropped)).toBe(await box.keyOf('dev'));
+  expect(readdirSync(box.runtime)).toContain('cache');
 });

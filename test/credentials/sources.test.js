@@ -2,10 +2,7 @@ import { createHash, generateKeyPairSync } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { describe, expect } from 'vitest';
-import { DEV, keyLines, OTHER, PROD, ssoLines, test } from '../support/sandbox.js';
-
-const processJson = ({ id, secret, token }, extra) =>
-  JSON.stringify({ Version: 1, AccessKeyId: id, SecretAccessKey: secret, SessionToken: token, ...extra });
+import { DEV, keyLines, OTHER, processJson, PROD, ssoLines, test } from '../support/sandbox.js';
 
 describe('long-term keys', () => {
   test('are exchanged for a session, with one notice, and never cached', async ({ box, aws }) => {
@@ -39,15 +36,9 @@ describe('long-term keys', () => {
 });
 
 describe('roles', () => {
-  const addRole = (box, name, source, lines = '', rules = {}) =>
-    box.append(
-      '.aws/config',
-      `[profile ${name}]\nrole_arn = ${box.aws.principals.addRole(OTHER, name, rules)}\nsource_profile = ${source}\n${lines}`,
-    );
-
   test('a chain passes each hop’s own settings', async ({ box, aws }) => {
-    addRole(box, 'hop', 'dev', 'external_id = x-123\nduration_seconds = 7200\n', { externalId: 'x-123', trusts: DEV });
-    addRole(box, 'end', 'hop', 'role_session_name = me\nregion = ap-south-1\n', { trusts: OTHER });
+    box.addRole('hop', 'dev', 'external_id = x-123\nduration_seconds = 7200\n', { externalId: 'x-123', trusts: DEV });
+    box.addRole('end', 'hop', 'role_session_name = me\nregion = ap-south-1\n', { trusts: OTHER });
     expect((await box.keyOf('end')).arn).toBe(`arn:aws:sts::${OTHER}:assumed-role/end/me`);
     expect(aws.calls.map(({ params, region }) => [params.ExternalId, params.DurationSeconds, region])).toEqual([
       ['x-123', '7200', 'ap-south-1'],
@@ -62,7 +53,7 @@ describe('roles', () => {
       `[profile helper]\ncredential_process = cat ${box.write('out.json', processJson(role))}\n`,
     );
     for (const source of ['prod', 'helper']) {
-      addRole(box, `from-${source}`, source, 'duration_seconds = 7200\n');
+      box.addRole(`from-${source}`, source, 'duration_seconds = 7200\n');
       expect(await box.awsenv(`from-${source} true`)).toMatchObject({
         status: 0,
         stderr: expect.stringContaining('lasts one hour'),
@@ -72,16 +63,16 @@ describe('roles', () => {
   });
 
   test('a cycle is named, and so is a missing source', async ({ box, aws }) => {
-    addRole(box, 'a', 'b');
-    addRole(box, 'b', 'a');
-    addRole(box, 'c', 'dve');
+    box.addRole('a', 'b');
+    box.addRole('b', 'a');
+    box.addRole('c', 'dve');
     expect(await box.refusal('a')).toContain('cycle: a -> b -> a');
     expect(await box.refusal('c')).toMatch(/config:\d+: source_profile .*did you mean dev/);
     expect(aws.calls).toEqual([]);
   });
 
   test('a chain may have 16 links, and not 17', async ({ box }) => {
-    for (let link = 1; link <= 17; link++) addRole(box, `link${link}`, link === 1 ? 'dev' : `link${link - 1}`);
+    for (let link = 1; link <= 17; link++) box.addRole(`link${link}`, link === 1 ? 'dev' : `link${link - 1}`);
     expect(await box.accountOf('link16')).toBe(OTHER);
     expect(await box.refusal('link17')).toContain('limit of 16 links');
   });

@@ -6,8 +6,8 @@ import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { expect } from 'vitest';
 import { CLIENTS, PYTHON } from '../support/clients.js';
-import { DEV, OTHER, PROD, PROJECT, succeeded, test, testWith } from '../support/sandbox.js';
-import { GPG_USER, KEYRING_PROGRAMS, setUpGpg, startKeyring } from '../support/vaults.js';
+import { DEV, isInstalled, keyLines, OTHER, PROJECT, succeeded, test, testWith } from '../support/sandbox.js';
+import { GPG_USER, KEYRING_PROGRAMS, setUpGpg, startKeyring, withKey } from '../support/vaults.js';
 
 const SECTIONS = readFileSync(join(PROJECT, 'docs/recipes.md'), 'utf8').split(/^## /m);
 const sectionOf = (title) => SECTIONS.find((section) => section.startsWith(`${title}\n`));
@@ -46,14 +46,33 @@ test('CI', async ({ empty: box, aws }) => {
   expect(succeeded(await box.sh(command, { env }))).toBe('333333333333\n');
 });
 
-test('MCP servers', async ({ box }) => {
-  const [entry] = Object.values(JSON.parse(blocksOf('MCP servers')[0]).mcpServers);
-  box.program(entry.args.at(-1), `#!/bin/sh\nexec node '${join(PROJECT, 'test/support/mcp-server.js')}'\n`);
-  const client = new Client({ name: 'test', version: '1' });
-  box.cleanUps.push(() => client.close());
-  await client.connect(new StdioClientTransport({ ...entry, env: box.env, stderr: 'ignore' }));
-  expect((await client.callTool({ name: 'whoami' })).content[0].text).toContain(PROD);
-});
+test.for(['an MFA session', 'a key in the keychain'])(
+  'MCP servers, with the client’s own few variables, share %s',
+  async (shared, { box, aws, skip }) => {
+    const [entry] = Object.values(JSON.parse(blocksOf('MCP servers')[0]).mcpServers);
+    const key = aws.principals.addUser(OTHER);
+    box.write('.aws/config', `[profile prod]\nregion = us-east-1\nendpoint_url = ${aws.url}\n`);
+    box.env.XDG_STATE_HOME = box.path('state');
+    delete box.env.AWS_ENDPOINT_URL;
+    if (shared === 'an MFA session') {
+      box.append('.aws/credentials', `[prod]\n${keyLines(key)}mfa_serial = ${key.mfaSerial}\n`);
+      await box.ok(`prod --mfa-code ${aws.principals.nextCode(key)} true`);
+    } else {
+      if (!KEYRING_PROGRAMS.every(isInstalled)) skip();
+      await startKeyring(box);
+      await box.ok('add prod --env', withKey(key));
+    }
+    box.program(entry.args.at(-1), `#!/bin/sh\nexec node '${join(PROJECT, 'test/support/mcp-server.js')}'\n`);
+    const client = new Client({ name: 'test', version: '1' });
+    box.cleanUps.push(() => client.close());
+    // The client passes on these two of its own variables, and a few more that name no folder.
+    const env = { HOME: box.home, PATH: box.env.PATH };
+    await client.connect(new StdioClientTransport({ ...entry, env, stderr: 'ignore' }));
+    const session = await box.keyOf('prod');
+    expect((await client.callTool({ name: 'whoami' })).content[0].text).toBe(`${OTHER} ${session.id}`);
+    expect(aws.callsTo('GetSessionToken')).toHaveLength(1);
+  },
+);
 
 test('SSH, with a shell in another home as the other end', async ({ box }) => {
   const remote = 'env -i HOME=/nonexistent AWS_PROFILE=theirs AWS_EC2_METADATA_DISABLED=true';

@@ -102,6 +102,7 @@ describe('the legacy file', () => {
       `AWSAccessKeyId=${id}`,
       `AWSSecretKey=${secret}`,
       `AWSSessionToken=${token}`,
+      `aws_session_token=${token}`,
     ]);
     expect(existsSync(file)).toBe(false);
     expect(statSync(box.runtime).mode & 0o777).toBe(0o700);

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { expect } from 'vitest';
-import { DEV, ssoLines, test, until } from '../support/sandbox.js';
+import { DEV, ssoLines, test, testWith, until } from '../support/sandbox.js';
 import { CTRL_C } from '../support/terminal.js';
 
 function addAccounts(box, ...names) {
@@ -95,5 +95,24 @@ test('Ctrl-C stops them all, starts no more and leaves no file', async ({ box })
   await terminal.see('1 not started');
   expect(await terminal.status()).toBe(130);
   expect(terminal.text.match(/stopped/g)).toHaveLength(2);
+  expect(box.liveFiles()).toEqual([]);
+});
+
+test('a word with no wildcard that names no label runs nothing', async ({ box }) => {
+  expect(await box.awsenv('each dev prdo -- echo ran')).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringContaining('did you mean prod'),
+  });
+  expect(await box.ok('each prod nothing-* -- echo ran')).toBe('prod: ran\n');
+});
+
+testWith('/dev/full').for([
+  ['| head -1', 141],
+  ['>/dev/full', 1],
+])('when writing fails, as with %s, it ends its commands and cleans up', async ([output, status], { box }) => {
+  const stubborn = `sh -c 'echo $$ >> pids; trap "" TERM PIPE; while :; do echo y 2>&-; sleep 0.05; done'`;
+  expect((await box.sh(`set -o pipefail; awsenv each dev prod -- ${stubborn} ${output}`)).status).toBe(status);
+  for (const pid of box.read('pids').trim().split('\n')) expect(() => process.kill(Number(pid), 0)).toThrow();
   expect(box.liveFiles()).toEqual([]);
 });

@@ -45,7 +45,7 @@ test('it reports a broken file, an unknown label and a default whose Node is gon
     stdout: expect.stringContaining('did you mean dev'),
   });
   await box.ok('use prod');
-  box.write('.aws/config', box.read('.aws/config').replace(process.execPath, '/gone/node'));
+  box.write('.aws/config', box.read('.aws/config').replace(/(?<=credential_process = )\S+/, '/gone/node'));
   expect((await box.awsenv('doctor')).stdout).toMatch(/needs \/gone\/node, which is gone\n.*awsenv use prod again/);
   box.append('.aws/config', 'nonsense\n');
   expect(await box.awsenv('doctor')).toMatchObject({

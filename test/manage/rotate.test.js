@@ -91,3 +91,15 @@ test.for([
   const key = await storedKey(box);
   expect([key === old, aws.principals.keysOf(old)]).toEqual([false, [key]]);
 });
+
+test('a stored key that a plain one outranks is rotated only under its prefix', async ({ box, aws }) => {
+  const old = await storeKey(box);
+  box.append('.aws/credentials', `[qa]\n${keyLines(box.devKey)}`);
+  expect(await box.awsenv('rotate qa')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/credentials:4, which outranks .*awsenv-qa.gpg\n.*rotate awsenv-qa\/qa/),
+  });
+  expect(aws.calls).toEqual([]);
+  await box.ok('rotate awsenv-qa/qa');
+  expect(aws.principals.keys.has(old.id)).toBe(false);
+});

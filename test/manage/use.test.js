@@ -81,7 +81,7 @@ test('keys that were put into [default] since are noticed, and neither pair is l
   await box.ok('use prod');
   box.append('.aws/credentials', `[default]\n${keyLines(box.devKey)}`);
   expect(await box.ok('current')).toBe('dev\n');
-  expect((await box.awsenv('use prod')).stderr).toContain('that name is taken');
+
   await box.ok('use --undo');
   expect([await box.accountOf('default'), await box.accountOf('default-before-awsenv')]).toEqual([DEV, OTHER]);
   expect(await box.accountOf('role')).toBe('333333333333');
@@ -122,4 +122,50 @@ test('two edits at once lose neither', async ({ box }) => {
     await Promise.all([box.ok('sync'), box.ok(`use ${label}`), box.ok(`use ${label}`), box.ok('sync')]);
     expect(box.read('.aws/config').match(new RegExp(`production-role${round}|export ${label} `, 'g'))).toHaveLength(2);
   }
+});
+
+test.for([['at once'], ['after --undo']])(
+  'a new key from aws configure is set aside too, %s',
+  async ([when], { box, aws }) => {
+    addFormerDefault(box);
+    await box.ok('use prod');
+    box.append('.aws/credentials', `[default]\n${keyLines(aws.principals.addUser('444444444444'))}`);
+    if (when !== 'at once') await box.ok('use --undo');
+    const [, credentials] = bothFiles(box);
+    await box.ok('use prod');
+    await box.ok('use dev');
+    const labels = ['default', 'default-before-awsenv', 'default-before-awsenv-2', 'role'];
+    expect(await Promise.all(labels.map((label) => box.accountOf(label)))).toEqual([
+      DEV,
+      OTHER,
+      '444444444444',
+      '333333333333',
+    ]);
+    await box.ok('use --undo');
+    expect([bothFiles(box)[1], await box.accountOf('default')]).toEqual([credentials, '444444444444']);
+    expect(box.read('.aws/config')).toMatch(/\[default\][^[]*output = text/);
+  },
+);
+
+test('a new key is not merged into a former default that had only a helper', async ({ box, aws }) => {
+  box.append('.aws/config', '[default]\ncredential_process = awsenv export dev -F process\n');
+  await box.ok('use prod');
+  box.append('.aws/credentials', `[default]\n${keyLines(aws.principals.addUser(OTHER))}`);
+  expect(await box.accountOf('default-before-awsenv')).toBe(DEV);
+  await box.ok('use prod');
+  expect([await box.accountOf('default-before-awsenv'), await box.accountOf('default-before-awsenv-2')]).toEqual([
+    DEV,
+    OTHER,
+  ]);
+});
+
+test('a role in a project’s own config keeps the former default as its source', async ({ box, aws }) => {
+  addFormerDefault(box);
+  await box.ok('use dev');
+  const role = aws.principals.addRole(PROD, 'deploy', { trusts: OTHER });
+  const AWS_CONFIG_FILE = box.write(
+    'project/config',
+    `[default]\nregion = us-east-2\n[profile deploy]\nrole_arn = ${role}\nsource_profile = default\n`,
+  );
+  expect((await box.keyOf('deploy', { env: { AWS_CONFIG_FILE } })).source.account).toBe(OTHER);
 });

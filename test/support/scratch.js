@@ -19,6 +19,16 @@ export const keyLines = ({ id, secret }) => `aws_access_key_id = ${id}\naws_secr
 export const ssoLines = (account, role = 'Admin') =>
   `sso_session = corp\nsso_account_id = ${account}\nsso_role_name = ${role}\n`;
 
+export const processJson = ({ id, secret, token, expiresAt }, extra) =>
+  JSON.stringify({
+    Version: 1,
+    AccessKeyId: id,
+    SecretAccessKey: secret,
+    SessionToken: token,
+    Expiration: expiresAt && new Date(expiresAt).toISOString(),
+    ...extra,
+  });
+
 export class Scratch {
   root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'awsenv-scratch-')));
   home = join(this.root, 'home');
@@ -57,6 +67,13 @@ export class Scratch {
     return this;
   }
 
+  /** Adds a profile for a new role in the account OTHER, and gives the role's ARN. */
+  addRole(name, source, lines = '', rules = {}) {
+    const arn = this.aws.principals.addRole(OTHER, name, rules);
+    this.append('.aws/config', `[profile ${name}]\nrole_arn = ${arn}\nsource_profile = ${source}\n${lines}`);
+    return arn;
+  }
+
   /** Leaves a token as the AWS CLI would. */
   signIn(fields = {}, name = 'corp') {
     const { clientId, clientSecret } = this.aws.sso.register({ clientType: 'public', scopes: ['sso:account:access'] });
@@ -90,6 +107,10 @@ export class Scratch {
     fs.writeFileSync(this.path(name), content);
     fs.chmodSync(this.path(name), mode);
     return this.path(name);
+  }
+
+  edit(name, old, replacement) {
+    return this.write(name, this.read(name).replace(old, replacement));
   }
 
   append(name, text) {

@@ -104,3 +104,10 @@ test('NODE_DEBUG=execa, meant for the command, does not show a helper’s argume
   const result = await box.awsenv('helped printenv NODE_DEBUG', { env: { NODE_DEBUG: 'execa' } });
   expect(result).toMatchObject({ status: 0, stdout: 'execa\n', stderr: '' });
 });
+
+test.runIf(isRoot)('sudo -E leaves nothing of root’s in the user’s home or runtime folder', async ({ box }) => {
+  succeeded(await box.exec(['chown', '-R', '12345:12345', box.home, box.env.XDG_RUNTIME_DIR]));
+  for (const words of ['dev --refresh true', 'login', 'use prod', 'sync']) await box.ok(words);
+  expect(succeeded(await box.exec(['find', box.home, box.env.XDG_RUNTIME_DIR, '-not', '-uid', '12345']))).toBe('');
+  expect(box.exists('.aws/config.awsenv-use')).toBe(true);
+});

@@ -1,4 +1,5 @@
 import { renderProcess } from '../../launch/export-formats.js';
+import { touchKeptFile } from '../../launch/lasting-files.js';
 import { readLaunchRecord } from '../../launch/record.js';
 import { renewLaunch } from '../../launch/renewal.js';
 import { withoutTerminal, type Context } from '../../system/context.js';
@@ -8,5 +9,6 @@ import { print, silenceNotices } from '../../system/terminal/output.js';
 export async function run(context: Context, [recordFile]: string[]): Promise<void> {
   // The terminal, if there is one, belongs to the running command.
   silenceNotices();
+  touchKeptFile(context, recordFile);
   print(`${renderProcess(await renewLaunch(withoutTerminal(context), readLaunchRecord(recordFile))).join('\n')}\n`);
 }

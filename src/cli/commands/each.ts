@@ -2,6 +2,7 @@ import { Fleet, type Outcome } from '../../launch/each.js';
 import type { Ending } from '../../launch/ending.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { matchLabels } from '../../profiles/patterns.js';
+import { errorCode, Failure, reasonOf } from '../../system/errors.js';
 import { count, notice, say } from '../../system/terminal/output.js';
 import { JsonRecords, LabelledLines } from '../each-output.js';
 import type { Arguments } from '../grammar.js';
@@ -18,6 +19,10 @@ export async function run({ context, options, words: patterns, command }: Argume
   const labels = await matchLabels(catalogue, patterns);
   const fleet = new Fleet(catalogue, fleetOptions, options.json ? new JsonRecords() : new LabelledLines());
   const outcomes = await fleet.run(labels, command);
+
+  if (errorCode(fleet.writeError) === 'EPIPE') return { signal: 'SIGPIPE' };
+  if (fleet.writeError)
+    throw new Failure(`cannot write the output: ${reasonOf(fleet.writeError)}`, 'The commands were ended.');
 
   const failed = outcomes.filter(({ status }) => status !== 0);
   const skipped = labels.length - outcomes.length;

@@ -1,8 +1,10 @@
-import { findStoredKey } from '../../manage/keys/find-stored.js';
+import { findStoredKey, refuseOutranked } from '../../manage/keys/find-stored.js';
 import { rotateKey } from '../../manage/keys/rotate.js';
 import type { Arguments } from '../grammar.js';
 import { requestOf } from '../options.js';
 
 export async function run({ context, options, words: [label = ''] }: Arguments): Promise<void> {
-  await rotateKey(context, await findStoredKey(context, label, options.gpg), requestOf(options), options.yes ?? false);
+  const stored = await findStoredKey(context, label, options.gpg);
+  await refuseOutranked(context, label, stored);
+  await rotateKey(context, stored, requestOf(options), options.yes ?? false);
 }

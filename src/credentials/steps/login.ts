@@ -1,12 +1,10 @@
-import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fromLoginCredentials } from '@aws-sdk/credential-provider-login';
 import { quote } from 'shlex';
 import { callAws } from '../../aws/client.js';
 import { AnswerNeeded, Failure, reasonOf } from '../../system/errors.js';
 import { newLivePath } from '../../system/files/live-files.js';
-import { inHome, pathFromVariable } from '../../system/files/paths.js';
 import { readJsonIfWhole, readText } from '../../system/files/read.js';
 import { replaceToken, withTokenFile } from '../../system/files/token-file.js';
 import { createPrivateFile, makePrivateFolder } from '../../system/files/write.js';
@@ -17,13 +15,10 @@ import type { Credentials, Plan, StepOf } from '../types.js';
 /** When the SDK's provider starts to refresh, with a little to spare. */
 const REFRESH_MARGIN = 6 * MINUTE;
 
-const tokenFileName = (session: string) => `${createHash('sha256').update(session).digest('hex')}.json`;
-
 /** The credentials that `aws login` left, refreshed by the SDK's provider when they are due. */
 export function fromAwsLogin(step: StepOf<'login'>, plan: Plan): Promise<Credentials> {
   const { context } = plan;
-  const folder = pathFromVariable(context, 'AWS_LOGIN_CACHE_DIRECTORY') ?? inHome(context, '.aws', 'login', 'cache');
-  const file = join(folder, tokenFileName(step.session));
+  const file = step.tokenFile;
   return withTokenFile(context, file, async () => {
     const stored = readJsonIfWhole(file);
     const access = stored?.accessToken as Record<string, unknown> | undefined;
@@ -45,7 +40,7 @@ export function fromAwsLogin(step: StepOf<'login'>, plan: Plan): Promise<Credent
 /** The provider parses the config its own way and rewrites the token in place, so it gets copies of both. */
 async function askProvider(step: StepOf<'login'>, { context, connection }: Plan, token: string) {
   const folder = newLivePath(context, 'login');
-  const [copy, config] = [join(folder, tokenFileName(step.session)), join(folder, 'config')];
+  const [copy, config] = [join(folder, basename(step.tokenFile)), join(folder, 'config')];
   try {
     makePrivateFolder(folder);
     createPrivateFile(copy, token);

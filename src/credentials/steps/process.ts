@@ -3,6 +3,7 @@ import { decodeText, fieldOf, parseJsonObject, textFieldOf } from '../../system/
 import { runHelper } from '../../system/processes/helper.js';
 import { splitWords } from '../../system/processes/words.js';
 import { parseTime } from '../../system/time.js';
+import { helperEnvironment } from '../helper-inputs.js';
 import { trailVariable } from '../helper-trail.js';
 import type { Credentials, Plan, StepOf } from '../types.js';
 
@@ -16,7 +17,12 @@ export async function fromProcess(step: StepOf<'process'>, { context }: Plan): P
 
   const title = `the credential_process of ${step.origin.name} (${describeOrigin(step.origin)})`;
   const hint = 'Try it by hand. It runs with no shell, so ~, variables and pipes need sh -c.';
-  const { stdout } = await runHelper(context, { title, hint, command, environment: trailVariable(context, step) });
+  const { stdout } = await runHelper(context, {
+    title,
+    hint,
+    command,
+    environment: { ...helperEnvironment(context, step.origin.name), ...trailVariable(context, step) },
+  });
   return parseProcessOutput(stdout, title);
 }
 

@@ -13,7 +13,11 @@ export function describeChain(plan: Plan): string[] {
   const steps = plan.steps.flatMap((step, index) => [
     `${index + 1}. ${describeStep(step)} (${step.origin.name}, ${describeOrigin(step.origin)})`,
     ...(step.kind === 'sso' ? [`   token: ${describeToken(plan.context, step)}`] : []),
-    ...(step.kind === 'keys' ? [] : [`   cache: ${describeCache(plan, index + 1)}`]),
+    ...(step.kind === 'keys'
+      ? step.endsAt
+        ? [`   keys: ${describeExpiry(step.endsAt)}`]
+        : []
+      : [`   cache: ${describeCache(plan, index + 1)}`]),
   ]);
   const pin = plan.pin ? [`pinned to account ${plan.pin.value} (${describeOrigin(plan.pin)})`] : [];
   return [...steps, `region: ${plan.region ?? 'none of its own'}`, ...pin, ...plan.notices];

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { quote } from 'shlex';
 import { labelInForce } from '../../launch/nesting.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
-import { commandInUse, labelInUse } from '../../profiles/default-profile.js';
+import { useIn } from '../../profiles/default-profile.js';
 import type { Listed } from '../../profiles/listing.js';
 import type { Context } from '../../system/context.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
@@ -33,15 +33,15 @@ export function variableProblems(context: Context): Problem[] {
 export function labelProblems(rows: Listed[], name: string | undefined): Problem[] {
   return rows
     .filter(({ profile }) => name === undefined || profile.name === name || profile.name === '')
-    .flatMap(({ profile, kind, reason = '', isShadowed }) => {
-      if (kind === 'broken') return [{ what: reason, fix: 'Mend that file, or move it away.' }];
+    .flatMap(({ profile, kind, failure, isShadowed }) => {
+      if (kind === 'broken') return [{ what: failure?.message ?? '', fix: 'Mend that file, or move it away.' }];
       const what = `${profile.name} in ${describeOrigin(profile)} is shadowed by another of that name`;
       return isShadowed ? [{ what, fix: `Launch it as ${profile.uri}, or rename one of them.` }] : [];
     });
 }
 
 export function modeProblems(catalogue: Catalogue, rows: Listed[]): Problem[] {
-  const sealed = catalogue.shelves.filter(({ isPlain }) => !isPlain).map(({ file }) => file);
+  const sealed = catalogue.places.filter(({ isPlain }) => !isPlain).map(({ file }) => file);
   const keyFiles = rows
     .filter(({ profile }) => profile.keys && !sealed.includes(profile.file))
     .map(({ profile }) => profile.file);
@@ -55,13 +55,13 @@ export function modeProblems(catalogue: Catalogue, rows: Listed[]): Problem[] {
 
 export function useProblems(catalogue: Catalogue): Problem[] {
   const { config } = catalogue.aws;
-  const label = labelInUse(config);
+  const { label, command: line } = useIn(config) ?? {};
   if (!label) return [];
   const fix = `Run awsenv use ${quote(label)} again, or awsenv use --undo.`;
   if (!catalogue.defaultTarget()) {
     return [{ what: `other credentials under [default] outrank awsenv use ${label}`, fix }];
   }
-  const command = splitWords(commandInUse(config) ?? '') ?? [];
+  const command = splitWords(line ?? '') ?? [];
   const missing = command.find((word, index) => (index < 2 || command[index - 1] === '--context') && !statFile(word));
   return missing ? [{ what: `[default] needs ${missing}, which is gone`, fix }] : [];
 }

@@ -1,4 +1,4 @@
-import { FORMER_DEFAULT } from '../../profiles/default-profile.js';
+import { isFormerDefault } from '../../profiles/default-profile.js';
 import type { KeyPair } from '../../profiles/places/keychain.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
@@ -43,7 +43,7 @@ export async function storeKeys(
 /** A new label must read back the same from a credentials file and from a command line. */
 export function checkNewLabel(label: string): void {
   const isFit = label === printable(label).trim() && /^[^-/]/.test(label) && !/[[\]]|^profile\s/.test(label);
-  if (isFit && label !== 'DEFAULT' && label !== FORMER_DEFAULT) return;
+  if (isFit && label !== 'DEFAULT' && !isFormerDefault(label)) return;
   throw new Failure(
     `"${label}" cannot be a label`,
     'Choose one that does not start with - or /, and has no brackets, control characters or outer spaces.',

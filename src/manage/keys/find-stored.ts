@@ -1,3 +1,4 @@
+import { quote } from 'shlex';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { listProfiles } from '../../profiles/listing.js';
 import { explainMissingLabel } from '../../profiles/missing-label.js';
@@ -41,6 +42,16 @@ export async function findStoredKey(
   throw new Failure(
     `awsenv does not store the key of ${label}: it comes from ${describeOrigin(elsewhere.profile)}`,
     'Change it there. awsenv removes and rotates only what add and import stored.',
+  );
+}
+
+/** Fails if the label, as a launch reads it, means other credentials than the stored key. */
+export async function refuseOutranked(context: Context, label: string, { store, name }: StoredKey): Promise<void> {
+  const winner = await new Catalogue(context).find(label);
+  if (!winner || winner.uri === store.uri(name)) return;
+  throw new Failure(
+    `${label} means the profile in ${describeOrigin(winner)}, which outranks the key in ${store.describe(name)}`,
+    `Nothing was changed. To rotate the stored key: awsenv rotate ${quote(store.uri(name))}`,
   );
 }
 

@@ -1,15 +1,16 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { KEY_ID, SECRET_KEY, valueOf } from '../../profiles/entry.js';
+import { valueOf } from '../../profiles/entry.js';
 import { AwsFile } from '../../profiles/formats/aws-file.js';
-import { credentialsFolder, gpgFile } from '../../profiles/places/credential-files.js';
+import { credentialsFolder } from '../../profiles/places/credential-files.js';
 import type { KeyPair } from '../../profiles/places/keychain.js';
 import { rememberNames } from '../../profiles/places/memory.js';
+import { KEY_ID, SECRET_KEY } from '../../profiles/settings.js';
 import type { Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { Failure } from '../../system/errors.js';
 import { applyLineEdits } from '../../system/files/line-edits.js';
-import { readBytes, statFile } from '../../system/files/read.js';
+import { isPresent, readBytes } from '../../system/files/read.js';
 import { decodeText } from '../../system/files/text.js';
 import { followLinks, replaceFile } from '../../system/files/write.js';
 import { gpgDecrypt, gpgEncrypt, gpgFingerprint } from '../../system/processes/gpg.js';
@@ -39,14 +40,14 @@ export class GpgStore implements KeyStore {
 
   async has(name: string): Promise<boolean> {
     if (this.recipient !== undefined) await gpgFingerprint(this.context, this.recipient);
-    return statFile(this.describe(name)) !== undefined;
+    return isPresent(this.describe(name));
   }
 
   async read(name: string): Promise<KeyPair> {
     const file = this.describe(name);
     const bytes = await gpgDecrypt(this.context, file, readBytes(file) ?? Buffer.alloc(0), true);
     this.opened = { bytes, parsed: new AwsFile(file, 'credentials', decodeText(bytes, file)) };
-    return keyPairIn(this.opened.parsed.entries(), name, file);
+    return keyPairIn(this.opened.parsed.entry(name), name, file);
   }
 
   async write(name: string, { accessKeyId, secretAccessKey }: KeyPair): Promise<void> {
@@ -63,11 +64,11 @@ export class GpgStore implements KeyStore {
     });
     const fresh = [`[${name}]`, ...values.map((pair) => pair.join(' = ')), `awsenv_format = ${FORMAT_VERSION}`, ''];
     const plain = this.opened ? applyLineEdits(this.opened.bytes, edits) : fresh.join('\n');
-    replaceFile(this.context, file, await gpgEncrypt(this.context, plain, fingerprint));
+    const encrypted = await gpgEncrypt(this.context, plain, fingerprint);
+    replaceFile(this.context, file, encrypted);
 
     // Otherwise the file would count as unknown, and be unlocked for every label below it.
-    const place = gpgFile(this.context, stemOf(name), file);
-    rememberNames(this.context, place, place.stamp(), this.opened?.parsed.names() ?? [name]);
+    rememberNames(this.context, file, digest(encrypted), this.opened?.parsed.names() ?? [name]);
   }
 
   remove(name: string): Promise<void> {

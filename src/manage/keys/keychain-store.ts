@@ -1,24 +1,24 @@
 import { randomUUID } from 'node:crypto';
 import {
   formatKeychainItem,
+  Keychain,
   KEYCHAIN,
-  keychainPlace,
   keychainRevisionFile,
+  parseKeychainItem,
   type KeyPair,
 } from '../../profiles/places/keychain.js';
-import { recallNames, rememberNames } from '../../profiles/places/memory.js';
-import type { SealedPlace } from '../../profiles/places/place.js';
+import { rememberNames } from '../../profiles/places/memory.js';
 import type { Context } from '../../system/context.js';
 import { withLock } from '../../system/files/lock.js';
 import { replaceFile } from '../../system/files/write.js';
-import { deleteKeychainItem, readKeychain, writeKeychainItem } from '../../system/keychain.js';
+import { CAN_LIST_QUIETLY, deleteKeychainItem, readKeychainItem, writeKeychainItem } from '../../system/keychain.js';
 import { keyPairIn, type KeyStore } from './store.js';
 
 export class KeychainStore implements KeyStore {
-  private readonly place: SealedPlace;
+  private readonly place: Keychain;
 
   constructor(private readonly context: Context) {
-    this.place = keychainPlace(context);
+    this.place = new Keychain(context);
   }
 
   describe(): string {
@@ -31,40 +31,42 @@ export class KeychainStore implements KeyStore {
 
   /** A name that is only remembered counts too, so that `remove` can clear it. */
   async has(name: string): Promise<boolean> {
-    return (await readKeychain(this.context)).has(name) || this.remembers(name);
+    return (await readKeychainItem(this.context, name)) !== undefined || this.remembers(name);
   }
 
   remembers(name: string): boolean {
-    return recallNames(this.context, this.place)?.names.includes(name) ?? false;
+    return this.place.names().includes(name);
   }
 
   async read(name: string): Promise<KeyPair> {
-    return keyPairIn(await this.place.open(true), name, this.describe());
+    const content = await readKeychainItem(this.context, name);
+    return keyPairIn(content === undefined ? undefined : parseKeychainItem(name, content), name, this.describe());
   }
 
   write(name: string, keys: KeyPair): Promise<void> {
-    return this.change(() => writeKeychainItem(this.context, name, formatKeychainItem(keys)));
+    return this.change(
+      () => writeKeychainItem(this.context, name, formatKeychainItem(keys)),
+      (names) => [...new Set([...names, name])],
+    );
   }
 
   remove(name: string): Promise<void> {
-    return this.change(() => deleteKeychainItem(this.context, name), name);
+    return this.change(
+      () => deleteKeychainItem(this.context, name),
+      (names) => names.filter((other) => other !== name),
+    );
   }
 
   /** The revision moves before and after, so that neither a kill nor a launch in between leaves a stale memory. */
-  private change(work: () => Promise<void>, removed?: string): Promise<void> {
+  private change(work: () => Promise<void>, changeNames: (names: string[]) => string[]): Promise<void> {
     const { context, place } = this;
     const newRevision = () => replaceFile(context, keychainRevisionFile(context), randomUUID());
     return withLock(context, `edit ${keychainRevisionFile(context)}`, async () => {
       newRevision();
       await work();
       newRevision();
-      const names = new Set([...(recallNames(context, place)?.names ?? []), ...(await readKeychain(context)).keys()]);
-      rememberNames(
-        context,
-        place,
-        place.stamp(),
-        [...names].filter((name) => name !== removed),
-      );
+      rememberNames(context, KEYCHAIN, null, changeNames(place.names()));
+      if (CAN_LIST_QUIETLY) await place.readAll();
     });
   }
 }

@@ -1,8 +1,8 @@
 import type { Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { removeFile } from '../../system/files/live-files.js';
-import { inStateFolder } from '../../system/files/paths.js';
 import { readJsonIfWhole } from '../../system/files/read.js';
+import { inStateFolder } from '../../system/files/session.js';
 import { replaceFile } from '../../system/files/write.js';
 
 const VERSION = 1;

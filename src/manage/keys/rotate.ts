@@ -3,10 +3,13 @@ import { AccessKeys } from '../../aws/iam.js';
 import { getCallerIdentity } from '../../aws/sts.js';
 import { planFor } from '../../credentials/plan.js';
 import { resolveCredentials } from '../../credentials/resolve.js';
+import { noteRetiredKey } from '../../credentials/retired-keys.js';
 import type { Plan, Request } from '../../credentials/types.js';
 import { Catalogue } from '../../profiles/catalogue.js';
-import { fingerprint, KEY_ID } from '../../profiles/entry.js';
+import { fingerprint } from '../../profiles/entry.js';
 import { listProfiles } from '../../profiles/listing.js';
+import { Keychain } from '../../profiles/places/keychain.js';
+import { KEY_ID } from '../../profiles/settings.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { withLock } from '../../system/files/lock.js';
@@ -26,6 +29,7 @@ export function rotateKey(context: Context, stored: StoredKey, request: Request,
   const { store, name } = stored;
   return withLock(context, `key ${store.uri(name)}`, async () => {
     const catalogue = new Catalogue(context);
+
     const { accessKeyId: oldId } = await store.read(name);
     const plan = await planFor(catalogue, store.uri(name), request);
     const iam = new AccessKeys(plan.connection, await signerFor(plan, oldId));
@@ -40,7 +44,7 @@ export function rotateKey(context: Context, stored: StoredKey, request: Request,
     });
     try {
       journal.write({ oldId, newId: keys.accessKeyId, startedAt: Date.now() });
-      await prove(plan, keys);
+      noteRetiredKey(context, fingerprint(KEY_ID, oldId), await prove(plan, keys));
       await store.write(name, keys);
     } catch (error) {
       await abandon(stored, iam, journal, keys.accessKeyId);
@@ -98,6 +102,9 @@ async function confirmSharedKey(
   id: string,
   yes: boolean,
 ): Promise<void> {
+  // A launch reads only its own item, so the others may not be known yet.
+  const keychain = new Keychain(catalogue.context);
+  if (keychain.names().some((other) => other !== name)) await keychain.readAll().catch(() => undefined);
   const copies = (await listProfiles(catalogue)).filter(
     ({ profile }) => profile.uri !== store.uri(name) && keyFingerprintOf(profile) === fingerprint(KEY_ID, id),
   );
@@ -110,11 +117,12 @@ async function confirmSharedKey(
   }
 }
 
-async function prove({ connection }: Plan, keys: Signer): Promise<void> {
+/** Gives the account of the new key, once that works. */
+async function prove({ connection }: Plan, keys: Signer): Promise<string> {
   const deadline = Date.now() + LONGEST_DELAY;
   for (let wait = SECOND / 4; ; wait = Math.min(2 * wait, 4 * SECOND)) {
     try {
-      return void (await getCallerIdentity(connection, keys));
+      return (await getCallerIdentity(connection, keys)).account;
     } catch (error) {
       if (!isRefusal(error, 'InvalidClientTokenId') || Date.now() > deadline) throw error;
       notice('waiting for the new key to work');

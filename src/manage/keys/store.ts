@@ -1,5 +1,6 @@
-import { KEY_ID, SECRET_KEY, valueOf, type Entries } from '../../profiles/entry.js';
+import { valueOf, type Entry } from '../../profiles/entry.js';
 import type { KeyPair } from '../../profiles/places/keychain.js';
+import { KEY_ID, SECRET_KEY } from '../../profiles/settings.js';
 import { Failure } from '../../system/errors.js';
 
 /** Where `add` and `import` keep long-term keys. Each method fails clearly if the store cannot be used. */
@@ -14,8 +15,7 @@ export interface KeyStore {
   remove(name: string): Promise<void>;
 }
 
-export function keyPairIn(entries: Entries, name: string, where: string): KeyPair {
-  const entry = entries.get(name);
+export function keyPairIn(entry: Entry | undefined, name: string, where: string): KeyPair {
   if (entry?.problem) throw entry.problem;
   const [accessKeyId, secretAccessKey] = [KEY_ID, SECRET_KEY].map((key) => entry && valueOf(entry.settings, key));
   if (accessKeyId && secretAccessKey) return { accessKeyId, secretAccessKey };

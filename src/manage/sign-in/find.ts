@@ -2,7 +2,7 @@ import { connectionFor } from '../../aws/connection.js';
 import { planFor } from '../../credentials/plan.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { valueOf } from '../../profiles/entry.js';
-import { buildProfile, sourceKindOf } from '../../profiles/profile.js';
+import { sourceKindOf } from '../../profiles/profile.js';
 import type { Access } from '../../sso/access.js';
 import { portalOfProfile, portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
 import { attempt, Failure } from '../../system/errors.js';
@@ -43,7 +43,7 @@ export function allSignIns(catalogue: Catalogue): Access[] {
   const found = new Map(sessions.map((portal) => [tokenName(portal), accessTo(catalogue, portal)]));
 
   for (const name of [...config.names(), ...credentials.names()]) {
-    const profile = buildProfile(name, catalogue.awsParts(name));
+    const profile = catalogue.inAwsFiles(name);
     const portal = sourceKindOf(profile) === 'sso' ? attempt(() => portalOfProfile(config, profile)) : undefined;
     if (!portal || found.has(tokenName(portal))) continue;
     found.set(tokenName(portal), {

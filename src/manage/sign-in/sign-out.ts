@@ -28,7 +28,10 @@ export async function signOut(access: Access): Promise<boolean> {
     }
   } finally {
     await withTokenFile(access.context, file, () => rmSync(followLinks(file), { force: true }));
-    forgetCached(access.context, (entry) => entry.tokenName === tokenName(access.portal));
+    forgetCached(
+      access.context,
+      (entry) => entry.tokenFiles?.includes(file) ?? entry.tokenName === tokenName(access.portal),
+    );
   }
   return hadToken;
 }

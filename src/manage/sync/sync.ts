@@ -1,7 +1,6 @@
-import { isRegionName } from '../../aws/partitions.js';
+import { isRegionName, partitionOfRegion } from '../../aws/partitions.js';
+import { fits, soundRegionIn } from '../../credentials/regions.js';
 import { Catalogue } from '../../profiles/catalogue.js';
-import { FORMER_DEFAULT, labelInUse } from '../../profiles/default-profile.js';
-import { valueOf } from '../../profiles/entry.js';
 import { formatHeader, type AwsFile } from '../../profiles/formats/aws-file.js';
 import { labelNames } from '../../profiles/listing.js';
 import { discoverAssignments, type Assignment } from '../../sso/discovery.js';
@@ -28,7 +27,9 @@ export async function syncProfiles(
   const discoveries: Discovery[] = [];
   for (const portal of portals) {
     const assignments = (await discoverAssignments(accessTo(catalogue, portal))).filter(isWritable);
-    discoveries.push({ session: tokenName(portal), region: usualRegion(config) ?? portal.region, assignments });
+    const region = soundRegionIn(catalogue.ownDefault().settings);
+    const isUsable = region && fits({ partition: partitionOfRegion(portal.region) }, region);
+    discoveries.push({ session: tokenName(portal), region: isUsable ? region : portal.region, assignments });
   }
   // A new profile must not take over a label that lives in another place.
   const elsewhere = await labelNames(catalogue);
@@ -81,13 +82,6 @@ function formatSession(portal: Portal): string[] {
     `sso_region = ${portal.region}`,
     `sso_registration_scopes = ${portal.scopes.join(',')}`,
   ];
-}
-
-/** The region of the user's own `[default]`. */
-function usualRegion(config: AwsFile): string | undefined {
-  const settings = config.entry(labelInUse(config) ? FORMER_DEFAULT : 'default')?.settings;
-  const region = settings && valueOf(settings, 'region');
-  return region && isRegionName(region) ? region : undefined;
 }
 
 /** These two go into the file as they are, so they must be what AWS says they are. */

@@ -1,6 +1,7 @@
 import { exportedLabel, FORMER_DEFAULT, USE_MARK } from '../../profiles/default-profile.js';
-import { IDENTITY_SETTINGS } from '../../profiles/entry.js';
-import { wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
+import { pickSettings, type Settings } from '../../profiles/entry.js';
+import type { IniSection } from '../../profiles/formats/aws-ini.js';
+import { kindOf } from '../../profiles/settings.js';
 import type { LineEdit } from '../../system/files/line-edits.js';
 import type { Draft } from '../draft.js';
 
@@ -16,31 +17,45 @@ export function findUseBlock(config: Draft): IniSection | undefined {
   return config.parsed.sectionsOf('default').find(isUseBlock);
 }
 
+export function ownDefaultSections({ parsed }: Draft): IniSection[] {
+  return parsed.sectionsOf('default').filter((section) => !isUseBlock(section));
+}
+
+/** The name for a default that is set aside now. Those that were set aside before keep theirs, and their roles. */
+export function freeFormerName(drafts: Draft[]): string {
+  for (let serial = 1; ; serial++) {
+    const name = serial === 1 ? FORMER_DEFAULT : `${FORMER_DEFAULT}-${serial}`;
+    if (drafts.every(({ parsed }) => parsed.sectionsOf(name).length === 0)) return name;
+  }
+}
+
 /** Gives the headers as they were spelled. */
-export function moveDefaultAside(draft: Draft): string[] {
-  const sections = draft.parsed.sectionsOf('default').filter((section) => !isUseBlock(section));
+export function moveDefaultAside(draft: Draft, former: string): string[] {
+  const sections = ownDefaultSections(draft);
   const spellings = [...new Set(sections.map(({ header }) => header))];
   // Two spellings of the header stay two, since the AWS CLI rejects a file that repeats one.
   const newHeader = ({ header }: IniSection) =>
-    draft.dialect === 'config' ? `profile ${' '.repeat(spellings.indexOf(header))}${FORMER_DEFAULT}` : FORMER_DEFAULT;
+    draft.dialect === 'config' ? `profile ${' '.repeat(spellings.indexOf(header))}${former}` : former;
   draft.apply([
     ...sections.map((section) => rename(draft, section, newHeader(section))),
-    ...repoint(draft, 'default', FORMER_DEFAULT),
+    ...repoint(draft, 'default', former),
   ]);
   return sections.map(({ header }) => header);
 }
 
-export function moveDefaultBack(draft: Draft, headers: string[]): void {
-  const sections = draft.parsed.sectionsOf(FORMER_DEFAULT);
+export function moveDefaultBack(draft: Draft, former: string, headers: string[]): void {
+  const sections = draft.parsed.sectionsOf(former);
   const renames = sections.map((section, index) => rename(draft, section, headers[index] ?? 'default'));
-  draft.apply([...renames, ...repoint(draft, FORMER_DEFAULT, 'default')]);
+  draft.apply([...renames, ...repoint(draft, former, 'default')]);
 }
 
 /** Preferences such as `output`, which hold for whichever account is the default. */
-export function formerPreferences(config: Draft): [string, string][] {
-  const isPreference = (key: string) => !IDENTITY_SETTINGS.has(key) && key !== 'endpoint_url' && key !== 'services';
-  const settings = config.parsed.sectionsOf(FORMER_DEFAULT).flatMap((section) => section.settings);
-  return settings.filter(({ key }) => isPreference(key)).map((setting) => [setting.key, wholeValue(setting)]);
+export function formerPreferences(drafts: Draft[], former: string): Settings {
+  const entries = [FORMER_DEFAULT, former].flatMap((name) => drafts.map(({ parsed }) => parsed.entry(name)));
+  return pickSettings(
+    new Map(entries.flatMap((entry) => [...(entry?.settings ?? [])])),
+    (key) => kindOf(key) === 'client',
+  );
 }
 
 function rename(draft: Draft, { header, line }: IniSection, newHeader: string): LineEdit {

@@ -1,5 +1,5 @@
 import { rmSync } from 'node:fs';
-import { FORMER_DEFAULT, USE_MARK } from '../../profiles/default-profile.js';
+import { FORMER_DEFAULT, FORMER_MARK, USE_MARK, useIn } from '../../profiles/default-profile.js';
 import { formatSetting, lastLineOf, wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
@@ -20,8 +20,9 @@ export function undoUse(context: Context): Promise<void> {
     const recordFile = useRecordFile(config.file);
     const record = readUseRecord(recordFile);
     const block = findUseBlock(config);
+    const former = useIn(config.parsed)?.former ?? record?.written[FORMER_MARK] ?? FORMER_DEFAULT;
     const has = ({ parsed }: Draft, name: string) => parsed.sectionsOf(name).length > 0;
-    if (!block && !(record && (has(config, FORMER_DEFAULT) || has(credentials, FORMER_DEFAULT)))) {
+    if (!block && !(record && (has(config, former) || has(credentials, former)))) {
       removeFile(recordFile);
       throw new Failure(
         'there is nothing to undo: awsenv use has not set the default',
@@ -31,11 +32,14 @@ export function undoUse(context: Context): Promise<void> {
 
     const laterSettings = block ? removeBlock(config, block, record) : [];
     // A default that was written since then is a later edit too, and two cannot share the name.
-    const isTaken = [config, credentials].some((draft) => has(draft, 'default') && has(draft, FORMER_DEFAULT));
+    const isTaken = [config, credentials].some((draft) => has(draft, 'default') && has(draft, former));
+    // The preferences lie under a name that stays aside, and the default that comes back should have them too.
+    const needsPreferences = block && (isTaken || (former !== FORMER_DEFAULT && !has(config, former)));
+    const preferences = needsPreferences ? [...formerPreferences([config], former)] : [];
     if (!isTaken) {
-      for (const draft of [config, credentials]) moveDefaultBack(draft, record?.headers[draft.dialect] ?? []);
+      for (const draft of [config, credentials]) moveDefaultBack(draft, former, record?.headers[draft.dialect] ?? []);
     }
-    setInDefault(config, [...(isTaken && block ? formerPreferences(config) : []), ...laterSettings]);
+    setInDefault(config, [...preferences.map(([key, { value }]): Pairs[number] => [key, value]), ...laterSettings]);
 
     credentials.save();
     if (record?.createdConfig && config.bytes.length === 0) rmSync(followLinks(config.file));
@@ -43,7 +47,7 @@ export function undoUse(context: Context): Promise<void> {
     removeFile(recordFile);
     notice(
       isTaken
-        ? `the [default] that you have written since stays, and the former one stays as ${FORMER_DEFAULT}`
+        ? `the [default] that you have written since stays, and the former one stays as ${former}`
         : 'the default is as it was',
     );
   });

@@ -1,7 +1,8 @@
 import { quote } from 'shlex';
 import { describeOrigin, failureAt, type Failure } from '../../system/errors.js';
 import { splitWords } from '../../system/processes/words.js';
-import { addSetting, COMMAND_SETTINGS, KNOWN_SETTINGS, type Entries, type Entry } from '../entry.js';
+import { addSetting, type Entries, type Entry } from '../entry.js';
+import { rowOf } from '../settings.js';
 import { parseAwsIni, wholeValue, type IniSection, type IniSetting } from './aws-ini.js';
 
 export type Dialect = 'config' | 'credentials';
@@ -12,7 +13,10 @@ const PLAIN_HEADER = /^(profile|sso-session|services) ([^\s'"\\]+)$/;
 /** The sections of one config or credentials file by name. An entry is built only when it is asked for. */
 export class AwsFile {
   readonly sections: IniSection[];
+  /** Those that declare no profile, session or services: `[plugins]`, or a header with a slip in it. */
+  readonly otherSections: IniSection[] = [];
   private readonly shared: IniSection[] = [];
+  private slipped?: Map<string, IniSection[]>;
   private readonly named: Record<SectionKind, Map<string, IniSection[]>> = {
     profile: new Map(),
     'sso-session': new Map(),
@@ -28,6 +32,7 @@ export class AwsFile {
     for (const section of this.sections) {
       const identity = this.identify(section.header);
       if (section.header === 'DEFAULT') this.shared.push(section);
+      else if (!identity) this.otherSections.push(section);
       if (!identity) continue;
       const same = this.named[identity[0]].get(identity[1]);
       if (same) same.push(section);
@@ -62,13 +67,29 @@ export class AwsFile {
     return new Map(this.names().map((name) => [name, this.entry(name) as Entry]));
   }
 
-  /** Explains a header that was probably meant for the label, but does not declare it. */
-  findSlip(name: string): string | undefined {
-    const meant = (header: string) => header.trim().replace(/^profiles?\s+/i, '') === name;
-    const slip = this.sections.find(({ header }) => meant(header) && !this.identify(header));
-    if (!slip) return undefined;
-    const where = describeOrigin({ file: this.file, line: slip.line });
-    return `${where} has [${slip.header}], which in that file must be written ${formatHeader(this.dialect, name)}.`;
+  /** The sections that were probably meant for a profile, but whose header does not declare it. */
+  slipsFor(name: string): IniSection[] {
+    return this.slips().get(name) ?? [];
+  }
+
+  slips(): Map<string, IniSection[]> {
+    if (this.slipped) return this.slipped;
+    this.slipped = new Map();
+    for (const section of this.otherSections) {
+      const meant = section.header
+        .trim()
+        .replace(/^(profiles?[\s:]+)+/i, '')
+        .replace(/^(["'])(.*)\1$/, '$2');
+      const name = meant.toLowerCase() === 'default' ? 'default' : meant;
+      const same = this.slipped.get(name);
+      if (same) same.push(section);
+      else this.slipped.set(name, [section]);
+    }
+    return this.slipped;
+  }
+
+  describeSlip(name: string, { header, line }: IniSection): string {
+    return `${describeOrigin({ file: this.file, line })} has [${header}], which in that file must be written ${formatHeader(this.dialect, name)}`;
   }
 
   private identify(header: string): [SectionKind, string] | undefined {
@@ -82,7 +103,7 @@ export class AwsFile {
     return words.length === 2 && name && Object.hasOwn(this.named, kind) ? [kind as SectionKind, name] : undefined;
   }
 
-  private buildEntry(name: string, sections: IniSection[], line?: number): Entry {
+  buildEntry(name: string, sections: IniSection[], line?: number): Entry {
     const entry: Entry = { name, file: this.file, line, settings: new Map() };
     for (const setting of sections.flatMap(({ settings }) => settings)) {
       entry.problem ??= this.findStrayIndent(setting);
@@ -93,10 +114,11 @@ export class AwsFile {
 
   /** To the AWS CLI an indented line is part of the value above, though its author meant a setting or a header. */
   private findStrayIndent({ key, value, continuation }: IniSetting): Failure | undefined {
-    const isSingleLine = KNOWN_SETTINGS.has(key) && !COMMAND_SETTINGS.includes(key);
+    const isSingleLine = rowOf(key) !== undefined && !rowOf(key)?.isCommand;
+    const rowIn = (text: string) => rowOf(/^\w+(?=\s*=)/.exec(text)?.[0].toLowerCase() ?? '');
     const looksSeparate = (text: string) =>
-      text.startsWith('[') || KNOWN_SETTINGS.has(/^\w+(?=\s*=)/.exec(text)?.[0].toLowerCase() ?? '');
-    const stray = continuation?.find(({ text }) => isSingleLine || (value && looksSeparate(text)));
+      value ? text.startsWith('[') || rowIn(text) !== undefined : rowIn(text)?.kind === 'guard';
+    const stray = continuation?.find(({ text }) => isSingleLine || looksSeparate(text));
     return (
       stray &&
       failureAt(

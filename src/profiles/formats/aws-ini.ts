@@ -1,5 +1,5 @@
 import { failureAt } from '../../system/errors.js';
-import { COMMAND_SETTINGS } from '../entry.js';
+import { rowOf } from '../settings.js';
 
 // The INI dialect of the AWS CLI, with line numbers for messages and edits. docs/profiles.md lists where it is laxer.
 
@@ -120,7 +120,7 @@ function headerEnd(content: string): number {
 
 function cutComment(key: string, value: string): string {
   const start = value.search(INLINE_COMMENT);
-  return (start < 0 || COMMAND_SETTINGS.includes(key) ? value : value.slice(0, start)).trim();
+  return (start < 0 || rowOf(key)?.isCommand ? value : value.slice(0, start)).trim();
 }
 
 export function lastLineOf(setting: IniSetting): number {

@@ -1,7 +1,8 @@
 import { Composer, isMap, isNode, isScalar, Lexer, LineCounter, Parser, type CST, type Document } from 'yaml';
 import { attempt, failureAt } from '../../system/errors.js';
 import { MAX_YAML_ALIASES, MAX_YAML_DEPTH } from '../../system/limits.js';
-import { addSetting, entryIn, KEY_ID, SECRET_KEY, SESSION_TOKEN, type Entries } from '../entry.js';
+import { addSetting, entryIn, type Entries } from '../entry.js';
+import { KEY_ID, SECRET_KEY, SESSION_TOKEN } from '../settings.js';
 
 const FIELDS = new Map([
   ['key', KEY_ID],

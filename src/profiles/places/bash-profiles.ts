@@ -1,9 +1,9 @@
 import type { Context } from '../../system/context.js';
 import { attempt } from '../../system/errors.js';
 import { inHome, pathFromVariable } from '../../system/files/paths.js';
-import { readBytes, statFile } from '../../system/files/read.js';
+import { isPresent, readBytes } from '../../system/files/read.js';
 import { decodeText } from '../../system/files/text.js';
-import { addSetting, entryIn, KEY_ID, SECRET_KEY, SESSION_TOKEN, type Entries } from '../entry.js';
+import { addSetting, entryIn, type Entries } from '../entry.js';
 import {
   needsShell,
   readAssignments,
@@ -11,7 +11,9 @@ import {
   splitStatements,
   type Assignment,
 } from '../formats/shell-data.js';
-import { plainFile, sealedFile, type Place } from './place.js';
+import { KEY_ID, SECRET_KEY, SESSION_TOKEN } from '../settings.js';
+import { plainFile, type Place } from './place.js';
+import { SealedFile } from './sealed.js';
 
 /** The variables that can hold each setting. The first that a function sets is the one that counts. */
 const VARIABLES = {
@@ -27,12 +29,12 @@ const SALTED = 'U2FsdGVkX1';
 /** `~/.bash_aws_profiles`: one shell function `aws_NAME` for each label, plain or encrypted by OpenSSL. */
 export function bashPlaces(context: Context): Place[] {
   const plain = pathFromVariable(context, 'AWSKEYFILE') ?? inHome(context, '.bash_aws_profiles');
-  const file = [plain, `${plain}.enc`, inHome(context, '.bash_aws_profiles.enc')].find(statFile);
+  const file = [plain, `${plain}.enc`, inHome(context, '.bash_aws_profiles.enc')].find(isPresent);
   if (!file) return [];
   const start = attempt(() => decodeText(readBytes(file) ?? Buffer.alloc(0), file).trimStart());
   if (!file.endsWith('.enc') && !start?.startsWith(SALTED)) return [plainFile('bash', file, parseBashProfiles)];
   return [
-    sealedFile('bash', file, async (bytes, mayAsk) => {
+    new SealedFile(context, 'bash', file, async (bytes, mayAsk) => {
       const { unlockOpensslFile } = await import('../formats/openssl.js');
       return parseBashProfiles(await unlockOpensslFile(context, file, bytes, mayAsk), file);
     }),

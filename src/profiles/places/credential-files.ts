@@ -1,13 +1,14 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Context } from '../../system/context.js';
-import { attempt, errorCode } from '../../system/errors.js';
+import { asFailure, errorCode, Failure } from '../../system/errors.js';
 import { inHome } from '../../system/files/paths.js';
-import { statFile, unreadable } from '../../system/files/read.js';
+import { isPresent, refuseDeadLink, unreadable } from '../../system/files/read.js';
 import { decodeText } from '../../system/files/text.js';
-import type { Entries } from '../entry.js';
+import { entryIn, type Entries } from '../entry.js';
 import { AwsFile } from '../formats/aws-file.js';
-import { plainFile, sealedFile, type Place } from './place.js';
+import { plainFile, unreachablePlace, type Place } from './place.js';
+import { SealedFile } from './sealed.js';
 
 const KEY_FILE = /^(?<stem>[^.]+)$|^(?<dottedStem>.+?)(?:\.ini|(?:\.ini)?\.(?<cipher>gpg|asc|pgp))$/i;
 const HIDDEN_OR_BACKUP = /^[.#]|[~#]$/;
@@ -16,11 +17,17 @@ export const credentialsFolder = (context: Context) => inHome(context, '.aws', '
 
 /** `~/.aws/credentials.d/*`: credentials files, plain or GnuPG. A later name outranks an earlier one. */
 export function credentialsFolderPlaces(context: Context): Place[] {
-  return listFolder(credentialsFolder(context)).flatMap((name): Place[] => {
+  let names: string[];
+  try {
+    names = listFolder(credentialsFolder(context));
+  } catch (error) {
+    return [unreachablePlace('credentials.d', credentialsFolder(context), asFailure(error))];
+  }
+  return names.flatMap((name): Place[] => {
     const { stem, dottedStem, cipher } = KEY_FILE.exec(name)?.groups ?? {};
     const prefix = stem ?? dottedStem;
     const file = join(credentialsFolder(context), name);
-    if (!prefix || HIDDEN_OR_BACKUP.test(name) || attempt(() => statFile(file) === undefined)) return [];
+    if (!prefix || HIDDEN_OR_BACKUP.test(name) || !isPresent(file)) return [];
     return [cipher ? gpgFile(context, prefix, file) : plainFile(prefix, file, parseCredentials)];
   });
 }
@@ -28,15 +35,25 @@ export function credentialsFolderPlaces(context: Context): Place[] {
 /** `~/.aws/credentials.gpg` and `.asc`. */
 export function encryptedCredentialsPlaces(context: Context): Place[] {
   const files = [inHome(context, '.aws', 'credentials.asc'), inHome(context, '.aws', 'credentials.gpg')];
-  return files.filter(statFile).map((file) => gpgFile(context, 'credentials', file));
+  return files.filter(isPresent).map((file) => gpgFile(context, 'credentials', file));
 }
 
 function parseCredentials(text: string, file: string): Entries {
-  return new AwsFile(file, 'credentials', text).entries();
+  const parsed = new AwsFile(file, 'credentials', text);
+  const entries = parsed.entries();
+  // Passed over, such a section would let its label slide to a lower place.
+  for (const [name, [slip]] of parsed.slips()) {
+    if (!slip || !name || entries.has(name)) continue;
+    entryIn(entries, name, { file, line: slip.line }).problem = new Failure(
+      parsed.describeSlip(name, slip),
+      'Mend the header.',
+    );
+  }
+  return entries;
 }
 
-export function gpgFile(context: Context, prefix: string, file: string) {
-  return sealedFile(prefix, file, async (bytes, mayAsk) => {
+function gpgFile(context: Context, prefix: string, file: string): Place {
+  return new SealedFile(context, prefix, file, async (bytes, mayAsk) => {
     const { gpgDecrypt } = await import('../../system/processes/gpg.js');
     return parseCredentials(decodeText(await gpgDecrypt(context, file, bytes, mayAsk), file), file);
   });
@@ -44,9 +61,10 @@ export function gpgFile(context: Context, prefix: string, file: string) {
 
 function listFolder(folder: string): string[] {
   try {
-    return readdirSync(folder).sort();
+    if (statSync(folder, { throwIfNoEntry: false })) return readdirSync(folder).sort();
   } catch (error) {
-    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return [];
-    throw unreadable(folder, error);
+    if (errorCode(error) !== 'ENOTDIR') throw unreadable(folder, error);
   }
+  refuseDeadLink(folder);
+  return [];
 }

@@ -1,69 +1,102 @@
 import type { Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
-import { attempt } from '../../system/errors.js';
-import { inStateFolder } from '../../system/files/paths.js';
+import { attempt, Failure } from '../../system/errors.js';
 import { readJsonIfWhole } from '../../system/files/read.js';
 import { inRuntimeFolder } from '../../system/files/runtime-folder.js';
+import { inStateFolder } from '../../system/files/session.js';
 import { replaceFile, replaceRuntimeFile } from '../../system/files/write.js';
-import { COMMAND_SETTINGS, fingerprint, KEY_SETTINGS, KNOWN_SETTINGS, type Entries } from '../entry.js';
-import type { SealedPlace } from './place.js';
+import { looksLikeSecret } from '../../system/secrets.js';
+import { fingerprint, type Entries, type Entry, type Setting } from '../entry.js';
+import { rowOf } from '../settings.js';
 
-// What is kept about a sealed place, so that it need not be opened again. Neither part holds a secret.
+// What is kept about a sealed place, so that it need not be opened again. It holds no secret. A stamp changes whenever
+// the place's content does, and needs no password.
 
 const VERSION = 1;
 
-export const SECRET_SETTINGS = [...KEY_SETTINGS, ...COMMAND_SETTINGS, 'external_id'];
-
-/** A label's settings with a fingerprint for each secret: enough to find its cached credentials. */
-export interface OutlineEntry {
+/** An entry with a fingerprint in place of each secret: enough to find its cached credentials. */
+export interface Remembered {
   name: string;
   line?: number;
   settings: [key: string, value: string, line?: number][];
   isBroken: boolean;
 }
 
-const fileName = (context: Context, place: SealedPlace) =>
-  `place-${digest(`${inStateFolder(context)}\n${place.file}`)}.json`;
-const namesFile = (context: Context, place: SealedPlace) => inStateFolder(context, `place-${digest(place.file)}.json`);
-const outlineFile = (context: Context, place: SealedPlace) =>
-  inRuntimeFolder(context, 'cache', fileName(context, place));
+const namesFile = (context: Context, place: string) => inStateFolder(context, `place-${digest(place)}.json`);
+const entriesFile = (context: Context, place: string) =>
+  inRuntimeFolder(context, 'cache', `entries-${digest(`${context.home}\n${place}`)}.json`);
 
 /** The names last for good. The stamp tells whether they are still complete. */
-export function recallNames(context: Context, place: SealedPlace): { stamp: unknown; names: string[] } | undefined {
+export function recallNames(context: Context, place: string): { stamp: unknown; names: string[] } | undefined {
   const { version, stamp, names } = readJsonIfWhole(namesFile(context, place)) ?? {};
   return version === VERSION && Array.isArray(names) ? { stamp, names: names.map(String) } : undefined;
 }
 
-export function rememberNames(context: Context, place: SealedPlace, stamp: string, names: string[]): void {
+/** A stamp of null says that there may be more names. */
+export function rememberNames(context: Context, place: string, stamp: string | null, names: string[]): void {
   const known = recallNames(context, place);
   const content = JSON.stringify({ version: VERSION, stamp, names });
   const isNews = known ? JSON.stringify({ version: VERSION, ...known }) !== content : names.length > 0;
   if (isNews) attempt(() => replaceFile(context, namesFile(context, place), content));
 }
 
-/** The outline lives and goes with the credential cache. */
-export function recallOutline(context: Context, place: SealedPlace): OutlineEntry[] | undefined {
-  const { version, stamp, entries, check } = readJsonIfWhole(outlineFile(context, place)) ?? {};
-  const isCurrent = version === VERSION && stamp === place.stamp() && check === digest(JSON.stringify(entries) ?? '');
-  return isCurrent ? (entries as OutlineEntry[]) : undefined;
+/** The entries live and go with the credential cache. */
+export function recallEntries(context: Context, place: string, stamp: string): Remembered[] | undefined {
+  const stored = readJsonIfWhole(entriesFile(context, place));
+  const isCurrent = stored?.version === VERSION && stored.stamp === stamp;
+  return isCurrent && stored.check === digest(JSON.stringify(stored.entries) ?? '')
+    ? (stored.entries as Remembered[])
+    : undefined;
 }
 
-export function rememberOutline(context: Context, place: SealedPlace, stamp: string, entries: OutlineEntry[]): void {
+export function rememberEntries(context: Context, place: string, stamp: string, opened: Entries): Remembered[] {
+  const entries = [...opened.values()].map(withoutSecrets);
   const content = JSON.stringify({ version: VERSION, stamp, entries, check: digest(JSON.stringify(entries)) });
-  attempt(() => replaceRuntimeFile(context, outlineFile(context, place), content));
+  attempt(() => replaceRuntimeFile(context, entriesFile(context, place), content));
+  return entries;
 }
 
-export function outline(entries: Entries): OutlineEntry[] {
-  return [...entries.values()].map(({ name, line, settings, problem }) => ({
+function withoutSecrets({ name, line, settings, problem }: Entry): Remembered {
+  const isPasted = ([key, { value }]: [string, Setting]) => !rowOf(key)?.isSecret && looksLikeSecret(value);
+  return {
     name,
     line,
     settings: [...settings]
-      .filter(([key]) => KNOWN_SETTINGS.has(key))
-      .map(([key, { value, line }]) => [
-        key,
-        value && SECRET_SETTINGS.includes(key) ? fingerprint(key, value) : value,
-        line,
-      ]),
-    isBroken: problem !== undefined,
-  }));
+      // A setting with no row may be anything, a note of a password included.
+      .filter((pair) => !isPasted(pair) && (rowOf(pair[0]) || pair[0].startsWith('awsenv') || pair[0] === 's3'))
+      .map(([key, { value, line }]) => [key, value && rowOf(key)?.isSecret ? fingerprint(key, value) : value, line]),
+    // Such an entry is read afresh each time, so that its error can name the line.
+    isBroken: problem !== undefined || [...settings].some((pair) => rowOf(pair[0]) && isPasted(pair)),
+  };
+}
+
+/** The entry again. Each secret is fetched from `open` when it is needed, and must still be what it was. */
+export function restoreEntry(
+  file: string,
+  { name, line, settings }: Remembered,
+  open: () => Promise<Entry | undefined>,
+): Entry {
+  const reveal = async (key: string, expected: string) => {
+    const value = (await open())?.settings.get(key)?.value;
+    if (value !== undefined && fingerprint(key, value) === expected) return value;
+    throw new Failure(`${name} has changed in ${file} since it was last read`, 'Run the command again.');
+  };
+  const restored = settings.map(([key, value, settingLine]): [string, Setting] => [
+    key,
+    {
+      value,
+      file,
+      line: settingLine ?? undefined,
+      reveal: rowOf(key)?.isSecret ? () => reveal(key, value) : undefined,
+    },
+  ]);
+  return { name, file, line, settings: new Map(restored) };
+}
+
+export function nameOnly(name: string): Remembered {
+  return { name, settings: [], isBroken: false };
+}
+
+export function mayHoldHint(name: string): string {
+  return `It is new or has changed, so it may hold ${name}. To pass it over, name the place: PREFIX/${name}, as awsenv list shows.`;
 }

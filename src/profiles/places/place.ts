@@ -1,51 +1,59 @@
-import { digest } from '../../system/digest.js';
-import { attempt } from '../../system/errors.js';
-import { readBytes, readText } from '../../system/files/read.js';
-import type { Entries } from '../entry.js';
+import { asFailure, attempt, Failure } from '../../system/errors.js';
+import { readText } from '../../system/files/read.js';
+import { notice } from '../../system/terminal/output.js';
+import type { Entries, Entry } from '../entry.js';
 
-/** Somewhere that keys are kept, besides the two AWS files. */
-export type Place = PlainPlace | SealedPlace;
-
-interface PlaceName {
+/** Somewhere that keys are kept, besides the two AWS files. It is never silent about a label that it might hold. */
+export interface Place {
   /** What stands before the slash in `prefix/label`. */
-  prefix: string;
-  file: string;
-}
-
-export interface PlainPlace extends PlaceName {
-  read(): Entries | Promise<Entries>;
-  /** Whether the label could be here, for when `read` fails. */
-  mayHold(name: string): boolean;
-}
-
-/** A place that may ask for a password, and so is opened only when a label needs it. */
-export interface SealedPlace extends PlaceName {
-  /** Changes whenever the content does, and needs no password. */
-  stamp(): string;
-  open(mayAsk: boolean): Promise<Entries>;
-  /** The keychain: it may be absent, may ask in a window of its own, and may hide its items while locked. */
-  isService?: boolean;
+  readonly prefix: string;
+  readonly file: string;
+  readonly isPlain: boolean;
+  /** Undefined means that the label is certainly not here. Unless it `mayOpen`, a sealed place answers from memory. */
+  find(name: string, mayOpen: boolean): Promise<Entry | undefined>;
+  /**
+   * Everything that can be seen without a question. `quick` also starts no program.
+   * With `trouble` the place could not be read, and the entries are only the names remembered from it.
+   */
+  list(quick: boolean): Promise<{ entries: Entry[]; trouble?: { kind: 'locked' | 'broken'; failure: Failure } }>;
 }
 
 export function plainFile(
   prefix: string,
   file: string,
   parse: (text: string, file: string) => Entries | Promise<Entries>,
-): PlainPlace {
+): Place {
+  let reading: Promise<Entries> | undefined;
+  const read = () => (reading ??= Promise.resolve().then(() => parse(readText(file) ?? '', file)));
+  const mayHold = (name: string) => attempt(() => readText(file))?.includes(name) ?? true;
   return {
     prefix,
     file,
-    read: () => parse(readText(file) ?? '', file),
-    mayHold: (name) => attempt(() => readText(file))?.includes(name) ?? true,
+    isPlain: true,
+    async find(name) {
+      try {
+        return (await read()).get(name);
+      } catch (error) {
+        if (!(error instanceof Failure) || mayHold(name)) throw error;
+        notice(`passing over a broken file: ${error.message}`);
+        return undefined;
+      }
+    },
+    list: () =>
+      read().then(
+        (entries) => ({ entries: [...entries.values()] }),
+        (error: unknown) => ({ entries: [], trouble: { kind: 'broken', failure: asFailure(error) } }),
+      ),
   };
 }
 
-export function sealedFile(
-  prefix: string,
-  file: string,
-  open: (bytes: Buffer, mayAsk: boolean) => Promise<Entries>,
-): SealedPlace {
-  let bytes: Buffer | undefined;
-  const content = () => (bytes ??= readBytes(file) ?? Buffer.alloc(0));
-  return { prefix, file, stamp: () => digest(content()), open: async (mayAsk) => open(content(), mayAsk) };
+/** A place that cannot even be looked into, and so might hold any label. */
+export function unreachablePlace(prefix: string, file: string, failure: Failure): Place {
+  return {
+    prefix,
+    file,
+    isPlain: true,
+    find: () => Promise.reject(failure),
+    list: () => Promise.resolve({ entries: [], trouble: { kind: 'broken', failure } }),
+  };
 }

@@ -1,8 +1,8 @@
 import type { Context } from '../../system/context.js';
 import { failureAt } from '../../system/errors.js';
 import { inHome } from '../../system/files/paths.js';
-import { statFile } from '../../system/files/read.js';
-import { addSetting, entryIn, KEY_ID, SECRET_KEY, type Entries } from '../entry.js';
+import { isPresent } from '../../system/files/read.js';
+import { addSetting, entryIn, type Entries } from '../entry.js';
 import {
   needsShell,
   readAssignments,
@@ -10,12 +10,13 @@ import {
   splitStatements,
   type Assignment,
 } from '../formats/shell-data.js';
+import { KEY_ID, SECRET_KEY } from '../settings.js';
 import { plainFile, type Place } from './place.js';
 
 /** `~/.secrets/aws`: the shell arrays `keypairs` and `regions`. */
 export function secretsPlaces(context: Context): Place[] {
   const file = inHome(context, '.secrets', 'aws');
-  return statFile(file) ? [plainFile('secrets', file, parseSecrets)] : [];
+  return isPresent(file) ? [plainFile('secrets', file, parseSecrets)] : [];
 }
 
 export function parseSecrets(text: string, file: string): Entries {

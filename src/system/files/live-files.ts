@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, rmSync, unlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import type { Whereabouts } from '../context.js';
 import { attempt } from '../errors.js';
 import { isOwnerAlive, ownerTag } from '../processes/owners.js';
@@ -26,7 +26,7 @@ export function sweepLiveFiles(context: Whereabouts, kind = ''): string[] {
     .filter((name) => name.endsWith(kind))
     .flatMap((name) => {
       const path = join(folder, name);
-      if (isOwnerAlive(name.split('.', 1)[0] ?? '')) return [path];
+      if (isOwnedByLiveProcess(path)) return [path];
       if (name.endsWith('.pointer')) removePointedFile(path);
       attempt(() => rmSync(path, { recursive: true, force: true }));
       return [];
@@ -36,4 +36,8 @@ export function sweepLiveFiles(context: Whereabouts, kind = ''): string[] {
 function removePointedFile(pointer: string): void {
   const target = attempt(() => readFileSync(pointer, 'utf8'));
   if (target?.endsWith(TEMPORARY_SUFFIX)) removeFile(target);
+}
+
+export function isOwnedByLiveProcess(path: string): boolean {
+  return isOwnerAlive(basename(path).split('.', 1)[0] ?? '');
 }

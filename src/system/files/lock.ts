@@ -15,29 +15,32 @@ import { createPrivateFile } from './write.js';
  * frees the lock at once, and one that waits for a person keeps it. Locks that expire by age can do only one of these.
  */
 export async function withLock<T>(context: Context, name: string, work: () => T | Promise<T>): Promise<T> {
-  const kind = `${digest(name)}.lock`;
-  const claim = newLivePath(context, kind);
-  const rivals = () => sweepLiveFiles(context, kind).filter((path) => path !== claim);
-  const started = Date.now();
+  let waiting = { holder: '', since: Date.now() };
   // A holder that was killed may have left more than its claim.
   sweepLiveFiles(context);
-
-  for (;;) {
-    const [holder] = rivals();
-    if (holder) {
-      checkPatience(context, holder, Date.now() - started);
-    } else {
-      createPrivateFile(claim, '');
-      if (rivals().length === 0) break;
-      removeFile(claim);
-    }
+  let lock = tryLock(context, name);
+  for (; 'holder' in lock; lock = tryLock(context, name)) {
+    if (lock.holder !== waiting.holder) waiting = { holder: lock.holder, since: Date.now() };
+    checkPatience(context, lock.holder, Date.now() - waiting.since);
     await sleep(10 + Math.random() * 50);
   }
   try {
     return await work();
   } finally {
-    removeFile(claim);
+    lock.release();
   }
+}
+
+export function tryLock(context: Context, name: string): { release: () => void } | { holder: string } {
+  const kind = `${digest(name)}.lock`;
+  const [holder] = sweepLiveFiles(context, kind);
+  if (holder) return { holder };
+  const claim = newLivePath(context, kind);
+  createPrivateFile(claim, '');
+  const rival = sweepLiveFiles(context, kind).find((path) => path !== claim);
+  if (!rival) return { release: () => removeFile(claim) };
+  removeFile(claim);
+  return { holder: rival };
 }
 
 function checkPatience(context: Context, holder: string, waited: number): void {

@@ -1,4 +1,4 @@
-import { isAbsolute, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { Context, Whereabouts } from '../context.js';
 
 export function inHome({ home }: Whereabouts, ...parts: string[]): string {
@@ -17,14 +17,4 @@ export function expandPath(context: Context, path: string): string {
 export function pathFromVariable(context: Context, name: string): string | undefined {
   const path = context.variables[name];
   return path ? expandPath(context, path) : undefined;
-}
-
-/** For what outlives a reboot and holds no secret. */
-export function inStateFolder(context: Whereabouts, ...parts: string[]): string {
-  const configured = context.variables.XDG_STATE_HOME;
-  return join(
-    configured && isAbsolute(configured) ? configured : inHome(context, '.local', 'state'),
-    'awsenv',
-    ...parts,
-  );
 }

@@ -1,17 +1,38 @@
-import { readFileSync, statSync, type Stats } from 'node:fs';
+import { existsSync, lstatSync, readFileSync, readlinkSync, statSync, type Stats } from 'node:fs';
+import { dirname } from 'node:path';
 import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
 import { MAX_FILE_BYTES } from '../limits.js';
 import { decodeText, parseJsonObject } from './text.js';
 
-/** As for the AWS CLI, whatever is not a regular file counts as absent. */
+/** As for the AWS CLI, whatever is not a regular file counts as absent. A link that leads nowhere does not. */
 export function statFile(file: string): Stats | undefined {
+  let stats: Stats | undefined;
   try {
-    const stats = statSync(file, { throwIfNoEntry: false });
-    return stats?.isFile() ? stats : undefined;
+    stats = statSync(file, { throwIfNoEntry: false });
   } catch (error) {
     if (errorCode(error) === 'ENOTDIR') return undefined;
     throw unreadable(file, error);
   }
+  if (!stats) refuseDeadLink(file);
+  return stats?.isFile() ? stats : undefined;
+}
+
+/** True also for a file that is there but cannot be reached, so that reading it fails and names the cause. */
+export function isPresent(file: string): boolean {
+  return attempt(() => statFile(file) !== undefined) ?? true;
+}
+
+/** Fails if the missing path, or a folder above it, is a link whose target is gone, as on an unmounted volume. */
+export function refuseDeadLink(missing: string): void {
+  let path = missing;
+  const linkStats = () => attempt(() => lstatSync(path, { throwIfNoEntry: false }));
+  let stats = linkStats();
+  for (; !stats && dirname(path) !== path; stats = linkStats()) path = dirname(path);
+  if (!stats?.isSymbolicLink() || existsSync(path)) return;
+  throw new Failure(
+    `cannot read ${path}: it is a link to ${readlinkSync(path)}, which is not there`,
+    'Mount or restore what it points to, or remove the link.',
+  );
 }
 
 export function readBytes(file: string): Buffer | undefined {

@@ -12,6 +12,7 @@ export function createPrivateFile(path: string, content: string | Buffer, finish
   try {
     descriptor = fs.openSync(path, 'wx', 0o600);
     fs.fchmodSync(descriptor, 0o600);
+    giveToFolderOwner(path);
     writeAll(descriptor, content);
     finish?.(descriptor);
   } catch (error) {
@@ -59,10 +60,20 @@ export function replaceFile(context: Whereabouts, path: string, content: string 
 export function makePrivateFolder(folder: string): void {
   const umask = process.umask(0o077);
   try {
-    fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const first = fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const made = [];
+    for (let path = folder; first && path.length >= first.length; path = dirname(path)) made.unshift(path);
+    made.forEach(giveToFolderOwner);
   } finally {
     process.umask(umask);
   }
+}
+
+/** Under sudo -E, what root makes in a user's home must be that user's, who would be locked out otherwise. */
+function giveToFolderOwner(path: string): void {
+  if (process.getuid?.() !== 0) return;
+  const { uid, gid } = fs.statSync(dirname(path));
+  if (uid !== 0) attempt(() => fs.lchownSync(path, uid, gid));
 }
 
 /** Unlike realpath, this also follows a link whose target does not exist yet. */

@@ -1,6 +1,6 @@
 import { closeSync } from 'node:fs';
 import { execa } from 'execa';
-import type { Context } from '../context.js';
+import { defined, type Context } from '../context.js';
 import { attempt, Failure } from '../errors.js';
 import { MAX_REPLY_BYTES } from '../limits.js';
 import { debug } from '../terminal/output.js';
@@ -13,7 +13,8 @@ export interface Helper {
   command: string[];
   hint: string;
   input?: string | Buffer;
-  environment?: Record<string, string>;
+  /** Changes to the user's variables. Undefined removes one. */
+  environment?: Record<string, string | undefined>;
   maxBytes?: number;
   /** Its stderr is returned, and the caller judges the exit status. */
   captureErrors?: boolean;
@@ -44,7 +45,7 @@ async function run(
   const child = execa(program, parameters, {
     ...(input === undefined ? { stdin: (terminal as 0 | undefined) ?? 'ignore' } : { input }),
     stderr: captureErrors ? 'pipe' : 'inherit',
-    env: { ...variables, ...helper.environment },
+    env: defined({ ...variables, ...helper.environment }),
     extendEnv: false,
     cwd: folder,
     encoding: 'buffer',

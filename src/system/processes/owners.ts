@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { attempt, errorCode } from '../errors.js';
 
 interface ProcessFacts {
@@ -55,4 +55,18 @@ export async function withoutInterruption<T>(work: () => Promise<T>): Promise<T>
     for (const signal of signals) process.off(signal, hold);
     if (received && process.listenerCount(received) === 0) dieBySignal(received);
   }
+}
+
+/** What a variable held when each process of this user started. Linux only. */
+export function valuesInOtherProcesses(name: string): string[] {
+  const pids = (attempt(() => readdirSync('/proc')) ?? []).filter((entry) => /^\d+$/.test(entry));
+  return pids.flatMap((pid) => {
+    const environment = attempt(() => readFileSync(`/proc/${pid}/environ`, 'utf8')) ?? '';
+    return new RegExp(`(?:^|\0)${name}=([^\0]*)`).exec(environment)?.[1] ?? [];
+  });
+}
+
+/** Signals a child that has a process group of its own, and all that it has started. */
+export function signalGroup(pid: number | undefined, signal: NodeJS.Signals): void {
+  attempt(() => pid && process.kill(-pid, signal));
 }

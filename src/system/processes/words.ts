@@ -1,3 +1,5 @@
+import { quote } from 'shlex';
+
 const PIECE = /([ \t\r\n]+)|'([^']*)'|"((?:[^"\\]|\\.)*)"|\\(.)|([^ \t\r\n'"\\]+)|./gs;
 
 /**
@@ -14,4 +16,9 @@ export function splitWords(line: string): string[] | undefined {
     isInWord = piece !== undefined;
   }
   return words;
+}
+
+/** The line that `splitWords`, and a shell too, turns into these words. */
+export function joinWords(words: string[]): string {
+  return words.map(quote).join(' ');
 }

@@ -1,5 +1,6 @@
 import { fstatSync, writeSync } from 'node:fs';
 import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
+import { hideSecrets } from '../secrets.js';
 
 // Plain writes, because process.stdout would switch a pipe that the command shares to non-blocking mode.
 export function writeAll(descriptor: number, content: string | Buffer): void {
@@ -55,7 +56,7 @@ export function notice(message: string): void {
 }
 
 export function say(message: string): void {
-  printToStderr(`awsenv: ${printable(message)}\n`);
+  printToStderr(`awsenv: ${printable(hideSecrets(message))}\n`);
 }
 
 export function debug(message: string): void {
@@ -65,7 +66,7 @@ export function debug(message: string): void {
 export function report(error: unknown): void {
   if (error instanceof Failure) {
     say(error.message);
-    for (const line of error.hint?.split('\n') ?? []) printToStderr(`  ${printable(line)}\n`);
+    for (const line of error.hint?.split('\n') ?? []) printToStderr(`  ${printable(hideSecrets(line))}\n`);
     return;
   }
   say(`unexpected failure: ${reasonOf(error)}`);

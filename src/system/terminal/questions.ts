@@ -3,6 +3,7 @@ import { ReadStream } from 'node:tty';
 import type { Context } from '../context.js';
 import { AnswerNeeded, Failure } from '../errors.js';
 import { dieBySignal } from '../processes/owners.js';
+import { hideSecrets } from '../secrets.js';
 import { printable, writeAll } from './output.js';
 import { openTerminal, takeTurn } from './terminal.js';
 
@@ -22,7 +23,7 @@ export function ask(context: Context, { prompt, hidden = false, otherwise }: Que
       throw new AnswerNeeded(`${otherwise.need}, and no question can be asked here`, otherwise.wayOut);
     }
     const showInput = hidden ? hideInput(context) : undefined;
-    writeAll(terminal, printable(prompt));
+    writeAll(terminal, printable(hideSecrets(prompt)));
     const answer = await readLine(terminal);
     showInput?.();
     if (hidden || typeof answer !== 'string') writeAll(terminal, '\n');

@@ -42,20 +42,13 @@ export const IDENTITY_VARIABLES = [
   'AMAZON_SESSION_TOKEN',
 ];
 
-/** What a launch tells its shell's prompt hook. docs/contributing.md says what each holds. */
-export const HOOK_VARIABLES = [
-  'AWSENV_LAUNCH',
-  'AWSENV_LAUNCHED',
-  'AWSENV_EXPIRES_AT',
-  'AWSENV_RENEW_AT',
-  'AWSENV_COLOR',
-  'AWSENV_SEGMENT',
-  'AWSENV_NODE',
-  'AWSENV_SCRIPT',
-];
+export const PROFILE_VARIABLES = ['AWS_PROFILE', 'AWS_DEFAULT_PROFILE'];
 
 export function isIdentityVariable(name: string): boolean {
-  return IDENTITY_VARIABLES.includes(name) || /^(AWS_ROLE_|AWS_CONTAINER_|AWSUME_|AWS_BEARER_TOKEN_)/.test(name);
+  return (
+    name[0] === 'A' &&
+    (IDENTITY_VARIABLES.includes(name) || /^(AWS_ROLE_|AWS_CONTAINER_|AWSUME_|AWS_BEARER_TOKEN_)/.test(name))
+  );
 }
 
 /** The variables that decide the account, in one word that a shell can build and compare. */

@@ -1,0 +1,96 @@
+import { realpathSync, statSync } from 'node:fs';
+import { isAbsolute, resolve } from 'node:path';
+import type { Catalogue } from '../profiles/catalogue.js';
+import { valueOf } from '../profiles/entry.js';
+import type { Profile } from '../profiles/profile.js';
+import { KEY_ID, SESSION_TOKEN } from '../profiles/settings.js';
+import { portalOfProfile, type Portal } from '../sso/portal.js';
+import { pickVariables, type Context, type Variables } from '../system/context.js';
+import { digest } from '../system/digest.js';
+import { attempt } from '../system/errors.js';
+import { MAX_CHAIN_LINKS } from '../system/limits.js';
+import { findProgram } from '../system/processes/programs.js';
+import { splitWords } from '../system/processes/words.js';
+import { isIdentityVariable, PROFILE_VARIABLES } from './identity-variables.js';
+
+/** What a helper's answer may depend on besides its command line, as far as that can be known from outside. */
+export interface HelperInputs {
+  /** A digest of its profile, the profiles that it names, the home, the AWS files, and its program and file arguments. */
+  surroundings: string;
+  /** A digest of the identity variables that it is given, if there are any. */
+  variables?: string;
+  /** The Identity Center sign-ins of those profiles. */
+  portals: Portal[];
+}
+
+export function helperInputs(catalogue: Catalogue, profile: Profile, key: string): HelperInputs {
+  const { context, aws } = catalogue;
+  const command = profile.settings.get(key);
+  // Of a command in an encrypted place only the fingerprint is known, whose first character says if it is relative.
+  const words = command?.reveal ? [] : wordsOf(command?.value ?? '');
+  const files = command?.reveal ? [command.value.startsWith('.') && context.folder] : filesNamedBy(context, words);
+  const profiles = [profile, ...profilesNamedBy(catalogue, words)];
+  const portals = profiles.flatMap((one) =>
+    one.settings.has('sso_session') || one.settings.has('sso_start_url')
+      ? (attempt(() => portalOfProfile(aws.config, one)) ?? [])
+      : [],
+  );
+  const variables = Object.entries(identityVariablesFor(context, profile.name)).sort();
+  return {
+    surroundings: digest(
+      JSON.stringify([profiles.map(contentOf), context.home, aws.config.file, aws.credentials.file, files]),
+    ),
+    variables: variables.length > 0 ? digest(JSON.stringify(variables)) : undefined,
+    portals,
+  };
+}
+
+/** The changes to a helper's environment. AWS_PROFILE would lead it into another account, unless it names its own. */
+export function helperEnvironment(context: Context, name: string): Record<string, undefined> {
+  const foreign = PROFILE_VARIABLES.filter((variable) => context.variables[variable] !== name);
+  return Object.fromEntries(foreign.map((variable) => [variable, undefined]));
+}
+
+function identityVariablesFor(context: Context, name: string): Variables {
+  const withheld = helperEnvironment(context, name);
+  return pickVariables(context.variables, (variable) => isIdentityVariable(variable) && !(variable in withheld));
+}
+
+/** The program, then each argument, and each piece of one such as `--file=x` or the script of `sh -c`. */
+function wordsOf(line: string): string[] {
+  const words = splitWords(line) ?? [];
+  return [...new Set([...words, ...words.slice(1).flatMap((word) => word.match(/[^\s=;|&<>()'"]+/g) ?? [])])];
+}
+
+/** The working folder counts only through the files that it holds, so a password manager is asked once for all folders. */
+function filesNamedBy(context: Context, [program = '', ...rest]: string[]): (string | undefined)[] {
+  const relative = rest
+    .filter((word) => !isAbsolute(word))
+    .flatMap((word) => {
+      const path = resolve(context.folder ?? '/', word);
+      return /^\.\.?([/\\]|$)/.test(word) || attempt(() => statSync(path, { throwIfNoEntry: false })?.isFile())
+        ? path
+        : [];
+    });
+  const found = findProgram(context, program);
+  return [found && attempt(() => realpathSync.native(found)), ...relative];
+}
+
+/** As in `aws configure export-credentials --profile other`, with the sources of those. */
+function profilesNamedBy(catalogue: Catalogue, words: string[]): Profile[] {
+  const names = new Set(words.slice(1));
+  const profiles = [];
+  for (const name of names) {
+    const profile = catalogue.inAwsFiles(name);
+    if (profile.file) profiles.push(profile);
+    const source = valueOf(profile.settings, 'source_profile');
+    if (source && profiles.length <= MAX_CHAIN_LINKS) names.add(source);
+  }
+  return profiles;
+}
+
+/** Saved session keys are left out, since helpers write those themselves. */
+function contentOf({ name, settings, keys }: Profile): unknown {
+  const keyId = keys && !keys.has(SESSION_TOKEN) ? valueOf(keys, KEY_ID) : undefined;
+  return [name, keyId, [...settings].map(([key, { value }]) => `${key}=${value}`).sort()];
+}

@@ -1,0 +1,32 @@
+import type { Portal } from '../sso/portal.js';
+import { readToken } from '../sso/token-cache.js';
+import { digest } from '../system/digest.js';
+import { attempt } from '../system/errors.js';
+import { readJsonIfWhole, readText } from '../system/files/read.js';
+import { textFieldOf } from '../system/files/text.js';
+import type { Plan } from './types.js';
+
+/**
+ * Names the sign-in or token at the root of a plan, as it stands on disk now. Credentials carry the name that held when
+ * they were made, so they end when anyone signs out, or signs in again.
+ */
+export function currentSignIn({ context, steps: [root] }: Plan): string | undefined {
+  const ofPortal = (portal: Portal) => readToken(context, portal)?.signIn ?? 'none';
+  switch (root?.kind) {
+    case 'sso':
+      return ofPortal(root.portal);
+    case 'process':
+      return root.inputs.portals.map(ofPortal).join();
+    case 'login':
+      // Its key pair is made at the sign-in, and stays through each refresh.
+      return digest(textFieldOf(readJsonIfWhole(root.tokenFile) ?? {}, 'dpopKey') ?? '');
+    case 'web-identity':
+      return digest(attempt(() => readText(root.tokenFile)) ?? '');
+    default:
+      return undefined;
+  }
+}
+
+export function portalsOf({ steps: [root] }: Plan): Portal[] {
+  return root?.kind === 'sso' ? [root.portal] : root?.kind === 'process' ? root.inputs.portals : [];
+}
