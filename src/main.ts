@@ -8,6 +8,7 @@ import { attempt } from './system/errors.js';
 import { captureVariables } from './system/process-variables.js';
 import { dieBySignal } from './system/processes/owners.js';
 import { showDebugLines } from './system/terminal/output.js';
+import { SECOND } from './system/time.js';
 
 // Without a listener, this signal opens Node's inspector, and with it the keys in this process.
 process.on('SIGUSR1', () => undefined);
@@ -25,6 +26,7 @@ function captureContext(): Context {
     received,
     folder: attempt(() => process.cwd()),
     asking: { terminal: true },
+    startedAt: Date.now() - process.uptime() * SECOND,
   };
 }
 

@@ -1,6 +1,9 @@
 import { Failure, reasonOf } from '../system/errors.js';
 import type { Connection, Service } from './connection.js';
-import { isTransient, Transport } from './http.js';
+import { isTransient, readCaBundle, Transport } from './http.js';
+import { partitionOfRegion } from './partitions.js';
+import { proxyFor } from './proxy.js';
+import { Refusal } from './refusal.js';
 
 export interface Signer {
   accessKeyId: string;
@@ -8,19 +11,12 @@ export interface Signer {
   sessionToken?: string;
 }
 
-/** AWS answered, and the answer was no. */
-export class Refusal extends Failure {
-  /** The name of AWS's error, such as `AccessDenied`. */
-  kind = '';
-  status = 0;
-}
-
 export interface Call {
   connection: Connection;
   service: Service;
   /** Completes "cannot …". */
   action: string;
-  hint: string;
+  hint: string | ((refusal: Refusal) => string);
   region?: string;
   attempts?: number;
 }
@@ -86,15 +82,18 @@ function describeRefusal(error: unknown, { action, hint }: Call, host: string): 
   const status = $metadata?.httpStatusCode ?? 0;
   // A parser's message would quote the reply, and a signature error quotes the request with its token.
   const detail = $fault ? `${name}: ${reasonOf(description ?? error)}` : 'something unreadable';
-  const refusal = new Refusal(
-    `cannot ${action}: ${host} answered ${status ? `${status}, ` : ''}${detail.replace(/[\w+/=]{80,}/g, '…')}`,
-    isTransient(status) ? 'Try again in a moment.' : $fault ? hint : 'Check the endpoint and proxy settings.',
-  );
-  return Object.assign(refusal, { kind: name, status });
+  const message = `cannot ${action}: ${host} answered ${status ? `${status}, ` : ''}${detail.replace(/[\w+/=]{80,}/g, '…')}`;
+  const refusal = (wayOut?: string) => Object.assign(new Refusal(message, wayOut), { kind: name, status });
+  if (isTransient(status) || /SlowDown|Throttling/.test(name)) return refusal('Try again in a moment.');
+  if (!$fault) return refusal('Check the endpoint and proxy settings.');
+  return refusal(typeof hint === 'string' ? hint : hint(refusal()));
 }
 
-export function isRefusal(error: unknown, ...kinds: string[]): error is Refusal {
-  return error instanceof Refusal && kinds.includes(error.kind);
+/** Fails if the settings alone show that no call to the service can be made. */
+export function checkConnection(connection: Connection, service: Service): void {
+  const host = `${service}.${connection.region}.${partitionOfRegion(connection.region).domain}`;
+  proxyFor(endpointOf(connection, service) ?? new URL(`https://${host}`), connection.proxyVariables);
+  readCaBundle(connection.caBundle);
 }
 
 export function incompleteReply(action: string): Failure {

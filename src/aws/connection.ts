@@ -1,8 +1,8 @@
-import { blockOf, flagOf, settingOf, valueOf, type Settings } from '../profiles/entry.js';
+import { blockOf, flagOf, pathIn, settingOf, valueOf, type Settings } from '../profiles/entry.js';
 import type { AwsFile } from '../profiles/formats/aws-file.js';
 import { pickVariables, type Context, type Variables } from '../system/context.js';
 import { failureAt } from '../system/errors.js';
-import { expandPath } from '../system/files/paths.js';
+import { pathFromVariable } from '../system/files/paths.js';
 
 const SERVICES = ['sts', 'sso', 'sso_oidc', 'iam', 'signin'] as const;
 
@@ -39,12 +39,15 @@ export function connectionFor(
     valueOf(settings, 'endpoint_url');
 
   const services = flag('ignore_configured_endpoint_urls') ? [] : SERVICES;
-  const caBundle = variable('ca_bundle') ?? valueOf(settings, 'ca_bundle');
+  const caBundle =
+    pathFromVariable(context, 'AWS_CA_BUNDLE') ??
+    pathIn(context, settings, 'ca_bundle') ??
+    pathFromVariable(context, 'REQUESTS_CA_BUNDLE');
   return {
     region,
     stsRegion,
     endpoints: Object.fromEntries(services.map((service) => [service, endpointOf(service)])),
-    caBundle: caBundle && expandPath(context, caBundle),
+    caBundle,
     useFips: flag('use_fips_endpoint'),
     useDualstack: flag('use_dualstack_endpoint'),
     proxyVariables: pickVariables(context.variables, (name) => /^(https?|no)_proxy$/i.test(name)),

@@ -6,20 +6,27 @@ import type { Connection } from './connection.js';
 import { isTransient, NetworkFailure, Transport } from './http.js';
 import { partitionOfRegion } from './partitions.js';
 
+export interface ConsolePage {
+  destination: string;
+  /** The browser's present session is ended on the way. */
+  logout: boolean;
+}
+
 /** A link that signs in to the console. It works for 15 minutes and is itself a secret. */
-export async function consoleLink(connection: Connection, signer: Signer): Promise<string> {
+export async function consoleLink(connection: Connection, signer: Signer, page: ConsolePage): Promise<string> {
   const { region } = connection;
   const partition = partitionOfRegion(region);
-  const base = endpointOf(connection, 'signin')?.href ?? `https://${partition.signInHost(region)}`;
-  const url = new URL(`${base.replace(/\/(federation)?$/, '')}/federation`);
-
+  const host = (page.logout && partition.signOutHost) || partition.signInHost(region);
+  const base = (endpointOf(connection, 'signin')?.href ?? `https://${host}`).replace(/\/(federation)?$/, '');
+  const url = new URL(`${base}/federation`);
   url.search = new URLSearchParams({
     Action: 'login',
     Issuer: 'awsenv',
-    Destination: `https://${partition.consoleHost}/console/home?region=${region}`,
+    Destination: page.destination,
     SigninToken: await getSigninToken(connection, url, signer),
   }).toString();
-  return url.href;
+  if (!page.logout) return url.href;
+  return `${base}/oauth?${new URLSearchParams({ Action: 'logout', redirect_uri: url.href }).toString()}`;
 }
 
 async function getSigninToken(connection: Connection, url: URL, signer: Signer): Promise<string> {

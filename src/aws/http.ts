@@ -15,6 +15,7 @@ import type { Connection } from './connection.js';
 import { proxyFor } from './proxy.js';
 
 const TIMEOUT = 10 * SECOND;
+const WRONG_TIME = /Signature (expired|not yet current)|RequestExpired|RequestTimeTooSkewed|RequestInTheFuture/;
 
 /** No reply came. The SDK decides by the system's code whether to try again, and one with no code is final. */
 export class NetworkFailure extends Failure {
@@ -35,11 +36,12 @@ export class Transport {
   async handle(request: HttpRequest): Promise<{ response: HttpResponse }> {
     const { response, body } = await this.send(request);
     const wrongClock = describeWrongClock(response.headers.date);
-    // The SDK would sign again with AWS's time and succeed, and then the command would fail in its place.
-    if (wrongClock && request.headers.authorization && [400, 401, 403].includes(response.statusCode)) {
+    if (wrongClock && response.statusCode >= 400 && WRONG_TIME.test(body.toString())) {
       throw new Failure(`${this.lastHost} refused the request: ${wrongClock}`, CLOCK_HINT);
     }
-    if (wrongClock) notice(`warning: ${wrongClock}`);
+    if (wrongClock && response.statusCode < 400) notice(`warning: ${wrongClock}`);
+    // Seeing it, the SDK would send any refused request again with AWS's time, a spent MFA code included.
+    delete response.headers.date;
     response.body = Readable.from([body]);
     return { response };
   }
@@ -101,12 +103,12 @@ function proxyRefusal(status: number): Error {
   return Object.assign(new Error(why), { code: isTransient(status) ? 'ECONNREFUSED' : undefined });
 }
 
-function readCaBundle(file: string | undefined): string | undefined {
+export function readCaBundle(file: string | undefined): string | undefined {
   const certificates = file && readText(file);
   if (!file || certificates?.includes('-----BEGIN')) return certificates;
   throw new Failure(
     `the CA bundle ${file} is missing or holds no PEM certificate`,
-    'Check AWS_CA_BUNDLE and ca_bundle.',
+    'Check AWS_CA_BUNDLE, ca_bundle and REQUESTS_CA_BUNDLE.',
   );
 }
 

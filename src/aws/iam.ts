@@ -2,13 +2,15 @@ import { CreateAccessKeyCommand, DeleteAccessKeyCommand, IAMClient, ListAccessKe
 import { callAws, incompleteReply, signWith, type Signer } from './client.js';
 import type { Connection } from './connection.js';
 
-const HINT = 'The user needs iam:ListAccessKeys, iam:CreateAccessKey and iam:DeleteAccessKey on itself.';
+const HINT =
+  'The user needs iam:ListAccessKeys, iam:CreateAccessKey and iam:DeleteAccessKey on itself.\nIf a policy wants MFA, add to the profile:  mfa_serial = arn:aws:iam::ACCOUNT:mfa/NAME';
 
 /** The access keys of the user who signs. */
 export class AccessKeys {
   constructor(
     private readonly connection: Connection,
-    private readonly signer: Signer,
+    /** Makes a call with the key, or with a session of its user. */
+    private readonly signed: <T>(call: (signer: Signer) => Promise<T>) => Promise<T>,
   ) {}
 
   async list(): Promise<{ id: string; createdAt: number }[]> {
@@ -32,8 +34,9 @@ export class AccessKeys {
   }
 
   private call<T>(action: string, send: (iam: IAMClient) => Promise<T>, attempts?: number): Promise<T> {
-    return callAws({ connection: this.connection, service: 'iam', action, hint: HINT, attempts }, (options) =>
-      send(new IAMClient({ ...options, ...signWith(this.signer) })),
+    const call = { connection: this.connection, service: 'iam', action, hint: HINT, attempts } as const;
+    return this.signed((signer) =>
+      callAws(call, (options) => send(new IAMClient({ ...options, ...signWith(signer) }))),
     );
   }
 }

@@ -7,6 +7,8 @@ export interface Partition {
   domain: string;
   signInHost: (region: string) => string;
   consoleHost: string;
+  /** The only host that goes on to a sign-in after a sign-out. */
+  signOutHost?: string;
 }
 
 const COMMERCIAL: Partition = {
@@ -16,6 +18,7 @@ const COMMERCIAL: Partition = {
   domain: 'amazonaws.com',
   signInHost: () => 'signin.aws.amazon.com',
   consoleHost: 'console.aws.amazon.com',
+  signOutHost: 'us-east-1.signin.aws.amazon.com',
 };
 
 const OTHERS: Partition[] = [

@@ -1,7 +1,8 @@
 import * as sts from '@aws-sdk/client-sts';
-import { callAws, incompleteReply, isRefusal, signWith, type Call, type Signer } from './client.js';
+import { callAws, incompleteReply, signWith, type Call, type Signer } from './client.js';
 import type { Connection } from './connection.js';
 import { isOptIn, partitionOfRegion } from './partitions.js';
+import { isRefusal } from './refusal.js';
 
 type StsCall = Omit<Call, 'service'> & { signer?: Signer };
 

@@ -1,10 +1,10 @@
 import { LAUNCH_FAILED, type Ending } from '../launch/ending.js';
-import { withoutTerminal, type Context } from '../system/context.js';
+import { withDialog, withoutQuestions, type Context } from '../system/context.js';
 import { Failure, UsageFailure } from '../system/errors.js';
 import { noteSession } from '../system/files/note-session.js';
 import { report, silenceNotices } from '../system/terminal/output.js';
 import { commandOf, type Arguments, type CommandName } from './grammar.js';
-import { readOptions, scan, usageFailure, type Scan } from './scan.js';
+import { readOptions, scan, usageFailure, valuesOf, type Scan } from './scan.js';
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
@@ -30,7 +30,9 @@ export async function dispatch(context: Context, argv: string[]): Promise<Ending
     if (callback) return (await (await callback()).run(context, argv.slice(1))) ?? { status: 0 };
 
     const found = scan(argv);
-    isLaunch = found.name ? found.name === 'run' : found.words.length > 0 || found.commandStart !== undefined;
+    isLaunch = found.name
+      ? found.name === 'run'
+      : found.words.length + valuesOf(found, 'profile').length > 0 || found.commandStart !== undefined;
     return (await runCommand(context, found, argv, isLaunch)) ?? { status: 0 };
   } catch (error) {
     report(error);
@@ -50,7 +52,8 @@ async function runCommand(context: Context, found: Scan, argv: string[], isLaunc
   // The record of `use` may name another home, and `init` must not write.
   if (name !== 'init' && !input.options.context) noteSession(context);
   const { run } = await (name ? commandOf(name).load() : import('./commands/overview.js'));
-  return run({ ...input, context: input.options['no-input'] ? withoutTerminal(context) : context });
+  if (input.options['no-input']) return run({ ...input, context: withoutQuestions(context) });
+  return run({ ...input, context: input.options.dialog ? withDialog(context, 'always') : context });
 }
 
 async function parse(name: CommandName, found: Scan, argv: string[]): Promise<Omit<Arguments, 'context'>> {
@@ -61,6 +64,10 @@ async function parse(name: CommandName, found: Scan, argv: string[]): Promise<Om
   // Where no command is run, `--` only ends the options.
   if (name !== 'run' && name !== 'each') words.push(...command.splice(0));
 
+  // `import` takes a file, unless it is told where the keys come from.
+  if (name === 'import' && options.from === undefined) options.label ??= options.profile;
+  else words.unshift(...valuesOf(found, 'profile'));
+  options.policyArns = valuesOf(found, 'policy-arn');
   const { arity, formats } = commandOf(name);
   if (words.length < arity[0]) throw usageFailure(name, `${name} needs more arguments`);
   if (words.length > arity[1]) throw usageFailure(name, `${name} got too many arguments`);

@@ -1,4 +1,5 @@
 import type { Ending } from '../launch/ending.js';
+import { COMMAND_WORDS } from '../system/command-words.js';
 import type { Context } from '../system/context.js';
 import type { OptionName, Options } from './options.js';
 
@@ -29,10 +30,20 @@ export interface Command {
 
 export const SHELLS = ['bash', 'zsh', 'fish'] as const;
 
-const REQUEST: OptionName[] = ['region', 'duration', 'min-ttl', 'no-session', 'no-cache', 'mfa-code', 'yes'];
+const REQUEST: OptionName[] = [
+  'region',
+  'duration',
+  'min-ttl',
+  'no-session',
+  'no-cache',
+  'mfa-code',
+  'role-arn',
+  'policy-arn',
+  'dialog',
+  'yes',
+];
 const LAUNCH: OptionName[] = [...REQUEST, 'refresh', 'exec'];
 
-/** These words are reserved. A command that is added later must yield to a label of the same name. */
 export const COMMANDS = {
   run: {
     synopsis: '[LABEL] [[--] COMMAND...]',
@@ -75,7 +86,7 @@ export const COMMANDS = {
     synopsis: '[LABEL]',
     describe: 'Make a label the default for every AWS program',
     example: ['awsenv use dev', 'Editors and new terminals get dev'],
-    options: ['undo', 'yes'],
+    options: ['undo', 'dialog', 'yes'],
     arity: [0, 1],
     takes: 'label',
     load: () => import('./commands/use.js'),
@@ -84,7 +95,7 @@ export const COMMANDS = {
     synopsis: '[LABEL]',
     describe: 'Open the AWS console, signed in',
     example: ['awsenv console prod', "Open it in prod's region"],
-    options: ['print', 'region', 'duration', 'min-ttl', 'no-cache', 'mfa-code', 'yes'],
+    options: ['to', 'logout', 'isolated', 'print', ...REQUEST.filter((option) => option !== 'no-session')],
     arity: [0, 1],
     takes: 'label',
     load: () => import('./commands/console.js'),
@@ -102,14 +113,14 @@ export const COMMANDS = {
     synopsis: '',
     describe: 'Print the label in force',
     example: ['awsenv current --verify', 'Also ask AWS'],
-    options: ['verify', 'mfa-code'],
+    options: ['verify', 'mfa-code', 'dialog'],
     arity: [0, 0],
     load: () => import('./commands/current.js'),
   },
   doctor: {
     synopsis: '[LABEL]',
     describe: 'Explain a label, and what is wrong with the set-up',
-    example: ['awsenv doctor prod', 'The output is safe to paste in public'],
+    example: ['awsenv doctor prod', 'Names and account ids are hidden, for pasting in public'],
     options: [],
     arity: [0, 1],
     takes: 'label',
@@ -134,10 +145,10 @@ export const COMMANDS = {
     load: () => import('./commands/logout.js'),
   },
   sync: {
-    synopsis: '[SSO-SESSION]',
+    synopsis: '[LABEL|SSO-SESSION]',
     describe: 'Write a profile for each account and role',
     example: ['awsenv sync --prune --dry-run', 'Show what would change'],
-    options: ['dry-run', 'prune'],
+    options: ['name', 'dry-run', 'prune'],
     arity: [0, 1],
     takes: 'session',
     load: () => import('./commands/sync.js'),
@@ -146,16 +157,16 @@ export const COMMANDS = {
     synopsis: 'LABEL',
     describe: 'Store a long-term key',
     example: ['awsenv add dev', 'Ask for it, and keep it in the keychain'],
-    options: ['env', 'gpg', 'yes'],
+    options: ['profile', 'env', 'gpg', 'dialog', 'yes'],
     arity: [1, 1],
     load: () => import('./commands/add.js'),
   },
   import: {
-    synopsis: 'FILE',
-    describe: "Store the keys from the console's download",
+    synopsis: 'FILE | --from aws-vault|credentials [LABEL...]',
+    describe: "Store the keys of the console's download, aws-vault or the plain file",
     example: ['awsenv import keys.csv --label dev', 'Keep them in the keychain'],
-    options: ['label', 'gpg', 'yes'],
-    arity: [1, 1],
+    options: ['profile', 'from', 'label', 'gpg', 'yes'],
+    arity: [0, Infinity],
     takes: 'file',
     load: () => import('./commands/import.js'),
   },
@@ -163,7 +174,7 @@ export const COMMANDS = {
     synopsis: 'LABEL',
     describe: 'Replace a stored key with a new one',
     example: ['awsenv rotate dev', 'The old key is deleted last'],
-    options: ['gpg', 'mfa-code', 'yes'],
+    options: ['gpg', 'mfa-code', 'dialog', 'yes'],
     arity: [1, 1],
     takes: 'label',
     load: () => import('./commands/rotate.js'),
@@ -178,11 +189,12 @@ export const COMMANDS = {
     load: () => import('./commands/remove.js'),
   },
   lock: {
-    synopsis: '',
-    describe: 'Forget all cached temporary credentials',
-    example: ['awsenv lock', 'The next launch asks again'],
+    synopsis: '[LABEL]',
+    describe: 'Forget cached temporary credentials',
+    example: ['awsenv lock dev', 'The next launch of dev gets new ones'],
     options: [],
-    arity: [0, 0],
+    arity: [0, 1],
+    takes: 'label',
     load: () => import('./commands/lock.js'),
   },
   init: {
@@ -203,7 +215,7 @@ export const COMMANDS = {
     takes: 'command-word',
     load: () => import('./commands/help.js'),
   },
-} satisfies Record<string, Command>;
+} satisfies Record<(typeof COMMAND_WORDS)[number], Command>;
 
 export type CommandName = keyof typeof COMMANDS;
 
@@ -216,5 +228,6 @@ export function commandOf(name: CommandName): Command {
 }
 
 export function optionsOf(name: CommandName): OptionName[] {
-  return [...commandOf(name).options, 'no-input', 'quiet', 'help'];
+  const { options, takes = '' } = commandOf(name);
+  return [...(/label|session/.test(takes) ? (['profile'] as const) : []), ...options, 'no-input', 'quiet', 'help'];
 }

@@ -32,7 +32,7 @@ export function scan(argv: string[]): Scan {
     const isLaunch = (found.name ?? 'run') === 'run';
     if (token.kind === 'option') {
       found.written.push(token);
-    } else if (token.kind === 'option-terminator' || (isLaunch && found.words.length === 1)) {
+    } else if (token.kind === 'option-terminator' || (isLaunch && hasLabel(found, token.value))) {
       ownEnd = token.index;
       found.commandStart = token.index + Number(token.kind === 'option-terminator');
       break;
@@ -44,6 +44,15 @@ export function scan(argv: string[]): Scan {
     }
   }
   return { ...found, own: argv.slice(0, ownEnd).filter((_, index) => index !== nameIndex) };
+}
+
+/** After `--profile`, a command word may still come, as in the AWS CLI. */
+function hasLabel(found: Scan, next: string): boolean {
+  return found.words.length === 1 || (valuesOf(found, 'profile').length > 0 && (!!found.name || !isCommandName(next)));
+}
+
+export function valuesOf({ written }: Scan, option: OptionName): string[] {
+  return written.filter(({ name }) => name === option).map(({ value = '' }) => value);
 }
 
 export function readOptions({ name = 'run', written }: Scan): Arguments['options'] {

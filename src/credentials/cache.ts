@@ -1,6 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { partitionOfRegion } from '../aws/partitions.js';
+import { tokenFile } from '../sso/token-cache.js';
 import type { Context } from '../system/context.js';
 import { digest } from '../system/digest.js';
 import { attempt } from '../system/errors.js';
@@ -9,12 +10,17 @@ import { readJsonIfWhole } from '../system/files/read.js';
 import { allRuntimeFolders, inRuntimeFolder } from '../system/files/runtime-folder.js';
 import { replaceRuntimeFile } from '../system/files/write.js';
 import { HOUR, MINUTE, SECOND } from '../system/time.js';
-import { currentSignIn } from './sign-in-mark.js';
+import { currentSignIn, portalsOf } from './sign-in-mark.js';
 import type { Credentials, Plan } from './types.js';
 
 const VERSION = 2;
 const RENEWAL_MARGIN = 15 * MINUTE;
 const LONGEST_SESSION = 36 * HOUR;
+
+/** `aws login` grants 15 minutes, so a command should start with nearly all of them. */
+export const LOGIN_MARGIN = 13 * MINUTE;
+/** Without `usualDuration`, one MFA session serves every profile on the same keys. */
+const NOT_OF_IDENTITY = ['origin', 'browser', 'usualDuration'];
 
 interface CacheEntry {
   credentials?: Credentials;
@@ -33,7 +39,9 @@ export function cacheKey({ steps, connection }: Plan, length = steps.length): st
   const { sts, sso, signin } = connection.endpoints;
   const identity = [steps.slice(0, length), partitionOfRegion(connection.stsRegion).name, sts, sso, signin];
   return digest(
-    JSON.stringify(identity, (key, value: unknown) => (key === 'origin' || key === 'helper' ? undefined : value)),
+    JSON.stringify(identity, (key, value: unknown) =>
+      NOT_OF_IDENTITY.includes(key) ? undefined : key === 'mfa' ? value && true : value,
+    ),
   );
 }
 
@@ -54,6 +62,20 @@ export function writeCache(context: Context, key: string, entry: CacheEntry): vo
   );
 }
 
+/** Keeps what the first `length` steps made. Without both a token and an end, those may be long-term keys. */
+export function keepCredentials(plan: Plan, length: number, credentials: Credentials): void {
+  if (!credentials.sessionToken || !credentials.expiresAt) return;
+  const { context, steps } = plan;
+  const step = steps[length - 1];
+  const tokenFiles = portalsOf(plan).map((portal) => tokenFile(context, portal));
+  forgetExpired(context);
+  writeCache(context, cacheKey(plan, length), { credentials, owner: step?.origin.name, tokenFiles });
+  if (step?.kind !== 'session' || !step.mfa || !step.duration) return;
+  // The code that went into a session with --duration serves the other launches too.
+  const usual = { ...plan, steps: steps.with(length - 1, { ...step, duration: undefined }) };
+  if (!lookUp(usual, length).isFresh) keepCredentials(usual, length, credentials);
+}
+
 export function renewalTime({ expiresAt = Infinity, issuedAt = 0 }: Credentials): number {
   return expiresAt - Math.min(RENEWAL_MARGIN, (expiresAt - issuedAt) / 2);
 }
@@ -72,8 +94,11 @@ export function lookUp(plan: Plan, length = plan.steps.length): { credentials?: 
     plan.request.noCache || step?.kind === 'keys'
       ? undefined
       : readCache(plan.context, cacheKey(plan, length)).credentials;
-  const credentials = cached && cached.signIn === currentSignIn(plan) ? cached : undefined;
-  return { credentials, isFresh: credentials !== undefined && isFresh(credentials, minTtlFor(plan, length)) };
+  const isCurrent =
+    cached && cached.signIn === currentSignIn(plan) && (cached.mfaAt ?? Infinity) >= (plan.mfaSince ?? 0);
+  if (!isCurrent) return { isFresh: false };
+  const usualTtl = step?.kind === 'login' && length === plan.steps.length ? LOGIN_MARGIN / SECOND : undefined;
+  return { credentials: cached, isFresh: isFresh(cached, minTtlFor(plan, length) ?? usualTtl) };
 }
 
 /** `--min-ttl` is about what the command gets. A session step passes temporary credentials on as they are. */
@@ -102,7 +127,7 @@ export function forgetCached(
 
 let isSwept = false;
 
-export function forgetExpired(context: Context): void {
+function forgetExpired(context: Context): void {
   if (isSwept) return;
   isSwept = true;
   forgetCached(context, ({ credentials, account }, path) => {

@@ -13,13 +13,20 @@ function readTrail({ variables }: Context): Trail {
   return attempt(() => (JSON.parse(variables[VARIABLE] ?? '') as Trail).map(([name, id]) => [name, id])) ?? [];
 }
 
-export function trailVariable(context: Context, { origin, command }: StepOf<'process'>): Record<string, string> {
+export function isInsideHelper(context: Context): boolean {
+  return readTrail(context).length > 0;
+}
+
+export function trailVariable(
+  context: Context,
+  { origin, command }: Pick<StepOf<'process'>, 'origin' | 'command'>,
+): Record<string, string> {
   return { [VARIABLE]: JSON.stringify([...readTrail(context), [origin.name, command.fingerprint]]) };
 }
 
 /** Must come before any lock is taken: the awsenv above holds the same one, and waits for this one. */
 export function refuseHelperCycle({ context, steps: [first] }: Plan): void {
-  if (first?.kind !== 'process') return;
+  if (!first || !('command' in first)) return;
   const trail = readTrail(context);
   const names = [...trail.map(([name]) => name), first.origin.name].join(' -> ');
   const hint = 'Point credential_process at a label that has credentials of its own.';

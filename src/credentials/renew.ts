@@ -1,13 +1,12 @@
 import { CLOCK_HINT } from '../aws/clock.js';
-import { tokenFile } from '../sso/token-cache.js';
 import type { Context } from '../system/context.js';
 import { Failure } from '../system/errors.js';
 import { withLock } from '../system/files/lock.js';
 import { notice } from '../system/terminal/output.js';
 import { describeSpan, formatTime } from '../system/time.js';
-import { cacheKey, forgetExpired, isFresh, lookUp, minTtlFor, writeCache } from './cache.js';
+import { cacheKey, isFresh, keepCredentials, lookUp, minTtlFor } from './cache.js';
 import { refuseHelperCycle } from './helper-trail.js';
-import { currentSignIn, portalsOf } from './sign-in-mark.js';
+import { currentSignIn } from './sign-in-mark.js';
 import type { Credentials, Plan } from './types.js';
 
 type Source = () => Promise<Credentials>;
@@ -18,7 +17,7 @@ const outcomesOfRun = new WeakMap<Context, Map<string, Promise<Credentials>>>();
 /** Runs the last of the first `length` steps, once for all the launches that need it at the same moment. */
 export async function renew(plan: Plan, length: number, source: Source): Promise<Credentials> {
   refuseHelperCycle(plan);
-  const key = cacheKey(plan, length);
+  const key = `${cacheKey(plan, length)} ${plan.mfaSince}`;
   const outcomes = outcomesOfRun.get(plan.context) ?? new Map<string, Promise<Credentials>>();
   outcomesOfRun.set(plan.context, outcomes);
   const pending = outcomes.get(key) ?? renewUnderLock(plan, length, source);
@@ -49,15 +48,7 @@ async function renewUnderLock(plan: Plan, length: number, source: Source): Promi
     if (cached && (isCachedFresh || isJustRenewed)) return cached;
 
     const credentials = await mint(plan, length, source);
-    // Without both a token and an end, these may be long-term keys.
-    if (credentials.sessionToken && credentials.expiresAt) {
-      forgetExpired(plan.context);
-      writeCache(plan.context, key, {
-        credentials,
-        owner: plan.steps[length - 1]?.origin.name,
-        tokenFiles: portalsOf(plan).map((portal) => tokenFile(plan.context, portal)),
-      });
-    }
+    keepCredentials(plan, length, credentials);
     return credentials;
   });
 }
@@ -65,7 +56,12 @@ async function renewUnderLock(plan: Plan, length: number, source: Source): Promi
 async function mint(plan: Plan, length: number, source: Source): Promise<Credentials> {
   const signer = length > 1 ? await source() : undefined;
   const made = await runStep(plan, length, signer);
-  const credentials = { issuedAt: Date.now(), ...made, signIn: made.signIn ?? signer?.signIn ?? currentSignIn(plan) };
+  const credentials = {
+    issuedAt: Date.now(),
+    mfaAt: signer?.mfaAt,
+    ...made,
+    signIn: made.signIn ?? signer?.signIn ?? currentSignIn(plan),
+  };
   const { expiresAt = Infinity } = credentials;
   if (expiresAt <= Date.now()) {
     throw new Failure(

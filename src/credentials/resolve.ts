@@ -1,27 +1,56 @@
-import { digest } from '../system/digest.js';
-import { failureAt } from '../system/errors.js';
+import { isRefusal } from '../aws/refusal.js';
+import { accountInArn } from '../profiles/profile.js';
+import { AnswerNeeded } from '../system/errors.js';
 import { debug } from '../system/terminal/output.js';
-import { lookUp, readCache, writeCache } from './cache.js';
+import { lookUp } from './cache.js';
+import { deviceOf } from './mfa-device.js';
+import { findAccount, refuseOtherAccount } from './pin.js';
 import { refuseEndedKeys } from './sources.js';
-import type { Credentials, Plan } from './types.js';
+import type { Credentials, Plan, Step } from './types.js';
 
 /** The credentials of a plan, checked against its pin. With a fresh cache, no SDK is loaded. */
 export async function resolveCredentials(plan: Plan): Promise<Credentials> {
-  const credentials = await resolveSteps(plan, plan.steps.length);
-  const { pin, label } = plan;
-  if (!pin) return credentials;
-
+  const credentials = await withMfaAsNeeded(plan, (route) => resolveSteps(route, route.steps.length));
+  if (!plan.pin) return credentials;
   const account = await findAccount(plan, credentials);
-  if (account === pin.value) return { ...credentials, account };
-  throw failureAt(
-    pin,
-    `${label} is pinned to account ${pin.value}, but its credentials belong to account ${account}`,
-    'Nothing was run. Mend the credentials, or aws_account_id if that is what is wrong.',
-  );
+  refuseOtherAccount(plan.label, plan.pin, account);
+  return { ...credentials, account };
+}
+
+/** Runs work on a plan, and when AWS denies it, again with what may be missing: MFA, or a newer code. */
+export async function withMfaAsNeeded<T>(plan: Plan, work: (plan: Plan) => Promise<T>): Promise<T> {
+  const withMfa = plan.withMfa && { ...plan, steps: plan.withMfa, withMfa: undefined };
+  if (withMfa && plan.request.mfaCode && (await isUsersDevice(withMfa))) return withMfaAsNeeded(withMfa, work);
+  try {
+    return await work(plan);
+  } catch (denial) {
+    if (!isRefusal(denial, 'AccessDenied')) throw denial;
+    const next = withMfa && (await isUsersDevice(withMfa)) ? withMfa : withNewerCode(plan);
+    if (!next) throw denial;
+    return withMfaAsNeeded(next, work).catch((error: unknown) => {
+      if (!(error instanceof AnswerNeeded)) throw error;
+      const wanted = withMfa ? 'MFA' : 'a newer MFA code';
+      throw new AnswerNeeded(denial.message, `AWS may want ${wanted}, but ${error.message}.\n${error.hint}`);
+    });
+  }
+}
+
+/** `[default]` may name the device of another account's user, whose codes cannot work with these keys. */
+async function isUsersDevice(plan: Plan): Promise<boolean> {
+  const mfa = deviceOf(plan.steps);
+  const account = mfa?.isBorrowed ? accountInArn(mfa.serial) : undefined;
+  return !account || account === (await findAccount(plan, await resolveSteps(plan, 1)));
+}
+
+/** A policy may limit the age of the code. Undefined means that the code is as new as it can be. */
+function withNewerCode(plan: Plan): Plan | undefined {
+  const mfaSince = plan.context.startedAt;
+  const isOld = (_: Step, index: number) => (lookUp(plan, index + 1).credentials?.mfaAt ?? Infinity) < mfaSince;
+  return plan.steps.some(isOld) ? { ...plan, mfaSince } : undefined;
 }
 
 /** The result of the first `length` steps. */
-async function resolveSteps(plan: Plan, length: number): Promise<Credentials> {
+export async function resolveSteps(plan: Plan, length: number): Promise<Credentials> {
   const step = plan.steps[length - 1];
   if (step?.kind === 'keys') {
     refuseEndedKeys(step);
@@ -39,15 +68,4 @@ async function resolveSteps(plan: Plan, length: number): Promise<Credentials> {
   if (credentials && isFresh) return credentials;
   const { renew } = await import('./renew.js');
   return renew(plan, length, () => resolveSteps(plan, length - 1));
-}
-
-/** Asks STS once for credentials that do not say whose they are. */
-export async function findAccount(plan: Plan, credentials: Credentials): Promise<string> {
-  const key = digest(JSON.stringify(['account', credentials.accessKeyId, plan.connection.endpoints.sts]));
-  const known = credentials.account ?? (plan.request.noCache ? undefined : readCache(plan.context, key).account);
-  if (known) return known;
-  const { getCallerIdentity } = await import('../aws/sts.js');
-  const { account } = await getCallerIdentity(plan.connection, credentials);
-  if (!plan.request.noCache) writeCache(plan.context, key, { account });
-  return account;
 }

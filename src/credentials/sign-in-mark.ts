@@ -21,7 +21,7 @@ export function currentSignIn({ context, steps: [root] }: Plan): string | undefi
       // Its key pair is made at the sign-in, and stays through each refresh.
       return digest(textFieldOf(readJsonIfWhole(root.tokenFile) ?? {}, 'dpopKey') ?? '');
     case 'web-identity':
-      return digest(attempt(() => readText(root.tokenFile)) ?? '');
+      return root.tokenFile && digest(attempt(() => readText(root.tokenFile)) ?? '');
     default:
       return undefined;
   }

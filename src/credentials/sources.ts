@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Catalogue } from '../profiles/catalogue.js';
-import { fingerprint, settingOf, valueOf, type Setting, type Settings } from '../profiles/entry.js';
+import { fingerprint, pathIn, settingOf, valueOf, type Setting, type Settings } from '../profiles/entry.js';
 import { endOf, sourceKindOf, type Profile } from '../profiles/profile.js';
 import { KEY_ID, SECRET_KEY, SESSION_TOKEN } from '../profiles/settings.js';
 import { portalOfProfile } from '../sso/portal.js';
@@ -8,9 +8,11 @@ import { tokenFile } from '../sso/token-cache.js';
 import type { Context } from '../system/context.js';
 import { digest, sha256Hex } from '../system/digest.js';
 import { failureAt, type Origin } from '../system/errors.js';
-import { expandPath, inHome, pathFromVariable } from '../system/files/paths.js';
+import { inHome, pathFromVariable } from '../system/files/paths.js';
 import { looksLikeSecret } from '../system/secrets.js';
 import { helperInputs } from './helper-inputs.js';
+import { soundRegionIn } from './regions.js';
+import { nameIn, roleArnOf } from './role-settings.js';
 import type { Secret, Step, StepOf } from './types.js';
 
 // The first step of a plan: credentials that come from no other profile.
@@ -25,14 +27,19 @@ export function sourceStep(catalogue: Catalogue, profile: Profile): Step | undef
   };
 
   switch (sourceKindOf(profile, true)) {
-    case 'web-identity':
-      return {
+    case 'web-identity': {
+      const file = pathIn(context, settings, 'web_identity_token_file');
+      const key = file ? 'web_identity_token_file' : 'web_identity_token_process';
+      const role = {
         kind: 'web-identity',
-        origin: originOf(profile, 'web_identity_token_file'),
-        tokenFile: expandPath(context, valueOf(settings, 'web_identity_token_file') ?? ''),
-        roleArn: required('role_arn', 'web_identity_token_file') && roleArnOf(profile),
-        sessionName: valueOf(settings, 'role_session_name'),
-      };
+        origin: originOf(profile, key),
+        roleArn: required('role_arn', key) && roleArnOf(profile),
+        sessionName: nameIn(profile, 'role_session_name'),
+      } as const;
+      if (file) return { ...role, tokenFile: file };
+      const command = secretOf(settings, key);
+      return command && { ...role, command, inputs: helperInputs(catalogue, profile, key) };
+    }
     case 'sso': {
       const account = required('sso_account_id', 'sso_role_name');
       const roleName = required('sso_role_name', 'sso_account_id');
@@ -63,6 +70,7 @@ export function sourceStep(catalogue: Catalogue, profile: Profile): Step | undef
         kind: 'login',
         origin: originOf(profile, 'login_session'),
         session,
+        region: soundRegionIn(settings) ?? soundRegionIn(catalogue.ownDefault().settings),
         tokenFile: join(folder, `${sha256Hex(session)}.json`),
       };
     }
@@ -148,21 +156,16 @@ export function secretOf(settings: Settings, key: string): Secret | undefined {
   const setting = settingOf(settings, key);
   if (!setting) return undefined;
   const { value, reveal } = setting;
-  return reveal
-    ? { fingerprint: value, reveal }
-    : { fingerprint: fingerprint(key, value), reveal: () => Promise.resolve(value) };
+  return reveal ? { fingerprint: value, reveal } : secretFor(key, value);
+}
+
+export function secretFor(key: string, value: string): Secret {
+  return { fingerprint: fingerprint(key, value), reveal: () => Promise.resolve(value) };
 }
 
 export function originOf(profile: Profile, key: string): Step['origin'] {
   const { file, line } = settingOf(profile.settings, key) ?? profile;
   return { name: profile.name, file, line };
-}
-
-export function roleArnOf(profile: Profile): string {
-  const arn = valueOf(profile.settings, 'role_arn') ?? '';
-  if (arn.startsWith('arn:')) return arn;
-  const hint = 'Write it like arn:aws:iam::123456789012:role/NAME, with no quotes.';
-  throw failureAt(originOf(profile, 'role_arn'), 'role_arn is not the ARN of a role', hint);
 }
 
 export function refuseEndedKeys({ origin, endsAt = Infinity }: StepOf<'keys'>): void {

@@ -12,8 +12,10 @@ export interface Credentials extends Signer {
   expiresAt?: number;
   issuedAt?: number;
   account?: string;
-  /** The device whose code went into this session. */
-  mfaSerial?: string;
+  /** When the MFA code was given that these, or their source, were made with. */
+  mfaAt?: number;
+  /** True of a user's session without MFA. */
+  cannotCallIam?: boolean;
   /** The sign-in or token that these came from. They end with it. */
   signIn?: string;
 }
@@ -26,6 +28,8 @@ export interface Request {
   noSession?: boolean;
   noCache?: boolean;
   mfaCode?: string;
+  roleArn?: string;
+  policyArns?: string[];
   /** Fail when an early renewal fails, though the cached credentials are still valid. */
   noFallback?: boolean;
 }
@@ -36,27 +40,45 @@ export interface Secret {
   reveal(): Promise<string>;
 }
 
+/** A cache key says only that there is one, since each of a user's devices gives the same rights. */
 export interface Mfa {
   serial: string;
-  /** Left out of the cache key, like `origin`: it does not change who you are. */
+  origin: Origin & { name: string };
   helper?: Secret;
+  /** It is named in `[default]`, and so may be another user's. */
+  isBorrowed?: boolean;
 }
 
 interface Role {
   roleArn: string;
   sessionName?: string;
   duration?: number;
+  policyArns?: string[];
 }
+
+interface AssumedRole extends Role {
+  externalId?: Secret;
+  tags?: [key: string, value: string][];
+  transitiveTags?: string[];
+  sourceIdentity?: string;
+  /** The account that the credentials which enter this role must belong to. */
+  sourcePin?: Setting;
+  /** Its code is sent only if those credentials have had none. */
+  mfa?: Mfa;
+}
+
+/** A file, or a shell command that prints the token. */
+type WebToken = { tokenFile: string } | { tokenFile?: undefined; command: Secret; inputs: HelperInputs };
 
 export type Step = { origin: Origin & { name: string } } & (
   | { kind: 'keys'; id: Secret; secret: Secret; token?: Secret; isFromEnvironment?: boolean; endsAt?: number }
   | { kind: 'process'; command: Secret; inputs: HelperInputs }
-  | { kind: 'login'; tokenFile: string; session: string }
+  | { kind: 'login'; tokenFile: string; session: string; region?: string }
   | { kind: 'sso'; portal: Portal; tokenFile: string; accountId: string; roleName: string }
   | { kind: 'machine'; source: 'EcsContainer' | 'Ec2InstanceMetadata'; address?: string[] }
-  | ({ kind: 'web-identity'; tokenFile: string } & Role)
-  | { kind: 'session'; duration?: number; mfa?: Mfa }
-  | ({ kind: 'role'; externalId?: Secret; mfa?: Mfa } & Role)
+  | ({ kind: 'web-identity' } & WebToken & Role)
+  | { kind: 'session'; duration?: number; usualDuration?: number; mfa?: Mfa }
+  | ({ kind: 'role' } & AssumedRole)
 );
 
 export type StepOf<Kind extends Step['kind']> = Extract<Step, { kind: Kind }>;
@@ -65,8 +87,14 @@ export type StepOf<Kind extends Step['kind']> = Extract<Step, { kind: Kind }>;
 export interface Plan {
   context: Context;
   label: string;
+  /** What the prompt and the variables call the launch: the label, or the role of `--role-arn`. */
+  title: string;
   profile: Profile;
   steps: Step[];
+  /** The steps to take instead when MFA turns out to be needed. */
+  withMfa?: Step[];
+  /** Cached credentials whose MFA code is older than this do not count. */
+  mfaSince?: number;
   request: Request;
   /** From `--region` or the label. The user's own variables are not in it. */
   region?: string;

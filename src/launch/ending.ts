@@ -1,3 +1,4 @@
+import { quote } from 'shlex';
 import { Failure } from '../system/errors.js';
 
 /** How a command ended, and so how awsenv ends. */
@@ -19,14 +20,17 @@ export function endingOf(
 
 export function cannotRun(program: string, code: string | undefined): Failure {
   return code === 'ENOENT' || program === ''
-    ? new Failure(
-        `cannot run ${program}: command not found`,
-        'It runs with no shell, so aliases, functions and pipes need sh -c.',
-        NOT_FOUND,
-      )
+    ? new Failure(`cannot run ${program}: command not found`, notFoundHint(program), NOT_FOUND)
     : new Failure(
         `cannot run ${program}: ${code === 'EACCES' ? 'permission denied' : code}`,
         'Check that it is an executable file.',
         CANNOT_EXECUTE,
       );
+}
+
+function notFoundHint(program: string): string {
+  if (/^\w+=/.test(program)) return 'To set a variable, put env in front:  awsenv LABEL -- env NAME=VALUE COMMAND';
+  if (/[\s|;&<>]/.test(program))
+    return `It runs with no shell. For a whole line:  awsenv LABEL -- sh -c ${quote(program)}`;
+  return `It runs with no shell. For an alias or a function:  awsenv LABEL -- $SHELL -ic ${quote(program)}`;
 }

@@ -33,8 +33,8 @@ export function labelVariables(plan: Plan, identity: Variables, settings: Variab
   return {
     ...identity,
     ...settings,
-    AWSENV_LABEL: plan.label,
-    AWS_KEY_NAME: plan.label,
+    AWSENV_LABEL: plan.title,
+    AWS_KEY_NAME: plan.title,
     AWSENV_IDENTITY: identityOf(identity),
     ...recordForInnerLaunches(plan.context, settings),
   };

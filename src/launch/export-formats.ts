@@ -69,8 +69,8 @@ function renderDotenv(credentials: Credentials, plan: Plan): string[] {
   const variables = {
     ...keyVariables(credentials),
     ...exportedSettings(plan),
-    AWSENV_LABEL: plan.label,
-    AWS_KEY_NAME: plan.label,
+    AWSENV_LABEL: plan.title,
+    AWS_KEY_NAME: plan.title,
   };
   return Object.entries(variables).map(([name, value]) => {
     if (/['\p{Cc}]|\\$/u.test(value)) throw cannotHold('dotenv', name);
@@ -79,16 +79,20 @@ function renderDotenv(credentials: Credentials, plan: Plan): string[] {
 }
 
 /** In the AWS dialect, which has no quoting. `ini` would quote a token that ends in `=`. */
-function renderIni({ accessKeyId, secretAccessKey, sessionToken }: Credentials, { profile, region }: Plan): string[] {
+function renderIni(
+  { accessKeyId, secretAccessKey, sessionToken }: Credentials,
+  { profile, region, request, title }: Plan,
+): string[] {
+  const name = request.roleArn ? title : profile.name;
   const settings = defined({
     aws_access_key_id: accessKeyId,
     aws_secret_access_key: secretAccessKey,
     aws_session_token: sessionToken,
     region,
   });
-  const unfit = Object.entries({ ...settings, 'the label': profile.name }).find(([, value]) => /\p{Cc}/u.test(value));
+  const unfit = Object.entries({ ...settings, 'the label': name }).find(([, value]) => /\p{Cc}/u.test(value));
   if (unfit) throw cannotHold('ini', unfit[0]);
-  return [`[${profile.name}]`, ...Object.entries(settings).flatMap(([key, value]) => formatSetting(key, value))];
+  return [`[${name}]`, ...Object.entries(settings).flatMap(([key, value]) => formatSetting(key, value))];
 }
 
 function cannotHold(format: string, name: string): Failure {

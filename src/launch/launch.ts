@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
-import { confirmLabel } from '../credentials/confirm.js';
-import { planFor } from '../credentials/plan.js';
-import { resolveCredentials } from '../credentials/resolve.js';
+import { obtainCredentials } from '../credentials/obtain.js';
 import type { Plan, Request } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { sweepLiveFiles } from '../system/files/live-files.js';
+import { notice, stderrIsTerminal } from '../system/terminal/output.js';
+import { MINUTE } from '../system/time.js';
 import { runChild } from './child.js';
 import { inheritedDescriptors } from './descriptors.js';
 import type { Ending } from './ending.js';
@@ -29,16 +29,31 @@ export async function launch(
   inheritedDescriptors();
   if (options.exec) requireExecve();
   sweepLiveFiles(catalogue.context);
-  const plan = await planFor(catalogue, label, options.request);
-  await confirmLabel(plan, options.yes);
-  const credentials = await resolveCredentials(plan);
+  const { plan, credentials } = await obtainCredentials(catalogue, label, options.request, options.yes);
 
   const words = command.length > 0 ? command : [catalogue.context.variables.SHELL || '/bin/sh'];
-  const prepared = { catalogue, plan, credentials, refresh: options.refresh, isShell: command.length === 0 };
+  const prepared = {
+    catalogue,
+    plan,
+    credentials,
+    refresh: options.refresh,
+    isShell: command.length === 0,
+    isExec: options.exec,
+  };
   await warnOfServer(plan, command);
   if (options.exec) return withLaunch(prepared, (environment) => replaceProcess(words, environment));
   const relay = new SignalRelay();
-  return withLaunch(prepared, (environment) => runChild(words, environment, relay));
+  const ending = await withLaunch(prepared, (environment) => runChild(words, environment, relay));
+  if (ending.status && credentials.cannotCallIam && command.length > 0) await hintAtIam(plan);
+  return ending;
+}
+
+/** IAM's own answer to such a session is "invalid token", which sends people looking elsewhere. */
+async function hintAtIam({ context, label }: Plan): Promise<void> {
+  if (!stderrIsTerminal()) return;
+  const { claimMark } = await import('../system/files/marks.js');
+  if (!claimMark(context, `IAM hint ${label}`, 10 * MINUTE)) return;
+  notice(`if that command calls IAM, pass --no-session: the session of ${label} has no MFA, so IAM refuses it`);
 }
 
 export async function warnOfServer(plan: Plan, command: string[]): Promise<void> {

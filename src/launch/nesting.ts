@@ -14,6 +14,9 @@ const HOOK_VARIABLES = [
   'AWSENV_SCRIPT',
 ];
 
+/** Tells the container endpoint of a `--refresh` launch from a real container's. */
+export const CONTAINER_PATH = '/awsenv';
+
 /** For each setting, what the launch set and what the user had before. */
 type Restore = Record<string, [set: string, before: string | null]>;
 
@@ -42,6 +45,9 @@ export function withoutOuterLaunch(received: Variables): Variables {
     outer.push('AWS_CREDENTIAL_FILE', 'AWS_KEY_NAME');
     if (env.AWS_ACCESS_KEY_ID === keyId) outer.push(...KEY_VARIABLES);
     if (env.AWS_PROFILE === profile) outer.push('AWS_PROFILE');
+    if (env.AWS_CONTAINER_CREDENTIALS_FULL_URI?.endsWith(CONTAINER_PATH)) {
+      outer.push('AWS_CONTAINER_CREDENTIALS_FULL_URI', 'AWS_CONTAINER_AUTHORIZATION_TOKEN');
+    }
   }
   for (const name of outer) delete env[name];
   return env;

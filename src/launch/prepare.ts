@@ -1,4 +1,4 @@
-import { findAccount } from '../credentials/resolve.js';
+import { findAccount } from '../credentials/pin.js';
 import type { Credentials, Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { flagOf } from '../profiles/entry.js';
@@ -21,6 +21,8 @@ export interface Launch {
   refresh: boolean;
   /** It is the user's shell, which renews at its prompt. */
   isShell?: boolean;
+  /** awsenv becomes the command, and so can serve it nothing. */
+  isExec?: boolean;
 }
 
 /** How the label's identity and settings reach the command. */
@@ -41,7 +43,9 @@ export async function withLaunch<T>(launch: Launch, run: (environment: Variables
   let delivery: Delivery | undefined;
   try {
     createPrivateFile(legacyFile, legacyFileContent(credentials));
-    delivery = isRenewing ? (await import('./refresh.js')).deliverByRenewal(launch, record) : await deliverKeys(launch);
+    delivery = isRenewing
+      ? await (await import('./refresh.js')).deliverByRenewal(launch, record)
+      : await deliverKeys(launch);
     const [AWSENV_NODE, AWSENV_SCRIPT] = ownCommand(context);
     const { SHELLSTACK } = context.variables;
     return await run(
@@ -49,9 +53,9 @@ export async function withLaunch<T>(launch: Launch, run: (environment: Variables
         ...delivery.variables,
         ...colorVariable(plan),
         AWS_CREDENTIAL_FILE: legacyFile,
-        SHELLSTACK: `${SHELLSTACK ? `${SHELLSTACK} ` : ''}aws:${plan.label}`,
+        SHELLSTACK: `${SHELLSTACK ? `${SHELLSTACK} ` : ''}aws:${plan.title}`,
         AWSENV_LAUNCH: encodeRecord(record),
-        AWSENV_LAUNCHED: plan.label,
+        AWSENV_LAUNCHED: plan.title,
         AWSENV_NODE,
         AWSENV_SCRIPT,
       }),

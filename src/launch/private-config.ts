@@ -5,13 +5,14 @@ import { formatHeader, type SectionKind } from '../profiles/formats/aws-file.js'
 import { formatSetting } from '../profiles/formats/aws-ini.js';
 import { sourceKindOf } from '../profiles/profile.js';
 import { isIdentitySetting, KEY_ID, kindOf, rowOf } from '../profiles/settings.js';
-import type { Context } from '../system/context.js';
-import { ownCommand } from '../system/installation.js';
+import { ownCommand, plainKeyCommand } from '../system/installation.js';
 import { joinWords } from '../system/processes/words.js';
 import { clientSettings, mayBeSecret } from './client-settings.js';
 import { lendConfig, type LentConfig } from './lasting-files.js';
 
 const KINDS: SectionKind[] = ['profile', 'sso-session', 'services'];
+/** These commands may hold a secret, such as a device's seed, and no AWS client runs them. */
+const RUN_BY_AWSENV = ['mfa_process', 'web_identity_token_process'];
 
 /**
  * A copy of the config in which each of `profiles` has these settings, and the rest is as it was. It is written out
@@ -47,7 +48,8 @@ export function lendLabelAsDefault(catalogue: Catalogue, plan: Plan): LentConfig
 
 /** The label's client settings, and a credential_process that leads back to awsenv. */
 export function renewingProfile(plan: Plan, recordFile: string): Settings {
-  return clientSettings(plan).set('credential_process', callBack(plan.context, ['--credentials', recordFile]));
+  const value = joinWords([...ownCommand(plan.context), '--credentials', recordFile]);
+  return clientSettings(plan).set('credential_process', { file: '', value });
 }
 
 /** The copy outlasts the launch, so a profile whose keys stand in the config gets them through awsenv. */
@@ -55,18 +57,15 @@ function withoutKeys(catalogue: Catalogue, name: string, settings: Settings): Se
   if (!settings.has(KEY_ID)) return settings;
   const profile = catalogue.inAwsFiles(name);
   if (!profile.keysAreInConfig || !['keys', 'role'].includes(sourceKindOf(profile) ?? '')) return settings;
-  const command = callBack(catalogue.context, ['export', `/${name}`, '-F', 'process', '--no-session', '--yes']);
+  const command = { file: '', value: plainKeyCommand(catalogue.context, `/${name}`) };
   return pickSettings(settings, (key) => kindOf(key) !== 'source').set('credential_process', command);
 }
 
-function callBack(context: Context, words: string[]): Setting {
-  return { file: '', value: joinWords([...ownCommand(context), ...words]) };
-}
-
 function formatSection(header: string, settings: Settings): string {
-  // The command of mfa_process may hold the device's seed, and no AWS client runs it.
   const isCopied = (key: string, { value }: Setting) =>
-    kindOf(key) !== 'key' && key !== 'mfa_process' && (rowOf(key)?.isSecret === true || !mayBeSecret(key, value));
+    kindOf(key) !== 'key' &&
+    !RUN_BY_AWSENV.includes(key) &&
+    (rowOf(key)?.isSecret === true || !mayBeSecret(key, value));
   const lines = [...pickSettings(settings, isCopied)].flatMap(([key, { value }]) => formatSetting(key, value));
   return [header, ...lines, ''].join('\n');
 }

@@ -5,13 +5,14 @@ import { isIdentityVariable, PROFILE_VARIABLES } from '../credentials/identity-v
 import type { Credentials, Plan, Request } from '../credentials/types.js';
 import { fingerprint } from '../profiles/entry.js';
 import { KEY_ID } from '../profiles/settings.js';
-import { pickVariables, type Context, type Variables } from '../system/context.js';
+import { pickVariables, type Asking, type Context, type Variables } from '../system/context.js';
 import { digest } from '../system/digest.js';
 import { attempt, Failure } from '../system/errors.js';
 import { readJsonIfWhole, readText } from '../system/files/read.js';
 import { inRuntimeFolder } from '../system/files/runtime-folder.js';
 import { parseJsonObject } from '../system/files/text.js';
 import { replaceRuntimeFile } from '../system/files/write.js';
+import { labelInForce } from './nesting.js';
 import { captureSurroundings, inSurroundings, type Surroundings } from './surroundings.js';
 
 /** What a renewal needs to ask for the same thing in the same way. It holds no secret, and travels in AWSENV_LAUNCH. */
@@ -19,6 +20,8 @@ export interface LaunchRecord {
   version: 1;
   label: string;
   request: Request;
+  /** From --dialog or --no-input. */
+  dialog?: Asking['dialog'];
   /** What the launch started as. A renewal must not move it to another account. */
   planKey: string;
   account?: string;
@@ -41,7 +44,7 @@ export function recordOf(
   account: string | undefined,
 ): LaunchRecord {
   const { context, label, steps } = plan;
-  const { region, duration, noSession, noCache } = plan.request;
+  const { region, duration, noSession, noCache, roleArn, policyArns } = plan.request;
   const [root] = steps;
   const isKept = (name: string) =>
     isConnectionVariable(name) ||
@@ -50,11 +53,12 @@ export function recordOf(
   return {
     version: 1,
     label,
-    request: { region, duration, noSession, noCache },
+    request: { region, duration, noSession, noCache, roleArn, policyArns },
+    dialog: context.asking.dialog === 'fallback' ? undefined : context.asking.dialog,
     planKey: cacheKey(plan),
     account,
     keyId: root?.kind === 'keys' ? root.id.fingerprint : sessionToken ? undefined : fingerprint(KEY_ID, accessKeyId),
-    helperVariables: root?.kind === 'process' ? root.inputs.variables : undefined,
+    helperVariables: root && 'inputs' in root ? root.inputs.variables : undefined,
     containerToken: root?.kind === 'machine' ? keepContainerToken(context) : undefined,
     folder: context.folder,
     surroundings: captureSurroundings(context),
@@ -76,6 +80,15 @@ export function readLaunchRecord(reference = ''): LaunchRecord {
   throw new Failure('the launch that started this program has left no record', 'Start it again with awsenv LABEL.');
 }
 
+/** What the launch or `export` in force asked for, as far as that chooses the identity. */
+export function requestInForce(context: Context): ({ label: string } & Request) | undefined {
+  const label = labelInForce(context);
+  if (label === undefined) return undefined;
+  const { AWSENV_LAUNCH, AWSENV_LAUNCHED } = context.received;
+  const record = AWSENV_LAUNCHED === label ? attempt(() => readLaunchRecord(AWSENV_LAUNCH)) : undefined;
+  return { label: record?.label ?? label, roleArn: record?.request.roleArn, policyArns: record?.request.policyArns };
+}
+
 /** The context of the launch, rebuilt from that of the program which asks for a renewal. */
 export function contextOfLaunch(caller: Context, record: LaunchRecord): Context {
   const token = record.containerToken && attempt(() => readText(record.containerToken ?? ''));
@@ -85,7 +98,8 @@ export function contextOfLaunch(caller: Context, record: LaunchRecord): Context 
     ...(token && { [TOKEN_VARIABLE]: token }),
   };
   const folder = [record.folder, caller.folder].find((one) => one && existsSync(one));
-  return inSurroundings({ ...caller, variables, folder }, record.surroundings);
+  const asking = { ...caller.asking, dialog: caller.asking.dialog ?? record.dialog };
+  return inSurroundings({ ...caller, variables, folder, asking }, record.surroundings);
 }
 
 function isConnectionVariable(name: string): boolean {

@@ -2,6 +2,8 @@ import type { Plan } from '../credentials/types.js';
 import { readAwsFiles } from '../profiles/places/config-and-credentials.js';
 import { attempt, describeOrigin, failureAt } from '../system/errors.js';
 import { say } from '../system/terminal/output.js';
+import { serveCredentials } from './container-endpoint.js';
+import { CredentialKeeper } from './credential-keeper.js';
 import { labelVariables } from './environment.js';
 import { keepFile, lendConfig } from './lasting-files.js';
 import type { Delivery, Launch } from './prepare.js';
@@ -11,11 +13,13 @@ import { settingVariables } from './setting-variables.js';
 
 const PROFILE = 'awsenv-refresh';
 
-/** `--refresh`: no keys, but a profile whose credential_process leads back to awsenv. */
-export function deliverByRenewal({ catalogue, plan }: Launch, record: LaunchRecord): Delivery {
+/** `--refresh`: no keys, but a profile whose credential_process leads back to awsenv, and a container endpoint. */
+export async function deliverByRenewal(launch: Launch, record: LaunchRecord): Promise<Delivery> {
+  const { catalogue, plan } = launch;
   const { context } = plan;
   refuseEnvironmentKeys(plan);
-  const settings = renewingProfile(plan, keepFile(context, 'launch', JSON.stringify(record)));
+  const recordFile = keepFile(context, 'launch', JSON.stringify(record));
+  const settings = renewingProfile(plan, recordFile);
   // `aws configure` saves keys under this name in the user's own file, where they would outrank the label. So launches
   // that run together have different names, and none has a name that the user's files know.
   const nameOf = (slot: number) => (slot === 1 ? PROFILE : `${PROFILE}-${slot}`);
@@ -38,7 +42,12 @@ export function deliverByRenewal({ catalogue, plan }: Launch, record: LaunchReco
       AWS_EC2_METADATA_DISABLED: 'true',
     },
   );
+  const keeper = launch.isExec ? undefined : new CredentialKeeper(context, recordFile, launch.credentials);
+  // Where nothing may listen, the programs that know a credential_process are still served.
+  const endpoint = keeper && (await serveCredentials(keeper).catch(() => undefined));
   const end = () => {
+    keeper?.stop();
+    endpoint?.close();
     const saved = attempt(() => readAwsFiles(context).credentials.entry(name));
     if (saved)
       say(
@@ -46,7 +55,7 @@ export function deliverByRenewal({ catalogue, plan }: Launch, record: LaunchReco
       );
     config.giveBack();
   };
-  return { variables, end };
+  return { variables: { ...variables, ...endpoint?.variables }, end };
 }
 
 export function refuseEnvironmentKeys({ label, steps: [root] }: Plan): void {

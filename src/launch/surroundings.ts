@@ -23,7 +23,7 @@ const OPTIONAL_PATHS = [
 ];
 
 export function captureSurroundings(context: Context): Surroundings {
-  const { PATH, DBUS_SESSION_BUS_ADDRESS } = context.variables;
+  const { PATH, DBUS_SESSION_BUS_ADDRESS, AWSENV_ASKPASS, BROWSER } = context.variables;
   return {
     fixed: defined({
       HOME: resolve(context.home),
@@ -31,7 +31,7 @@ export function captureSurroundings(context: Context): Surroundings {
       AWS_SHARED_CREDENTIALS_FILE: awsFilePath(context, 'credentials'),
       ...Object.fromEntries(OPTIONAL_PATHS.map((name) => [name, pathFromVariable(context, name)])),
     }),
-    fallback: defined({ PATH, DBUS_SESSION_BUS_ADDRESS }),
+    fallback: defined({ PATH, DBUS_SESSION_BUS_ADDRESS, AWSENV_ASKPASS, BROWSER }),
   };
 }
 

@@ -1,5 +1,7 @@
 import { execa } from 'execa';
+import { quote } from 'shlex';
 import type { Plan } from '../credentials/types.js';
+import { launchLine } from '../system/command-words.js';
 import { printable, printToStderr, say } from '../system/terminal/output.js';
 import { SECOND } from '../system/time.js';
 
@@ -32,5 +34,5 @@ export async function warnOfTmuxServer(plan: Plan, [program = '', ...words]: str
   say(
     `warning: a tmux server is running already, and what it starts will be in that server's account, not in ${plan.label}`,
   );
-  printToStderr(`  Put awsenv inside:  tmux new 'awsenv ${printable(plan.label)} -- COMMAND'\n`);
+  printToStderr(`  Put awsenv inside:  tmux new ${printable(quote(`${launchLine(plan.label)} -- COMMAND`))}\n`);
 }

@@ -1,3 +1,4 @@
+import { quote } from 'shlex';
 import type { Signer } from '../aws/client.js';
 import { connectionFor } from '../aws/connection.js';
 import { partitionOfRegion } from '../aws/partitions.js';
@@ -5,11 +6,12 @@ import { planFor } from '../credentials/plan.js';
 import { resolveCredentials } from '../credentials/resolve.js';
 import type { Request } from '../credentials/types.js';
 import { labelInForce } from '../launch/nesting.js';
+import { requestInForce } from '../launch/record.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { isFormerDefault } from '../profiles/default-profile.js';
 import { fingerprint, valueOf } from '../profiles/entry.js';
 import { listProfiles } from '../profiles/listing.js';
-import { accountOf, sourceKindOf, type Profile } from '../profiles/profile.js';
+import { accountInArn, accountOf, sourceKindOf, type Profile } from '../profiles/profile.js';
 import { KEY_ID } from '../profiles/settings.js';
 import type { Context } from '../system/context.js';
 import { Failure } from '../system/errors.js';
@@ -109,8 +111,9 @@ async function labelWithKey(catalogue: Catalogue, id: string): Promise<string | 
 /** Asks STS about the credentials in force, and gives their ARN. */
 export async function verifyCurrent(catalogue: Catalogue, current: Current, request: Request): Promise<string> {
   const { getCallerIdentity } = await import('../aws/sts.js');
-  const name = current.profile ?? current.label;
-  const plan = name === undefined ? undefined : await planFor(catalogue, name, request);
+  const inForce = requestInForce(catalogue.context);
+  const name = inForce?.label ?? current.profile ?? current.label;
+  const plan = name === undefined ? undefined : await planFor(catalogue, name, { ...request, ...inForce });
   const signer = current.keys ?? (plan && (await resolveCredentials(plan)));
   if (!signer) throw new Failure(`there are no credentials to verify: ${current.why}`, 'awsenv list shows the labels.');
 
@@ -119,7 +122,7 @@ export async function verifyCurrent(catalogue: Catalogue, current: Current, requ
     context.variables.AWS_REGION || context.variables.AWS_DEFAULT_REGION || partitionOfRegion().defaultRegion;
   const connection = plan?.connection ?? connectionFor(context, new Map(), catalogue.aws.config, region);
   const { account, arn } = await getCallerIdentity(connection, signer);
-  const expected = plan && (plan.pin?.value ?? accountOf(plan.profile));
+  const expected = plan && (accountInArn(inForce?.roleArn) ?? plan.pin?.value ?? accountOf(plan.profile));
   if (!expected || expected === account) return arn;
-  throw new Failure(`${name} is account ${expected}, but STS says ${arn}`, `Run awsenv doctor ${name}.`);
+  throw new Failure(`${name} is account ${expected}, but STS says ${arn}`, `Run awsenv doctor ${quote(name ?? '')}`);
 }

@@ -1,9 +1,11 @@
 import { quote } from 'shlex';
-import type { Context } from '../system/context.js';
+import { withDialog, type Context } from '../system/context.js';
 import { isReadableByOthers } from '../system/files/read.js';
+import { findProgram } from '../system/processes/programs.js';
 import { notice } from '../system/terminal/output.js';
-import { exportedLabel, isFormerDefault, sectionsAfterUse, useIn } from './default-profile.js';
-import { valueOf, type Setting } from './entry.js';
+import { exportedLabel, sectionsAfterUse, storedNameOf, useIn } from './default-profile.js';
+import { flagOf, valueOf, type Setting } from './entry.js';
+import { withIncluded, withoutGranted } from './peer-settings.js';
 import { bashPlaces } from './places/bash-profiles.js';
 import { readAwsFiles, type AwsFiles } from './places/config-and-credentials.js';
 import { credentialsFolderPlaces, encryptedCredentialsPlaces } from './places/credential-files.js';
@@ -11,7 +13,7 @@ import { Keychain } from './places/keychain.js';
 import type { Place } from './places/place.js';
 import { secretsPlaces } from './places/secrets.js';
 import { yamlPlaces } from './places/yaml.js';
-import { buildProfile, sourceKindOf, type Profile, type ProfileParts } from './profile.js';
+import { buildProfile, roleWithoutSource, sourceKindOf, type Profile, type ProfileParts } from './profile.js';
 import { refuseSlippedHeader } from './slips.js';
 
 /** Lowest priority first. The two AWS files outrank them all. A new place is one file and one line here. */
@@ -27,6 +29,8 @@ const PLACES: ((context: Context) => Place | Place[])[] = [
 /** Finds the profile for a label, wherever its keys are. */
 export class Catalogue {
   private found?: Place[];
+  private inWindows?: Catalogue;
+  private readonly programs = new Map<string, boolean>();
 
   constructor(
     readonly context: Context,
@@ -37,6 +41,24 @@ export class Catalogue {
   /** The same labels, for looking only: this one answers from memory or fails, and never opens a sealed place. */
   sealed(): Catalogue {
     return Object.assign(new Catalogue(this.context, this.aws, false), { found: this.found });
+  }
+
+  /** The catalogue whose places ask in a window, if the label or one of its sources has `awsenv_dialog`. */
+  askingAs(label: string): Catalogue {
+    if (!/awsenv_dialog/i.test(this.aws.config.text) && !/awsenv_dialog/i.test(this.aws.credentials.text)) return this;
+    const names = new Set([(label === 'default' && this.defaultTarget()) || label]);
+    for (const name of names) {
+      const { settings } = this.inAwsFiles(name);
+      const wanted = flagOf(settings, 'awsenv_dialog');
+      if (wanted !== undefined) return wanted ? this.withDialog() : this;
+      names.add(valueOf(settings, 'source_profile') ?? name.slice(name.indexOf('/') + 1));
+    }
+    return this;
+  }
+
+  withDialog(): Catalogue {
+    if (this.context.asking.dialog) return this;
+    return (this.inWindows ??= new Catalogue(withDialog(this.context, 'fallback'), this.aws, this.mayOpen));
   }
 
   /** Highest priority first. */
@@ -65,7 +87,9 @@ export class Catalogue {
   /** The label that `[default]` stands for after `awsenv use`, unless keys added since outrank it. */
   defaultTarget(): string | undefined {
     const use = useIn(this.aws.config);
-    return use && sourceKindOf(this.inAwsFiles('default')) === 'process' ? use.label : undefined;
+    const profile = use && this.inAwsFiles('default');
+    const isInForce = profile && sourceKindOf(profile) === 'process' && !placeExportedBy(profile);
+    return isInForce ? use.label : undefined;
   }
 
   /** The `[default]` that the user wrote, under whatever name it is kept now. */
@@ -79,7 +103,13 @@ export class Catalogue {
   }
 
   awsParts(name: string): ProfileParts {
-    return sectionsAfterUse(this.context, this.aws, name);
+    const parts = withIncluded(name, (one) => sectionsAfterUse(this.context, this.aws, one));
+    return withoutGranted(parts, (program) => this.isInstalled(program));
+  }
+
+  private isInstalled(program: string): boolean {
+    if (!this.programs.has(program)) this.programs.set(program, findProgram(this.context, program) !== undefined);
+    return this.programs.get(program) === true;
   }
 
   private ownDefaultName(): string {
@@ -90,6 +120,14 @@ export class Catalogue {
     const slash = label.indexOf('/');
     const own = this.declared(label);
     if (own && isComplete(own)) return own;
+    const home = own && placeExportedBy(own);
+    if (home)
+      return (
+        (await this.inPlaces(
+          label,
+          this.places.filter(({ prefix }) => prefix === home),
+        )) ?? own
+      );
     if (slash < 0) return (await this.inPlaces(label, this.places)) ?? own;
 
     // Any profile of this very name comes first, but a place is not unlocked on the mere chance of one.
@@ -97,7 +135,7 @@ export class Catalogue {
     const named = this.places.filter((place) => place.prefix === prefix);
     const isQualified = prefix === '' || named.length > 0;
     const literal = await this.inPlaces(label, isQualified ? await this.placesShowing(label) : this.places);
-    return literal ?? own ?? (prefix === '' ? this.declared(name) : this.inPlaces(name, named));
+    return literal ?? own ?? (prefix === '' ? this.declared(name) : this.inPlaces(name, named, true));
   }
 
   private async placesShowing(name: string): Promise<Place[]> {
@@ -112,15 +150,14 @@ export class Catalogue {
     return (parts.config ?? parts.credentials) && buildProfile(name, parts);
   }
 
-  private async inPlaces(name: string, places: Place[]): Promise<Profile | undefined> {
-    const storedName = isFormerDefault(name) ? 'default' : name;
+  private async inPlaces(name: string, places: Place[], isNamed = false): Promise<Profile | undefined> {
     for (const place of places) {
-      const entry = await place.find(storedName, this.mayOpen);
+      const entry = await place.find(storedNameOf(name), this.mayOpen);
       if (entry?.problem) throw entry.problem;
       if (!entry) continue;
       const parts = this.awsParts(name === 'default' ? this.ownDefaultName() : name);
       if (parts.config?.problem) throw parts.config.problem;
-      return buildProfile(name, { ...parts, elsewhere: { prefix: place.prefix, entry } });
+      return buildProfile(name, { ...parts, elsewhere: { prefix: place.prefix, entry, isNamed } });
     }
     return undefined;
   }
@@ -140,6 +177,14 @@ export function isComplete(profile: Profile): boolean {
   if (kind === 'role' && valueOf(profile.settings, 'source_profile') === profile.name) {
     return profile.keys !== undefined;
   }
-  if (kind === 'process') return exportedLabel(valueOf(profile.settings, 'credential_process')) !== profile.name;
-  return kind !== undefined;
+  if (kind === 'role') return profile.keys !== undefined || !roleWithoutSource(profile.settings);
+  if (kind !== 'process') return kind !== undefined;
+  return exportedLabel(valueOf(profile.settings, 'credential_process')) !== profile.name && !placeExportedBy(profile);
+}
+
+/** The place that `import --from credentials` has moved a profile's key to, leaving a line that fetches it from there. */
+export function placeExportedBy(profile: Profile): string | undefined {
+  const command = sourceKindOf(profile) === 'process' ? valueOf(profile.settings, 'credential_process') : undefined;
+  const [prefix, name] = (command?.includes(' --no-session') && exportedLabel(command)?.split(/\/(.*)/s)) || [];
+  return (name === storedNameOf(profile.name) && prefix) || undefined;
 }

@@ -66,3 +66,8 @@ export function sectionsAfterUse(context: Context, { config, credentials }: AwsF
   const isHalfMoved = isFormerDefault(name) && !hasOwnSource && useIn(config)?.former === name;
   return isHalfMoved ? { ...parts, credentials: credentials.entry('default') } : parts;
 }
+
+/** `use` renames a default only in the two AWS files. */
+export function storedNameOf(name: string): string {
+  return isFormerDefault(name) ? 'default' : name;
+}

@@ -1,5 +1,8 @@
+import type { Context } from '../system/context.js';
 import { digest } from '../system/digest.js';
 import { failureAt, type Failure, type Origin } from '../system/errors.js';
+import { expandPath } from '../system/files/paths.js';
+import { looksLikeSecret } from '../system/secrets.js';
 import { KEY_ID, rowOf, SECRET_KEY } from './settings.js';
 
 export interface Setting extends Origin {
@@ -77,4 +80,12 @@ export function pickSettings(
 export function blockOf({ value }: Setting): Map<string, string> {
   const lines = value.startsWith('\n') ? value.matchAll(/^([^=\n]+)=(.*)/gm) : [];
   return new Map([...lines].map(([, key = '', text = '']) => [key.trim(), text.trim()]));
+}
+
+/** A setting that names a file. Messages show the path, so one that was a secret goes no further. */
+export function pathIn(context: Context, settings: Settings, key: string): string | undefined {
+  const setting = settingOf(settings, key);
+  if (!setting) return undefined;
+  if (!looksLikeSecret(setting.value)) return expandPath(context, setting.value);
+  throw failureAt(setting, `${key} is not the path of a file`, 'It looks like a secret. Write the path instead.');
 }

@@ -12,19 +12,26 @@ export const FIRST_LABEL_HINT = [
   'Profiles in ~/.aws/config and ~/.aws/credentials are labels as they stand.',
 ].join('\n');
 
+export class UnknownLabel extends Failure {}
+
+/** `doctor` may explain thousands of labels, so the names are listed once, and only the first few get a suggestion. */
+const knownNames = new WeakMap<Catalogue, { names: Promise<string[]>; suggestionsLeft: number }>();
+
 /** Says why a label may be missing: a slip in a header, or a name that is close. */
 export async function explainMissingLabel(catalogue: Catalogue, label: string, message: string): Promise<Failure> {
-  const names = await labelNames(catalogue, true);
-  const near = nearNames(label, names);
+  const known = knownNames.get(catalogue) ?? { names: labelNames(catalogue, true), suggestionsLeft: MOST_LABELS_SHOWN };
+  knownNames.set(catalogue, known);
+  const names = await known.names;
+  const near = known.suggestionsLeft-- > 0 ? nearNames(label, names) : [];
   const more = names.length > MOST_LABELS_SHOWN ? `, and ${names.length - MOST_LABELS_SHOWN} more (awsenv list)` : '';
   const list = `Labels: ${names.slice(0, MOST_LABELS_SHOWN).join(', ')}${more}`;
-  return new Failure(
+  return new UnknownLabel(
     near.length > 0 ? `${message}: did you mean ${near.join(' or ')}?` : message,
     [...describeSlips(catalogue.aws, label), names.length > 0 ? list : FIRST_LABEL_HINT].join('\n'),
   );
 }
 
-function nearNames(label: string, names: string[]): string[] {
+export function nearNames(label: string, names: string[]): string[] {
   const typed = label.slice(label.lastIndexOf('/') + 1).toLowerCase();
   const letters = (text: string) => [...text].sort().join('');
   const scored = names.map((name) => {

@@ -14,18 +14,23 @@ export interface Profile extends Origin {
   keys?: Settings;
   /** Keys in the config file rank below `aws login` and credential_process. */
   keysAreInConfig: boolean;
+  /** As in aws-vault: its role names no source, and is assumed with the key that is stored under its name. */
+  hasImpliedSource?: boolean;
 }
 
 export interface ProfileParts {
   config?: Entry;
   credentials?: Entry;
-  elsewhere?: { prefix: string; entry: Entry };
+  /** `isNamed` says that the label had the place's prefix. */
+  elsewhere?: { prefix: string; entry: Entry; isNamed?: boolean };
 }
 
 export type SourceKind = 'role' | 'web-identity' | 'sso' | 'keys' | 'login' | 'process';
 
 export function buildProfile(name: string, { config, credentials, elsewhere }: ProfileParts): Profile {
   const fromAws = new Map([...(config?.settings ?? []), ...(credentials?.settings ?? [])]);
+  const role = elsewhere && !elsewhere.isNamed ? roleWithoutSource(fromAws) : undefined;
+  if (role) fromAws.set('source_profile', { ...role, value: name });
   // A label found in another place is that place's identity. Only a role on the label's own keys still applies.
   if (elsewhere && valueOf(fromAws, 'source_profile') !== name) {
     for (const key of fromAws.keys()) if (kindOf(key) === 'source') fromAws.delete(key);
@@ -47,14 +52,20 @@ export function buildProfile(name: string, { config, credentials, elsewhere }: P
     settings,
     keys: holder?.settings,
     keysAreInConfig: holder !== undefined && holder === config,
+    hasImpliedSource: role !== undefined,
   };
+}
+
+export function roleWithoutSource(settings: Settings): Setting | undefined {
+  const sources = ['source_profile', 'credential_source', 'web_identity_token_file', 'web_identity_token_process'];
+  return sources.some((key) => settingOf(settings, key)) ? undefined : settingOf(settings, 'role_arn');
 }
 
 /** The AWS CLI's order. As the source of another role, a profile with keys has its own role passed over. */
 export function sourceKindOf(profile: Profile, isSource = false): SourceKind | undefined {
   const has = (key: string) => settingOf(profile.settings, key) !== undefined;
-  if (has('web_identity_token_file')) return 'web-identity';
-  if (has('role_arn') && !(isSource && profile.keys)) return 'role';
+  if (has('web_identity_token_file') || has('web_identity_token_process')) return 'web-identity';
+  if (has('role_arn') && !(isSource && profile.keys && !profile.hasImpliedSource)) return 'role';
   if (has('sso_account_id') || has('sso_role_name')) return 'sso';
   if (profile.keys && !profile.keysAreInConfig && !haveEnded(profile.keys)) return 'keys';
   if (has('login_session')) return 'login';

@@ -1,13 +1,15 @@
 import { quote } from 'shlex';
-import { isRefusal, Refusal } from '../aws/client.js';
 import type { Connection } from '../aws/connection.js';
+import { isRefusal, isThrottled, outlastThrottling, Refusal } from '../aws/refusal.js';
 import type { Context } from '../system/context.js';
 import { AnswerNeeded, Failure } from '../system/errors.js';
 import { withLock } from '../system/files/lock.js';
 import { readJsonIfWhole } from '../system/files/read.js';
 import { replaceToken, withTokenFile } from '../system/files/token-file.js';
+import { hasBrowser, type Browser } from '../system/processes/browser.js';
+import { showWindow } from '../system/terminal/dialog.js';
 import { debug } from '../system/terminal/output.js';
-import { canAsk, takeTurn } from '../system/terminal/terminal.js';
+import { asksInWindow, canUseTerminal, takeTurn } from '../system/terminal/terminal.js';
 import { MINUTE } from '../system/time.js';
 import { Oidc } from './oidc.js';
 import { tokenName, type Portal } from './portal.js';
@@ -15,6 +17,8 @@ import { signIn } from './sign-in.js';
 import { canRefresh, formatToken, readToken, tokenFile, type Token } from './token-cache.js';
 
 const REFRESH_MARGIN = 5 * MINUTE;
+/** How long a sign-in page may stay unanswered where nobody can press Ctrl-C. */
+const UNATTENDED_PATIENCE = 2 * MINUTE;
 
 export interface Access {
   context: Context;
@@ -22,6 +26,8 @@ export interface Access {
   connection: Connection;
   /** What to type after `awsenv login`. */
   loginName: string;
+  /** From `awsenv_browser`. */
+  browser?: Browser;
 }
 
 /** Runs work with a valid token. A token that looks valid and is refused gets one refresh or sign-in. */
@@ -48,7 +54,7 @@ export async function silentToken(access: Access, refused?: string): Promise<Tok
     try {
       await refresh(access, current);
     } catch (error) {
-      const hasEnded = error instanceof Refusal && [400, 401].includes(error.status);
+      const hasEnded = error instanceof Refusal && [400, 401].includes(error.status) && !isThrottled(error);
       if (!(error instanceof Failure) || (!hasEnded && !ifUsable(current, refused))) throw error;
       debug(error.message);
     }
@@ -66,10 +72,8 @@ function refresh(
 ): Promise<void> {
   const file = tokenFile(context, portal);
   return replaceToken(file, async () => {
-    const token = await new Oidc(portal, connection).createToken(registration, {
-      grantType: 'refresh_token',
-      refreshToken,
-    });
+    const grant = { grantType: 'refresh_token', refreshToken };
+    const token = await outlastThrottling(3, () => new Oidc(portal, connection).createToken(registration, grant));
     return formatToken(portal, { ...token, signIn }, readJsonIfWhole(file));
   });
 }
@@ -82,13 +86,17 @@ async function obtainToken(access: Access, refused?: string): Promise<Token> {
   const name = tokenName(portal);
   const token = await silentToken(access, refused);
   if (token) return token;
-  if (!canAsk(context)) {
-    const state = readToken(context, portal) ? `the sign-in to ${name} has expired` : `not signed in to ${name}`;
-    throw new AnswerNeeded(state, `Run awsenv login ${quote(loginName)}`);
+  const need = readToken(context, portal) ? `the sign-in to ${name} has expired` : `not signed in to ${name}`;
+  const isUnattended = !canUseTerminal(context);
+  if (isUnattended && !(asksInWindow(context) && hasBrowser(access))) {
+    throw new AnswerNeeded(need, `Run awsenv login ${quote(loginName)}`);
   }
-
+  const start = () =>
+    isUnattended
+      ? showWindow(context, `sign-in ${name}`, need, () => signIn(access, { patience: UNATTENDED_PATIENCE }))
+      : signIn(access);
   // Another launch may have signed in while this one waited for the lock.
-  const signInOnce = () => ifUsable(readToken(context, portal), refused) ?? takeTurn(() => signIn(access));
+  const signInOnce = () => ifUsable(readToken(context, portal), refused) ?? takeTurn(start);
   const key = `sign-in ${name} ${refused}`;
   const pending = signIns.get(key) ?? withLock(context, `sign-in ${tokenFile(context, portal)}`, signInOnce);
   signIns.set(key, pending);

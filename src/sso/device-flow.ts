@@ -1,9 +1,10 @@
-import { incompleteReply, isRefusal } from '../aws/client.js';
-import type { Context } from '../system/context.js';
+import { incompleteReply } from '../aws/client.js';
+import { isRefusal } from '../aws/refusal.js';
 import { Failure } from '../system/errors.js';
 import { openBrowser } from '../system/processes/browser.js';
 import { instruct } from '../system/terminal/terminal.js';
 import { SECOND, sleep } from '../system/time.js';
+import type { Access } from './access.js';
 import type { Oidc } from './oidc.js';
 import { tokenName } from './portal.js';
 import type { Token } from './token-cache.js';
@@ -12,7 +13,12 @@ const GRANT_TYPE = 'urn:ietf:params:oauth:grant-type:device_code';
 const SLOW_DOWN_SECONDS = 5;
 
 /** Signs in through a browser on any machine, with a code that the user compares. */
-export async function signInByDeviceCode(context: Context, oidc: Oidc, opensBrowser: boolean): Promise<Token> {
+export async function signInByDeviceCode(
+  access: Access,
+  oidc: Oidc,
+  opensBrowser: boolean,
+  patience: number,
+): Promise<Token> {
   const registration = await oidc.register();
   const started = await oidc.startDeviceAuthorization(registration);
   const { deviceCode, userCode, expiresIn = 600 } = started;
@@ -20,7 +26,7 @@ export async function signInByDeviceCode(context: Context, oidc: Oidc, opensBrow
   if (!deviceCode || !userCode || !url || !/^https?:\/\//.test(url)) throw incompleteReply('start the sign-in');
 
   instruct(
-    context,
+    access.context,
     `To sign in to ${tokenName(oidc.portal)}, open`,
     '',
     url,
@@ -30,9 +36,9 @@ export async function signInByDeviceCode(context: Context, oidc: Oidc, opensBrow
     userCode,
     '',
   );
-  if (opensBrowser) await openBrowser(context, url);
+  if (opensBrowser) await openBrowser(access, url);
 
-  const deadline = Date.now() + expiresIn * SECOND;
+  const deadline = Date.now() + Math.min(expiresIn * SECOND, patience);
   for (let interval = started.interval ?? 5; Date.now() < deadline; await sleep(interval * SECOND)) {
     try {
       return await oidc.createToken(registration, { grantType: GRANT_TYPE, deviceCode });

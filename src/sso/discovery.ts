@@ -1,8 +1,7 @@
 import pMap from 'p-map';
-import { Refusal } from '../aws/client.js';
+import { outlastThrottling } from '../aws/refusal.js';
 import { Failure } from '../system/errors.js';
 import { showProgress } from '../system/terminal/output.js';
-import { SECOND, sleep } from '../system/time.js';
 import type { Access } from './access.js';
 import { listAccountsPage, listRolesPage } from './portal-calls.js';
 
@@ -44,21 +43,9 @@ async function allPages<Page extends { nextToken?: string }>(
   do {
     if (seen.has(next)) throw new Failure('cannot list the accounts: the portal repeats a page', 'Try again later.');
     seen.add(next);
-    const page = await outlastThrottling(() => fetchPage(next));
+    const page = await outlastThrottling(MOST_BACK_OFFS, () => fetchPage(next));
     pages.push(page);
     next = page.nextToken;
   } while (next);
   return pages;
-}
-
-/** The portal's quota is for a whole organisation, so a long listing waits longer than the SDK would. */
-async function outlastThrottling<T>(call: () => Promise<T>): Promise<T> {
-  for (let backOffs = 0; ; backOffs++) {
-    try {
-      return await call();
-    } catch (error) {
-      if (!(error instanceof Refusal) || error.status !== 429 || backOffs === MOST_BACK_OFFS) throw error;
-      await sleep(Math.random() * Math.min(5 * SECOND, 250 * 2 ** backOffs));
-    }
-  }
 }

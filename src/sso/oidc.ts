@@ -10,6 +10,8 @@ type Grant = Omit<oidc.CreateTokenRequest, 'clientId' | 'clientSecret'>;
 
 /** The calls of Identity Center's OIDC service. */
 export class Oidc {
+  /** Where the last call went, which FIPS, dual-stack and endpoint settings have a say in. */
+  host = '';
   private readonly action: string;
 
   constructor(
@@ -53,7 +55,7 @@ export class Oidc {
     const { connection, action, portal } = this;
     const hint = 'Check sso_start_url and sso_region, then run awsenv login again.';
     return callAws({ connection, service: 'sso_oidc', region: portal.region, action, hint }, (options) =>
-      send(new oidc.SSOOIDCClient(options)),
+      send(new oidc.SSOOIDCClient(options)).finally(() => (this.host = options.requestHandler.lastHost)),
     );
   }
 }

@@ -1,12 +1,10 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { endpointOf } from '../aws/client.js';
-import { partitionOfRegion } from '../aws/partitions.js';
-import type { Context } from '../system/context.js';
 import { Failure } from '../system/errors.js';
 import { listenOnce, reply, type Visit } from '../system/loopback.js';
 import { openBrowser } from '../system/processes/browser.js';
 import { instruct } from '../system/terminal/terminal.js';
-import { MINUTE } from '../system/time.js';
+import type { Access } from './access.js';
 import type { Oidc } from './oidc.js';
 import { tokenName } from './portal.js';
 import type { Token } from './token-cache.js';
@@ -15,8 +13,8 @@ const CALLBACK_PATH = '/oauth/callback';
 const RETRY_HINT = 'Run awsenv login again, with --use-device-code if the browser is on another machine.';
 
 /** Signs in through this machine's browser, which comes back to a loopback port. */
-export async function signInByPkce(context: Context, oidc: Oidc): Promise<Token> {
-  const { portal, connection } = oidc;
+export async function signInByPkce(access: Access, oidc: Oidc, patience: number): Promise<Token> {
+  const { context, portal, connection } = access;
   const registration = await oidc.register({
     grantTypes: ['authorization_code', 'refresh_token'],
     // The port is left out here, and given in every later step.
@@ -25,9 +23,8 @@ export async function signInByPkce(context: Context, oidc: Oidc): Promise<Token>
   });
   const codeVerifier = randomBytes(48).toString('base64url');
   const state = randomUUID();
-  const host =
-    endpointOf(connection, 'sso_oidc') ?? `https://oidc.${portal.region}.${partitionOfRegion(portal.region).domain}`;
-  const listener = await listenOnce(CALLBACK_PATH, 10 * MINUTE);
+  const host = endpointOf(connection, 'sso_oidc') ?? `https://${oidc.host}`;
+  const listener = await listenOnce(CALLBACK_PATH, patience);
   try {
     const url = new URL('/authorize', host);
     url.search = new URLSearchParams({
@@ -46,7 +43,7 @@ export async function signInByPkce(context: Context, oidc: Oidc): Promise<Token>
       url.href,
       '',
     );
-    void openBrowser(context, url.href);
+    void openBrowser(access, url.href);
 
     const code = await acceptCallback(await listener.visit, state);
     return await oidc.createToken(registration, {
@@ -61,7 +58,7 @@ export async function signInByPkce(context: Context, oidc: Oidc): Promise<Token>
 }
 
 async function acceptCallback(visit: Visit | undefined, state: string): Promise<string> {
-  if (!visit) throw new Failure('cannot sign in: the browser did not come back within 10 minutes', RETRY_HINT);
+  if (!visit) throw new Failure('cannot sign in: the browser did not come back in time', RETRY_HINT);
   const code = visit.query.get('code');
   const isOurs = visit.query.get('state') === state;
   // Fixed plain text: nothing from the request reaches the page.

@@ -1,7 +1,10 @@
 import { isRegionName } from '../aws/partitions.js';
-import { settingOf, valueOf, type Settings } from '../profiles/entry.js';
+import { settingOf, valueOf, type Setting, type Settings } from '../profiles/entry.js';
 import type { AwsFile } from '../profiles/formats/aws-file.js';
-import { failureAt, type Origin } from '../system/errors.js';
+import { attempt, failureAt, type Origin } from '../system/errors.js';
+import { statFile } from '../system/files/read.js';
+import type { Browser } from '../system/processes/browser.js';
+import { splitWords } from '../system/processes/words.js';
 import { looksLikeSecret } from '../system/secrets.js';
 
 /** An Identity Center instance: an `[sso-session]`, or the older settings inside a profile. */
@@ -10,6 +13,8 @@ export interface Portal {
   startUrl: string;
   region: string;
   scopes: string[];
+  /** The `awsenv_browser` of its section. No cache key holds it. */
+  browser?: Setting;
 }
 
 export const DEFAULT_SCOPE = 'sso:account:access';
@@ -34,6 +39,7 @@ export function portalOfSession(config: AwsFile, session: string, profile: Setti
     session,
     ...readAddress(new Map([...profile, ...block.settings]), block),
     scopes: scopes.match(/[^\s,]+/g) ?? [],
+    browser: settingOf(block.settings, 'awsenv_browser'),
   };
 }
 
@@ -60,4 +66,13 @@ function readAddress(settings: Settings, origin: Origin): { startUrl: string; re
   if (looksLikeSecret(startUrl.value))
     throw failureAt(startUrl, 'sso_start_url is not a URL', 'Write it like https://example.awsapps.com/start.');
   return { startUrl: startUrl.value, region: region.value };
+}
+
+/** `awsenv_browser`, from a profile or else from its sso-session. */
+export function browserOf(settings: Settings, portal: Portal | undefined): Browser | undefined {
+  const setting = settingOf(settings, 'awsenv_browser') ?? portal?.browser;
+  if (!setting) return undefined;
+  const words = attempt(() => statFile(setting.value)) ? [setting.value] : splitWords(setting.value);
+  if (words?.[0]) return words;
+  throw failureAt(setting, 'awsenv_browser has an unclosed quote, or no program', 'Write it like firefox %s');
 }

@@ -59,7 +59,7 @@ export function readToken(context: Context, portal: Portal): Token | undefined {
   };
 }
 
-function isSameAddress(a: string, b: string): boolean {
+export function isSameAddress(a: string, b: string): boolean {
   const bare = (url: string) => url.split('#', 1)[0]?.replace(/\/$/, '').toLowerCase();
   return bare(a) === bare(b);
 }

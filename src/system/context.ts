@@ -5,6 +5,8 @@ export type Variables = Record<string, string>;
 /** How questions may reach the user. */
 export interface Asking {
   terminal: boolean;
+  /** `never` is from --no-input, `always` from --dialog, and `fallback` from awsenv_dialog. */
+  dialog?: 'never' | 'fallback' | 'always';
 }
 
 /** The home and the variables, which together say where every file is. */
@@ -21,6 +23,8 @@ export interface Context extends Whereabouts {
   /** The working folder. It may have been deleted. */
   folder: string | undefined;
   asking: Asking;
+  /** When this run began. An answer that the user has given since is a new one. */
+  startedAt: number;
 }
 
 export function homeOf(variables: Variables): string {
@@ -30,6 +34,14 @@ export function homeOf(variables: Variables): string {
 /** For work that runs while the terminal belongs to a command. */
 export function withoutTerminal(context: Context): Context {
   return { ...context, asking: { ...context.asking, terminal: false } };
+}
+
+export function withoutQuestions(context: Context): Context {
+  return { ...context, asking: { terminal: false, dialog: 'never' } };
+}
+
+export function withDialog(context: Context, dialog: Asking['dialog']): Context {
+  return { ...context, asking: { ...context.asking, dialog } };
 }
 
 export function defined(variables: Record<string, string | undefined>): Variables {

@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Context } from './context.js';
 import { candidatesFor } from './processes/programs.js';
+import { joinWords } from './processes/words.js';
 
 /** Folders on PATH that a tool makes for one shell or one run. */
 const PASSING_FOLDER = /fnm_multishells|yarn--|xfs-|node_modules/;
@@ -25,4 +26,9 @@ function lastingPath(context: Context, file: string, name: string): string {
   const isLink = (path: string) =>
     path !== file && !PASSING_FOLDER.test(path) && existsSync(path) && realpathSync.native(path) === file;
   return candidatesFor(context, name).find(isLink) ?? file;
+}
+
+/** The credential_process that gives an AWS client the very key that a label has. */
+export function plainKeyCommand(context: Context, uri: string): string {
+  return joinWords([...ownCommand(context), 'export', uri, '-F', 'process', '--no-session', '--yes']);
 }

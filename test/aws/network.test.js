@@ -182,3 +182,10 @@ describe('through a real proxy and real TLS', () => {
     expect(aws.callsTo('AssumeRole')[0].region).toBe(region);
   });
 });
+
+test('REQUESTS_CA_BUNDLE is the last fallback', async ({ box }) => {
+  const env = { REQUESTS_CA_BUNDLE: box.path('last.pem') };
+  expect(await box.refusal('dev', { env })).toContain('last.pem is missing');
+  box.append('.aws/config', 'ca_bundle = own.pem\n');
+  expect(await box.refusal('dev', { env })).toContain('own.pem is missing');
+});

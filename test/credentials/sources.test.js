@@ -200,6 +200,17 @@ describe('aws login', () => {
     expect(await box.keyOf('me')).toBe(key);
   });
 
+  test('a launch gets nearly the whole life, refreshed in the region of the sign-in', async ({ box, aws }) => {
+    box.append('.aws/config', `[profile me]\nlogin_session = ${SESSION_ARN}\nregion = us-east-2\n`);
+    const old = logIn(box, 600);
+    // With no endpoint set, the call ends at the stand-in as the proxy, and the notice names its host.
+    const blocked = await box.awsenv('me --region eu-west-1 --no-cache true', { env: { AWS_ENDPOINT_URL: undefined } });
+    expect(blocked).toMatchObject({ status: 0, stderr: expect.stringContaining('us-east-2.signin') });
+    expect((await box.keyOf('me')).expiresAt).toBeGreaterThan(old.expiresAt + 240_000);
+    expect((await box.awsenv('login me')).stderr).toContain('aws login --profile me');
+    expect(aws.callsTo('CreateOAuth2Token')).toHaveLength(1);
+  });
+
   test('refreshes, and stores the new refresh token privately', async ({ box, aws }) => {
     box.append('.aws/config', `[profile me]\nlogin_session = ${SESSION_ARN}\nregion = us-east-1\n`);
     const old = logIn(box, -10);

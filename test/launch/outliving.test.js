@@ -84,9 +84,10 @@ test.for([
   [DEV, 0],
   [OTHER, 1],
 ])('a key that is replaced by hand with one of %s gives status %i', async ([account, status], { box, aws }) => {
-  const go = await waitingTo(box, ['dev', '--refresh'], '"$@"');
+  // With the container endpoint to fall back on, the first call still has the launch's own credentials.
+  const go = await waitingTo(box, ['dev', '--refresh'], '"$@" && env -u AWS_CONTAINER_CREDENTIALS_FULL_URI "$@"');
   box.write('.aws/credentials', `[dev]\n${keyLines(aws.principals.addUser(account))}`);
-  expect(await go()).toMatchObject({ status, stdout: status ? '' : `${DEV}\n` });
+  expect(await go()).toMatchObject({ status, stdout: `${DEV}\n`.repeat(status ? 1 : 2) });
 });
 
 test('a helper is not run again for want of the keys that the launch took out of its environment', async ({

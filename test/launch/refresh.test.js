@@ -32,7 +32,7 @@ for (const { name, needs, loop } of CLIENTS) {
 test('the child has no keys, and no instance metadata to fall back on', async ({ box }) => {
   box.append('.aws/config', 'awsenv_refresh = true\n');
   const env = await box.environmentOf('dev', { env: { AWS_ACCESS_KEY_ID: 'stale' } });
-  expect(Object.keys(env).filter((name) => /KEY_ID|SECRET|TOKEN/.test(name))).toEqual([]);
+  expect(Object.keys(env).filter((name) => /KEY_ID|SECRET|(SESSION|SECURITY)_TOKEN/.test(name))).toEqual([]);
   expect(env).toMatchObject({
     AWS_PROFILE: 'awsenv-refresh',
     AWS_EC2_METADATA_DISABLED: 'true',

@@ -83,3 +83,21 @@ test('its output is safe to paste in public', async ({ box, aws }) => {
     expect(secrets.filter((secret) => (stdout + stderr).includes(secret))).toEqual([]);
   }
 });
+
+test('with no label it covers them all, and names a missing sign-in once', async ({ box }) => {
+  const role = `role_arn = arn:aws:iam::${OTHER}:role/r\n`;
+  const faults = [
+    ['[profile a]\nsso_session = gone\nsso_account_id = 1\nsso_role_name = r\n', 'names no [sso-session]'],
+    [`[profile b]\n${role}source_profile = gone\n`, 'source_profile names no known label'],
+    [`[profile c]\n${role}`, 'c has neither'],
+    ['[d]\nregion = us-east-1\n', 'must be written [profile d]'],
+    ['[profile e]\ncredential_process = gone\n', 'gone was not found'],
+    [`[profile f]\n${role}source_profile = prod\nawsenv_confrim = true\n`, 'did you mean awsenv_confirm'],
+  ];
+  expect(await box.ok('doctor')).toContain('No problems found');
+  rmSync(box.tokenFile());
+  box.append('.aws/config', `login_session = arn:aws:iam::${DEV}:user/me\n${faults.map(([text]) => text).join('')}`);
+  const { status, stdout } = await box.awsenv('doctor');
+  for (const [, problem] of faults) expect(stdout).toContain(problem);
+  expect([status, stdout.match(/needs a sign-in|hide the login_session/g).length]).toEqual([1, 2]);
+});

@@ -92,3 +92,32 @@ test('it outlasts a run of 429s', async ({ box, aws }) => {
     aws.calls.length <= 5 ? Promise.reject(new Refused(429, 'TooManyRequestsException')) : undefined;
   expect(await box.ok('sync')).toBe('+ production-admin\n');
 });
+
+test('letters of any script survive, or the id stands in for them', async ({ box, aws }) => {
+  const names = ['Продакшн', 'Łódź Straße', 'Zürich & Co', '本番 API'];
+  aws.sso.accounts = names.map((name, index) => account(`10000000000${index}`, name));
+  expect(await box.ok('sync')).toBe(
+    '+ api-100000000003-admin\n+ lodz-strasse-admin\n+ prodakshn-admin\n+ zurich-co-admin\n',
+  );
+});
+
+test('a template names new profiles only, and one that clients cannot read is refused', async ({ box, aws }) => {
+  expect(await box.ok('sync --name {session}/{account}.{role}')).toBe('+ corp/production.admin\n');
+  aws.sso.accounts.push(account(DEV, 'One'), account(OTHER, 'Two', ['A', 'B']));
+  box.edit('.aws/config', '[sso-session corp]\n', '$&awsenv_sync_name = {account}\n');
+  expect(await box.ok('sync')).toBe('+ one\n+ two-a\n+ two-b\n');
+  for (const name of ['{account} {role}', '{nope}', 'plain', '{id}]']) {
+    expect((await box.awsenv(['sync', '--name', name])).status).toBe(2);
+  }
+});
+
+test('where two organisations clash, neither gets the bare name', async ({ box, aws }) => {
+  box.append('.aws/config', `[sso-session side]\nsso_start_url = ${START_URL}\nsso_region = us-east-1\n`);
+  const { accessToken } = box.signIn({}, 'side');
+  aws.before.ListAccounts = ({ response }) => {
+    const isSide = response.req.headers['x-amz-sso_bearer_token'] === accessToken;
+    aws.sso.accounts = [isSide ? account(OTHER, 'Main', ['Audit']) : account(PROD, 'Main')];
+  };
+  expect(await box.ok('sync --dry-run')).toBe(`+ main-${PROD}-admin\n+ main-${OTHER}-audit\n`);
+  expect([await box.ok('sync corp'), await box.ok('sync side')]).toEqual(['+ main-admin\n', `+ main-${OTHER}-audit\n`]);
+});

@@ -4,7 +4,7 @@ import type { Context } from '../../system/context.js';
 import { print, printable, silenceNotices } from '../../system/terminal/output.js';
 import { commandOf, COMMANDS, optionsOf, SHELLS, type Command } from '../grammar.js';
 import { OPTIONS, type Option, type OptionName } from '../options.js';
-import { scan, type Scan } from '../scan.js';
+import { scan, valuesOf, type Scan } from '../scan.js';
 
 /**
  * `awsenv --complete WORD…`, the last being the one under the cursor. The first line of the answer is `words` and
@@ -17,13 +17,19 @@ export async function run(context: Context, typed: string[]): Promise<void> {
   const command = commandOf(found.name ?? 'run');
   const pending = found.written.find(({ name, value }) => value === undefined && takesValue(name));
   const wantsWord = !pending && !current.startsWith('-');
-  const startsCommand = wantsWord && command === COMMANDS.run && found.words.length === 1;
+  const startsCommand =
+    wantsWord && command === COMMANDS.run && found.words.length + valuesOf(found, 'profile').length === 1;
 
   const commandStart = found.commandStart ?? (startsCommand ? typed.length - 1 : undefined);
   if (commandStart !== undefined) return print(`command ${commandStart + 1}\n`);
   if (wantsWord && command.takes === 'file') return print('files\n');
 
-  const values = pending?.name === 'format' ? (command.formats ?? []) : [];
+  const labels = () => wordsFor(context, { ...found, name: 'run', words: [] }, COMMANDS.run, current).catch(() => []);
+  const choices = new Map([
+    ['format', command.formats],
+    ['from', ['aws-vault', 'credentials']],
+  ]);
+  const values = pending?.name === 'profile' ? await labels() : (choices.get(pending?.name ?? '') ?? []);
   const candidates = pending
     ? values
     : wantsWord

@@ -10,8 +10,9 @@ import { withoutTerminal, type Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { AnswerNeeded, attempt, Failure, reasonOf } from '../../system/errors.js';
 import { markShellWaiting } from '../../system/files/marks.js';
+import { isWindowOpen } from '../../system/terminal/dialog.js';
 import { print, report, silenceNotices } from '../../system/terminal/output.js';
-import { SECOND, within } from '../../system/time.js';
+import { describeSpan, SECOND, sleep } from '../../system/time.js';
 
 /** How long a prompt may be held up. */
 const PATIENCE = 10 * SECOND;
@@ -31,7 +32,7 @@ export async function run(context: Context, [shell, mode]: string[]): Promise<En
 
   silenceNotices();
   try {
-    printChange(context, shell, await within(PATIENCE, renew()));
+    printChange(context, shell, await Promise.race([renew(), losePatience()]));
   } catch (error) {
     const hint = error instanceof Failure && !(error instanceof AnswerNeeded) ? error.hint : undefined;
     const message = `cannot renew ${context.received.AWSENV_LAUNCHED} by itself: ${reasonOf(error)}`;
@@ -41,6 +42,12 @@ export async function run(context: Context, [shell, mode]: string[]): Promise<En
     print(attempt(() => markShellWaiting(context, digest(record))) ?? '');
     return { status: 1 };
   }
+}
+
+async function losePatience(): Promise<never> {
+  do await sleep(PATIENCE);
+  while (isWindowOpen());
+  throw new Failure(`no answer within ${describeSpan(PATIENCE)}`);
 }
 
 function printChange({ received }: Context, shell: string | undefined, credentials: Credentials): void {

@@ -1,7 +1,14 @@
 import { confirmLabel } from '../../credentials/confirm.js';
 import { planFor } from '../../credentials/plan.js';
-import { openConsole, signInLink } from '../../manage/console/link.js';
+import { portalsOf } from '../../credentials/sign-in-mark.js';
+import { requestInForce } from '../../launch/record.js';
+import { isolatedBrowser } from '../../manage/console/browsers.js';
+import { destinationOf } from '../../manage/console/destination.js';
+import { signInLink } from '../../manage/console/link.js';
+import { openConsole, swapConsoleHolder } from '../../manage/console/open.js';
 import { Catalogue } from '../../profiles/catalogue.js';
+import { flagOf } from '../../profiles/entry.js';
+import { browserOf } from '../../sso/portal.js';
 import { notice, printLines } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { labelOrCurrent } from '../label-or-current.js';
@@ -12,11 +19,27 @@ export async function run({ context, options, words: [named] }: Arguments): Prom
   const catalogue = new Catalogue(context);
   const label = labelOrCurrent(catalogue, named);
   if (label === undefined) throw usageFailure('console', 'no label was named, and none is in force');
-  const plan = await planFor(catalogue, label, requestOf(options));
-  await confirmLabel(plan, options.yes ?? false);
+  const request = requestOf(options);
+  // Inside a launch with --role-arn or --policy-arn, the console gets the same rights.
+  const launched = named === undefined ? requestInForce(context) : undefined;
+  request.roleArn ??= launched?.roleArn;
+  request.policyArns ??= launched?.policyArns;
 
-  const link = await signInLink(plan);
-  if (!options.print && (await openConsole(context, link))) return notice(`opened the console of ${label}`);
-  if (!options.print) notice('no browser opened. This link signs in for the next 15 minutes, so keep it secret:');
-  printLines([link]);
+  const plan = await planFor(catalogue, label, request);
+  const { title, profile } = plan;
+  const page = { destination: destinationOf(options.to, plan.connection.region), logout: options.logout ?? false };
+  const isIsolated = !options.print && (options.isolated || flagOf(profile.settings, 'awsenv_isolated'));
+  const chosen = browserOf(profile.settings, portalsOf(plan)[0]);
+  const visitor = { context: plan.context, browser: isIsolated ? isolatedBrowser(plan, chosen) : chosen };
+  await confirmLabel(plan, options.yes ?? false);
+  const link = await signInLink(plan, page);
+
+  if (options.print || !(await openConsole(visitor, link))) {
+    if (!options.print) notice('no browser opened. This link signs in for the next 15 minutes, so keep it secret:');
+    return printLines([link]);
+  }
+  const holder = swapConsoleHolder(visitor, title, page.logout);
+  if (!holder) return notice(`opened the console of ${title}`);
+  notice(`sent the browser to ${title}, but it may still be signed in to ${holder}`);
+  notice('if it says "You must first log out", add --logout, or --isolated to keep both');
 }

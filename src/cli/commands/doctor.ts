@@ -1,7 +1,7 @@
 import type { Ending } from '../../launch/ending.js';
 import { examine } from '../../manage/doctor/examine.js';
 import { redact } from '../../manage/doctor/redact.js';
-import { withoutTerminal } from '../../system/context.js';
+import { withoutQuestions } from '../../system/context.js';
 import { count, printLines, silenceNotices } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 import { labelOrCurrent } from '../label-or-current.js';
@@ -9,8 +9,8 @@ import { labelOrCurrent } from '../label-or-current.js';
 export async function run({ context, words: [named] }: Arguments): Promise<Ending> {
   // They would go round the redaction.
   silenceNotices();
-  const { sections, problems } = await examine(withoutTerminal(context), (catalogue) =>
-    labelOrCurrent(catalogue, named),
+  const { sections, problems } = await examine(withoutQuestions(context), named, (catalogue) =>
+    labelOrCurrent(catalogue, undefined),
   );
 
   const indent = (line: string) => `  ${line}`;

@@ -1,6 +1,4 @@
-import { confirmLabel } from '../../credentials/confirm.js';
-import { planFor } from '../../credentials/plan.js';
-import { resolveCredentials } from '../../credentials/resolve.js';
+import { obtainCredentials } from '../../credentials/obtain.js';
 import { EXPORT_FORMATS, type ExportFormat } from '../../launch/export-formats.js';
 import { inSurroundings } from '../../launch/surroundings.js';
 import { requireUseRecord } from '../../manage/use/record.js';
@@ -11,8 +9,8 @@ import { requestOf } from '../options.js';
 
 export async function run({ context: caller, options, words: [label = ''] }: Arguments): Promise<void> {
   const context = options.context ? inSurroundings(caller, requireUseRecord(options.context).surroundings) : caller;
-  const plan = await planFor(new Catalogue(context), label, requestOf(options));
-  await confirmLabel(plan, options.yes ?? false);
-  const lines = EXPORT_FORMATS[options.format as ExportFormat](await resolveCredentials(plan), plan);
+  const catalogue = new Catalogue(context);
+  const { plan, credentials } = await obtainCredentials(catalogue, label, requestOf(options), options.yes ?? false);
+  const lines = EXPORT_FORMATS[options.format as ExportFormat](credentials, plan);
   print(`${lines.join('\n')}\n`);
 }

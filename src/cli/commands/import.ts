@@ -1,17 +1,40 @@
+import type { Ending } from '../../launch/ending.js';
 import { checkNewLabel, storeKeys } from '../../manage/keys/add.js';
-import { readKeyDownload } from '../../manage/keys/download.js';
+import { isPlainFile, readKeyDownload } from '../../manage/keys/download.js';
 import { storeFor } from '../../manage/keys/find-stored.js';
-import { notice } from '../../system/terminal/output.js';
+import { importFromAwsVault } from '../../manage/keys/from-aws-vault.js';
+import { importFromCredentials } from '../../manage/keys/from-credentials.js';
+import type { ImportTarget } from '../../manage/keys/importing.js';
+import type { Context } from '../../system/context.js';
+import { notice, say } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
+import { usageFailure } from '../scan.js';
 
-export async function run({ context, options, words: [file = ''] }: Arguments): Promise<void> {
-  const keys = [...readKeyDownload(file, options.label)];
-  for (const [label] of keys) checkNewLabel(label);
-  await storeKeys(
-    context,
-    storeFor(context, options.gpg),
-    new Map(keys.map(([label, pair]) => [label, () => pair])),
-    options.yes ?? false,
-  );
-  notice(`${file} still holds the secret in plain text, so delete it`);
+const SOURCES = new Map([
+  ['aws-vault', importFromAwsVault],
+  ['credentials', importFromCredentials],
+]);
+
+export async function run({ context, options, words }: Arguments): Promise<Ending | void> {
+  const { from, gpg, label, yes = false } = options;
+  if (from === undefined) {
+    const [file, ...more] = words;
+    if (file === undefined) throw usageFailure('import', 'import needs more arguments');
+    if (more.length > 0) throw usageFailure('import', 'import got too many arguments');
+    return importDownload(context, file, label, { gpg, yes });
+  }
+  const importFrom = SOURCES.get(from);
+  if (!importFrom) throw usageFailure('import', `--from: choose from ${[...SOURCES.keys()].join(', ')}`);
+  if (label !== undefined) throw usageFailure('import', '--from keeps each name, so it takes no --label');
+  const failed = await importFrom(context, words, { gpg, yes });
+  if (failed.length > 0) say(`not imported: ${failed.join(', ')}`);
+  return { status: failed.length > 0 ? 1 : 0 };
+}
+
+async function importDownload(context: Context, file: string, label: string | undefined, target: ImportTarget) {
+  const keys = [...readKeyDownload(file, label)];
+  for (const [name] of keys) checkNewLabel(name);
+  const sources = new Map(keys.map(([name, pair]) => [name, () => pair]));
+  await storeKeys(context, storeFor(context, target.gpg), sources, target.yes);
+  if (isPlainFile(file)) notice(`${file} still holds the secret in plain text, so delete it`);
 }

@@ -1,8 +1,24 @@
-import { forgetCached } from '../../credentials/cache.js';
+import { basename } from 'node:path';
+import { cacheKey, forgetCached } from '../../credentials/cache.js';
+import { planFor } from '../../credentials/plan.js';
+import { Catalogue } from '../../profiles/catalogue.js';
+import { AnswerNeeded } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 
-export function run({ context }: Arguments): void {
-  forgetCached(context);
-  notice('forgot all cached credentials');
+export async function run({ context, words: [label] }: Arguments): Promise<void> {
+  if (label === undefined) forgetCached(context);
+  else await forgetLabel(new Catalogue(context).sealed(), label);
+  notice(label === undefined ? 'forgot all cached credentials' : `forgot the cached credentials of ${label}`);
+}
+
+/** What its sources made stays, so a role is renewed with no new MFA code. */
+async function forgetLabel(catalogue: Catalogue, label: string): Promise<void> {
+  const plan = await planFor(catalogue, label).catch((error: unknown) => {
+    if (!(error instanceof AnswerNeeded)) throw error;
+  });
+  // Another label with the same settings may have made the entry.
+  const file = plan && `${cacheKey(plan)}.json`;
+  const name = plan?.profile.name ?? label;
+  forgetCached(catalogue.context, ({ owner }, path) => owner === name || basename(path) === file);
 }

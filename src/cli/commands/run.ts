@@ -10,7 +10,10 @@ import { requestOf } from '../options.js';
 export async function run({ context, options, words: [label], command }: Arguments): Promise<Ending> {
   const { yes = false, refresh = false, exec = false } = options;
   const launchOptions = { request: requestOf(options), yes, refresh, exec };
-  return launch(new Catalogue(context), label ?? (await labelOfDirectory(context)), command, launchOptions);
+  const chosen = label ?? (await labelOfDirectory(context));
+  return launch(new Catalogue(context), chosen, command, launchOptions).catch(async (error: unknown) => {
+    throw (await import('../meant-command.js')).withMeantCommand(error, chosen);
+  });
 }
 
 async function labelOfDirectory({ folder }: Context): Promise<string> {

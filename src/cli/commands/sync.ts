@@ -1,10 +1,16 @@
+import { checkTemplate } from '../../manage/sync/names.js';
 import { syncProfiles } from '../../manage/sync/sync.js';
+import { UsageFailure } from '../../system/errors.js';
 import { count, notice, printLines } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 
 export async function run({ context, options, words: [session] }: Arguments): Promise<void> {
   const { 'dry-run': dryRun = false, prune = false } = options;
-  const { added, removed, gone, file } = await syncProfiles(context, session, { dryRun, prune });
+  const template =
+    options.name === undefined
+      ? undefined
+      : checkTemplate(options.name, (why, hint) => new UsageFailure(`--name: ${why}`, hint));
+  const { added, removed, gone, file } = await syncProfiles(context, session, { dryRun, prune, template });
   printLines([...added.map((name) => `+ ${name}`), ...removed.map((name) => `- ${name}`)]);
 
   const [adding, removing] = dryRun ? ['would add', 'remove'] : ['added', 'removed'];

@@ -9,7 +9,9 @@ import { readJsonIfWhole, readText } from '../../system/files/read.js';
 import { replaceToken, withTokenFile } from '../../system/files/token-file.js';
 import { createPrivateFile, makePrivateFolder } from '../../system/files/write.js';
 import { withProcessVariables } from '../../system/process-variables.js';
+import { notice } from '../../system/terminal/output.js';
 import { formatTime, MINUTE, parseTime } from '../../system/time.js';
+import { LOGIN_MARGIN } from '../cache.js';
 import type { Credentials, Plan, StepOf } from '../types.js';
 
 /** When the SDK's provider starts to refresh, with a little to spare. */
@@ -20,21 +22,35 @@ export function fromAwsLogin(step: StepOf<'login'>, plan: Plan): Promise<Credent
   const { context } = plan;
   const file = step.tokenFile;
   return withTokenFile(context, file, async () => {
-    const stored = readJsonIfWhole(file);
-    const access = stored?.accessToken as Record<string, unknown> | undefined;
-    if (!stored || !access) throw new AnswerNeeded(`${step.origin.name} is not signed in`, signInHint(step));
-    const expiresAt = parseTime(access.expiresAt) ?? 0;
-    const token = JSON.stringify({ ...stored, accessToken: { ...access, expiresAt: formatTime(expiresAt) } });
-    if (expiresAt - Date.now() > REFRESH_MARGIN) return (await askProvider(step, plan, token)).credentials;
-
+    const { stored, access, expiresAt } = readLogin(step);
+    const tokenEnding = (end: number) =>
+      JSON.stringify({ ...stored, accessToken: { ...access, expiresAt: formatTime(end) } });
+    const asStored = async () => (await askProvider(step, plan, tokenEnding(expiresAt))).credentials;
+    const left = expiresAt - Date.now();
+    if (left > (plan.steps.length === 1 ? LOGIN_MARGIN : REFRESH_MARGIN)) return asStored();
     let credentials!: Credentials;
-    await replaceToken(file, async () => {
-      const result = await askProvider(step, plan, token);
-      credentials = result.credentials;
-      return result.token === token ? undefined : result.token;
-    });
+    try {
+      await replaceToken(file, async () => {
+        // The provider refreshes only what it takes to be at its end.
+        const due = tokenEnding(Math.min(expiresAt, Date.now()));
+        const result = await askProvider(step, plan, due);
+        credentials = result.credentials;
+        return result.token === due ? undefined : result.token;
+      });
+    } catch (error) {
+      if (!(error instanceof Failure) || left <= REFRESH_MARGIN) throw error;
+      notice(error.message);
+      return asStored();
+    }
     return credentials;
   });
+}
+
+export function readLogin(step: StepOf<'login'>) {
+  const stored = readJsonIfWhole(step.tokenFile);
+  const access = stored?.accessToken as Record<string, unknown> | undefined;
+  if (!stored || !access) throw new AnswerNeeded(`${step.origin.name} is not signed in`, awsLoginHint(step));
+  return { stored, access, expiresAt: parseTime(access.expiresAt) ?? 0 };
 }
 
 /** The provider parses the config its own way and rewrites the token in place, so it gets copies of both. */
@@ -49,8 +65,10 @@ async function askProvider(step: StepOf<'login'>, { context, connection }: Plan,
     const call = {
       connection,
       service: 'signin',
+      // AWS refreshes a token only in the region that issued it.
+      region: step.region,
       action: `renew the sign-in of ${step.origin.name}`,
-      hint: signInHint(step),
+      hint: awsLoginHint(step),
     } as const;
     const { accessKeyId, secretAccessKey, sessionToken, expiration, accountId } = await callAws(call, (clientConfig) =>
       withProcessVariables({ AWS_LOGIN_CACHE_DIRECTORY: folder }, () =>
@@ -72,6 +90,6 @@ async function askProvider(step: StepOf<'login'>, { context, connection }: Plan,
   }
 }
 
-function signInHint({ origin }: StepOf<'login'>): string {
+export function awsLoginHint({ origin }: StepOf<'login'>): string {
   return `Run aws login --profile ${quote(origin.name)}`;
 }

@@ -1,29 +1,46 @@
+import { existsSync } from 'node:fs';
+import type { Context } from '../../system/context.js';
 import { attempt, describeOrigin, Failure, failureAt } from '../../system/errors.js';
 import { decodeText, fieldOf, parseJsonObject, textFieldOf } from '../../system/files/text.js';
 import { runHelper } from '../../system/processes/helper.js';
+import { candidatesFor, findProgram } from '../../system/processes/programs.js';
 import { splitWords } from '../../system/processes/words.js';
 import { parseTime } from '../../system/time.js';
 import { helperEnvironment } from '../helper-inputs.js';
 import { trailVariable } from '../helper-trail.js';
-import type { Credentials, Plan, StepOf } from '../types.js';
+import type { Credentials, Plan, Step, StepOf } from '../types.js';
+
+const HINT = 'Try it by hand. It runs with no shell, so ~, variables and pipes need sh -c.';
+
+const titleOf = ({ origin }: Step) => `the credential_process of ${origin.name} (${describeOrigin(origin)})`;
 
 /** Runs a credential_process as the AWS CLI does: split like a shell command, but with no shell. */
 export async function fromProcess(step: StepOf<'process'>, { context }: Plan): Promise<Credentials> {
-  const line = await step.command.reveal();
-  const command = splitWords(line);
-  if (!command?.[0]) {
-    throw failureAt(step.origin, 'credential_process has an unclosed quote, or no program', 'Mend the line.');
-  }
-
-  const title = `the credential_process of ${step.origin.name} (${describeOrigin(step.origin)})`;
-  const hint = 'Try it by hand. It runs with no shell, so ~, variables and pipes need sh -c.';
+  const command = checkHelper(context, step, await step.command.reveal());
+  const title = titleOf(step);
   const { stdout } = await runHelper(context, {
     title,
-    hint,
+    hint: HINT,
     command,
     environment: { ...helperEnvironment(context, step.origin.name), ...trailVariable(context, step) },
   });
   return parseProcessOutput(stdout, title);
+}
+
+/** Gives the words of the line, if it can be run. */
+export function checkHelper(context: Context, step: Step, line: string): string[] {
+  const words = splitWords(line) ?? [];
+  const [program] = words;
+  if (!program)
+    throw failureAt(step.origin, 'credential_process has an unclosed quote, or no program', 'Mend the line.');
+  if (findProgram(context, program)) return words;
+  const isThere = candidatesFor(context, program).some((file) => existsSync(file));
+  const hint = /^[~$]/.test(program)
+    ? 'It runs with no shell, so write the whole path in place of ~ or a variable.'
+    : isThere
+      ? 'Make it an executable file, with chmod +x.'
+      : 'Install it, or write its whole path.';
+  throw new Failure(`${titleOf(step)} failed: ${program} ${isThere ? 'cannot be run' : 'was not found'}`, hint);
 }
 
 export function parseProcessOutput(output: Buffer, title: string): Credentials {

@@ -1,18 +1,18 @@
-import { quote } from 'shlex';
 import { lookUp } from '../../credentials/cache.js';
+import { deviceOf } from '../../credentials/mfa-device.js';
 import type { Plan, Step, StepOf } from '../../credentials/types.js';
-import { accountOf } from '../../profiles/profile.js';
+import { settingOf } from '../../profiles/entry.js';
+import { INCLUDE_SETTINGS } from '../../profiles/peer-settings.js';
 import { canRefresh, readToken } from '../../sso/token-cache.js';
 import type { Context } from '../../system/context.js';
 import { describeOrigin } from '../../system/errors.js';
-import { statFile } from '../../system/files/read.js';
 import { describeSpan } from '../../system/time.js';
-import type { Problem } from './report.js';
 
 export function describeChain(plan: Plan): string[] {
   const steps = plan.steps.flatMap((step, index) => [
     `${index + 1}. ${describeStep(step)} (${step.origin.name}, ${describeOrigin(step.origin)})`,
     ...(step.kind === 'sso' ? [`   token: ${describeToken(plan.context, step)}`] : []),
+    ...(step.kind === 'role' ? describeRole(step) : []),
     ...(step.kind === 'keys'
       ? step.endsAt
         ? [`   keys: ${describeExpiry(step.endsAt)}`]
@@ -20,27 +20,22 @@ export function describeChain(plan: Plan): string[] {
       : [`   cache: ${describeCache(plan, index + 1)}`]),
   ]);
   const pin = plan.pin ? [`pinned to account ${plan.pin.value} (${describeOrigin(plan.pin)})`] : [];
-  return [...steps, `region: ${plan.region ?? 'none of its own'}`, ...pin, ...plan.notices];
+  const offered = deviceOf(plan.withMfa ?? []);
+  const mfa = offered ? [`MFA if AWS asks for it (${describeOrigin(offered.origin)})`] : [];
+  const includes = INCLUDE_SETTINGS.flatMap((key) => {
+    const setting = settingOf(plan.profile.settings, key);
+    return setting ? `${key}: ${setting.value} (${describeOrigin(setting)})` : [];
+  });
+  return [...steps, ...mfa, ...includes, `region: ${plan.region ?? 'none of its own'}`, ...pin, ...plan.notices];
 }
 
-export function chainProblems(plan: Plan): Problem[] {
-  const { steps, label, pin } = plan;
-  const [first] = steps;
-  const problems: Problem[] = [];
-  if (first?.kind === 'sso' && !isSignedIn(plan.context, first)) {
-    problems.push({ what: `${label} needs a sign-in`, fix: `Run awsenv login ${quote(label)}` });
-  }
-  if (first?.kind === 'web-identity' && !statFile(first.tokenFile)) {
-    problems.push({ what: `the token file ${first.tokenFile} is missing`, fix: 'Check web_identity_token_file.' });
-  }
-  const account = lookUp(plan).credentials?.account ?? accountOf(plan.profile);
-  if (pin && account && /^\d+$/.test(account) && account !== pin.value) {
-    problems.push({
-      what: `${label} is pinned to ${pin.value}, but leads to ${account}`,
-      fix: `Mend the profile or ${describeOrigin(pin)}.`,
-    });
-  }
-  return problems;
+function describeRole({ tags, transitiveTags, sourceIdentity }: StepOf<'role'>): string[] {
+  // The values often name a person.
+  return [
+    ...(tags ? [`   session_tags: ${tags.map(([key]) => `${key}=…`).join(', ')}`] : []),
+    ...(transitiveTags ? [`   transitive_session_tags: ${transitiveTags.join(', ')}`] : []),
+    ...(sourceIdentity ? ['   source_identity: …'] : []),
+  ];
 }
 
 function describeStep(step: Step): string {
@@ -57,17 +52,12 @@ function describeStep(step: Step): string {
     case 'machine':
       return `this machine's role, from ${step.source}`;
     case 'web-identity':
-      return `assume ${step.roleArn} with a web identity`;
+      return `assume ${step.roleArn} with a web identity${step.tokenFile ? '' : ' from web_identity_token_process'}`;
     case 'session':
       return `exchange long-term keys for a session${mfa}`;
     case 'role':
       return `assume ${step.roleArn}${mfa}`;
   }
-}
-
-function isSignedIn(context: Context, { portal }: StepOf<'sso'>): boolean {
-  const token = readToken(context, portal);
-  return (token?.expiresAt ?? 0) > Date.now() || canRefresh(token);
 }
 
 function describeToken(context: Context, { portal }: StepOf<'sso'>): string {

@@ -11,14 +11,16 @@ import type { Context } from '../../system/context.js';
 import { errorCode } from '../../system/errors.js';
 import { inRuntimeFolder } from '../../system/files/runtime-folder.js';
 import { count } from '../../system/terminal/output.js';
-import { chainProblems, describeChain } from './chain.js';
+import { describeChain } from './chain.js';
 import { labelProblems, modeProblems, snippetProblems, useProblems, variableProblems } from './checks.js';
-import { problemOf, type Report } from './report.js';
+import { allLabelProblems, planProblems, slipProblems } from './label-problems.js';
+import { problemOf, type Problem, type Report } from './report.js';
 
-/** Looks at the set-up and at one label. It makes no credentials, and one failed check does not stop the others. */
+/** Looks at the set-up, and at the named label or else at all. It makes no credentials, and one failed check does not stop the others. */
 export async function examine(
   context: Context,
-  chooseLabel: (catalogue: Catalogue) => string | undefined,
+  named: string | undefined,
+  findLabelInForce: (catalogue: Catalogue) => string | undefined,
 ): Promise<Report> {
   const report: Report = { sections: [], problems: [] };
   const check = async <T>(work: () => T | Promise<T>) => {
@@ -36,23 +38,26 @@ export async function examine(
     const catalogue = new Catalogue(context);
     const rows = await listProfiles(catalogue);
     facts.push(...describePlaces(rows));
-    const label = chooseLabel(catalogue);
+    const label = named ?? findLabelInForce(catalogue);
     const plan = label === undefined ? undefined : await check(() => planFor(catalogue, label));
     if (plan) report.sections.push({ title: `Label ${plan.label}`, facts: describeChain(plan) });
-    report.problems.push(
-      ...(plan ? chainProblems(plan) : []),
-      ...labelProblems(rows, plan?.profile.name ?? label),
-      ...modeProblems(catalogue, rows),
-      ...useProblems(catalogue),
+    const only = named === undefined ? undefined : (plan?.profile.name ?? named);
+    report.problems = report.problems.concat(
+      plan ? await planProblems(catalogue, plan) : [],
+      named === undefined ? await allLabelProblems(catalogue, rows) : [],
+      slipProblems(catalogue, only),
+      labelProblems(rows, only),
+      modeProblems(catalogue, rows),
+      useProblems(catalogue),
     );
     facts.push(`clock: ${await checkClock(connectionToCheck(catalogue, plan), report)}`);
   });
 
-  const problems = [...report.problems, ...variableProblems(context), ...snippetProblems(context)];
-  return {
-    ...report,
-    problems: problems.filter(({ what }, index) => problems.findIndex((other) => other.what === what) === index),
-  };
+  const byCause = new Map<string, Problem>();
+  for (const problem of [...report.problems, ...variableProblems(context), ...snippetProblems(context)]) {
+    if (!byCause.has(problem.cause ?? problem.what)) byCause.set(problem.cause ?? problem.what, problem);
+  }
+  return { ...report, problems: [...byCause.values()] };
 }
 
 function describePlaces(rows: Listed[]): string[] {

@@ -3,6 +3,8 @@ import { Failure } from '../../system/errors.js';
 export interface Problem {
   what: string;
   fix: string;
+  /** Of the problems that have the same cause, only the first is shown. */
+  cause?: string;
 }
 
 export interface Report {

@@ -2,7 +2,8 @@ import { basename } from 'node:path';
 import { parse, type Info } from 'csv-parse/sync';
 import type { KeyPair } from '../../profiles/places/keychain.js';
 import { describeOrigin, Failure, failureAt } from '../../system/errors.js';
-import { readText } from '../../system/files/read.js';
+import { readStream, statFile } from '../../system/files/read.js';
+import { decodeText } from '../../system/files/text.js';
 import { notice } from '../../system/terminal/output.js';
 import { checkKeyPair } from './add.js';
 
@@ -19,8 +20,7 @@ const DOWNLOAD_AGAIN = 'Import the file as the AWS console gave it.';
 
 /** The keys by label: `label` if given, else the user name, else the name of the file. */
 export function readKeyDownload(file: string, label?: string): Map<string, KeyPair> {
-  const text = readText(file);
-  if (text === undefined) throw new Failure(`cannot read ${file}: there is no such file`, 'Check the path.');
+  const text = decodeText(readStream(file), file);
   const keys = new Map<string, KeyPair & { line: number }>();
 
   for (const row of parseKeyDownload(text, file)) {
@@ -119,5 +119,10 @@ function readRootKey(lines: string[], file: string): Row | undefined {
 
 /** `alice_accessKeys (1).csv` gives alice. */
 function labelOfFile(file: string): string {
+  if (!isPlainFile(file)) throw new Failure('this key has no user name to take as its label', 'Pass --label LABEL.');
   return basename(file).replace(/(_(accessKeys|credentials))?( ?\(\d+\))?(\.\w+)?$/i, '');
+}
+
+export function isPlainFile(file: string): boolean {
+  return file !== '-' && !/^\/(dev|proc)\//.test(file) && statFile(file) !== undefined;
 }

@@ -1,8 +1,7 @@
-import { isRefusal, Refusal, type Signer } from '../../aws/client.js';
+import type { Signer } from '../../aws/client.js';
 import { AccessKeys } from '../../aws/iam.js';
+import { isRefusal, Refusal } from '../../aws/refusal.js';
 import { getCallerIdentity } from '../../aws/sts.js';
-import { planFor } from '../../credentials/plan.js';
-import { resolveCredentials } from '../../credentials/resolve.js';
 import { noteRetiredKey } from '../../credentials/retired-keys.js';
 import type { Plan, Request } from '../../credentials/types.js';
 import { Catalogue } from '../../profiles/catalogue.js';
@@ -10,6 +9,7 @@ import { fingerprint } from '../../profiles/entry.js';
 import { listProfiles } from '../../profiles/listing.js';
 import { Keychain } from '../../profiles/places/keychain.js';
 import { KEY_ID } from '../../profiles/settings.js';
+import { launchLine } from '../../system/command-words.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { withLock } from '../../system/files/lock.js';
@@ -18,11 +18,13 @@ import { confirmAction } from '../../system/terminal/questions.js';
 import { MINUTE, SECOND, sleep } from '../../system/time.js';
 import { keyFingerprintOf, labelOf } from '../inventory.js';
 import type { StoredKey } from './find-stored.js';
+import { carryMfaSession, planForUser, signingAs } from './iam-user.js';
 import { Journal } from './rotate-journal.js';
 
 /** How long IAM may take until a new key works everywhere. */
 const LONGEST_DELAY = MINUTE;
-const CLOCK_TOLERANCE = 5 * MINUTE;
+/** STS takes a signature from a clock that is this far off. */
+const CLOCK_TOLERANCE = 15 * MINUTE;
 
 /** Makes a new key, proves it, stores it, and only then deletes the old one. The stored key works at every moment. */
 export function rotateKey(context: Context, stored: StoredKey, request: Request, yes: boolean): Promise<void> {
@@ -31,10 +33,12 @@ export function rotateKey(context: Context, stored: StoredKey, request: Request,
     const catalogue = new Catalogue(context);
 
     const { accessKeyId: oldId } = await store.read(name);
-    const plan = await planFor(catalogue, store.uri(name), request);
-    const iam = new AccessKeys(plan.connection, await signerFor(plan, oldId));
+    if (!oldId.startsWith('AKIA'))
+      throw new Failure(`${name} is not an AWS access key`, 'Rotate it where it was issued.');
+    const plan = await planForUser(catalogue, store.uri(name), request);
+    const iam = new AccessKeys(plan.connection, signingAs(plan));
     const journal = new Journal(context, store.uri(name));
-    if (await finishEarlierRotation(context, iam, journal, oldId, yes)) return;
+    if (await finishEarlierRotation(plan, iam, journal, oldId, yes)) return;
 
     await confirmSharedKey(catalogue, stored, oldId, yes);
     journal.write({ oldId, startedAt: Date.now() });
@@ -50,24 +54,14 @@ export function rotateKey(context: Context, stored: StoredKey, request: Request,
       await abandon(stored, iam, journal, keys.accessKeyId);
       throw error;
     }
+    carryMfaSession(plan, keys);
     await deleteOldKey(iam, journal, oldId, keys.accessKeyId);
   });
 }
 
-/** The key itself, since a session without MFA cannot call IAM. With MFA a session can, and a policy may insist on it. */
-function signerFor(plan: Plan, keyId: string): Promise<Signer> {
-  if (!keyId.startsWith('AKIA')) {
-    throw new Failure(`${plan.profile.name} is not an AWS access key`, 'Rotate it where it was issued.');
-  }
-  const second = plan.steps[1];
-  const steps = plan.steps.slice(0, second?.kind === 'session' && second.mfa ? 2 : 1);
-  // The pin of a role says nothing about the account of its source.
-  return resolveCredentials({ ...plan, steps, pin: plan.steps.at(-1)?.kind === 'role' ? undefined : plan.pin });
-}
-
 /** Tells whether that was the whole job. Otherwise there is now room for a second key. */
 async function finishEarlierRotation(
-  context: Context,
+  { context, profile }: Plan,
   iam: AccessKeys,
   journal: Journal,
   storedId: string,
@@ -88,7 +82,7 @@ async function finishEarlierRotation(
   } else if (earlier?.oldId !== storedId || earlier.newId !== other.id) {
     throw new Failure(
       `cannot make a new key: IAM allows two, and this user also has ${other.id}`,
-      `If that one is no longer needed: aws iam delete-access-key --access-key-id ${other.id}`,
+      `If that one is no longer needed: ${launchLine(profile.uri)}${profile.settings.has('mfa_serial') ? '' : ' --no-session'} -- aws iam delete-access-key --access-key-id ${other.id}`,
     );
   }
   await iam.delete(other.id);

@@ -1,5 +1,5 @@
 import { rmSync } from 'node:fs';
-import { isRefusal } from '../../aws/client.js';
+import { isRefusal } from '../../aws/refusal.js';
 import { forgetCached } from '../../credentials/cache.js';
 import { silentToken, type Access } from '../../sso/access.js';
 import { endToken } from '../../sso/portal-calls.js';

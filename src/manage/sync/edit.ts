@@ -1,10 +1,10 @@
-import { valueOf } from '../../profiles/entry.js';
+import { valueOf, type Settings } from '../../profiles/entry.js';
 import { formatHeader } from '../../profiles/formats/aws-file.js';
 import { wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
 import type { Assignment } from '../../sso/discovery.js';
 import { digest } from '../../system/digest.js';
 import { removeSetting, type Draft } from '../draft.js';
-import { nameAssignments, usualName } from './names.js';
+import { plainName, USUAL_TEMPLATE, type Namer, type Offer } from './names.js';
 
 /** Marks a profile that `sync` wrote: the version of the format, and a digest that shows any later edit. */
 const SYNC_MARK = 'awsenv_sync';
@@ -15,7 +15,7 @@ type Pairs = [key: string, value: string][];
 export interface Discovery {
   session: string;
   region: string;
-  assignments: Assignment[];
+  offers: Offer[];
 }
 
 export interface Changes {
@@ -26,20 +26,19 @@ export interface Changes {
 }
 
 /** Brings one session's profiles up to date. A profile that exists is never renamed or rewritten. */
-export function syncSession(config: Draft, discovery: Discovery, taken: Set<string>, prune: boolean): Changes {
-  const { session, assignments } = discovery;
+export function syncSession(config: Draft, discovery: Discovery, namer: Namer, prune: boolean): Changes {
+  const { session, offers } = discovery;
   const profiles = profilesOf(config, session);
   const keyOfName = new Map(profiles.map(({ name, key }) => [name, key]));
   const synced = profiles.filter(({ isSynced }) => isSynced);
   const covered = new Set(synced.map(({ key }) => key));
-  const granted = new Map(assignments.map((assignment) => [keyOf(assignment), assignment]));
-
-  const missing = [...granted].filter(([key, one]) => !covered.has(key) && keyOfName.get(usualName(one)) !== key);
-  const added = nameAssignments(
-    missing.map(([, assignment]) => assignment),
-    assignments,
-    taken,
-  );
+  const granted = new Set(offers.map(keyOf));
+  const isHandWritten = (offer: Offer) =>
+    [offer.template, USUAL_TEMPLATE].some(
+      (template) => keyOfName.get(plainName({ ...offer, template })) === keyOf(offer),
+    );
+  const missing = offers.filter((offer) => !covered.has(keyOf(offer)) && !isHandWritten(offer));
+  const added = namer.name([...new Map(missing.map((offer) => [keyOf(offer), offer])).values()]);
   const stale = synced.filter(({ key }) => !granted.has(key)).map(({ name }) => name);
   const removed = prune ? stale.filter((name) => isUntouched(name, config.parsed.sectionsOf(name))) : [];
 
@@ -51,6 +50,10 @@ export function syncSession(config: Draft, discovery: Discovery, taken: Set<stri
   return { added: [...added.keys()], removed, gone: stale.filter((name) => !removed.includes(name)) };
 }
 
+export function assignmentIn(settings: Settings): Partial<Assignment> {
+  return { accountId: valueOf(settings, 'sso_account_id'), roleName: valueOf(settings, 'sso_role_name') };
+}
+
 function keyOf({ accountId, roleName }: Partial<Assignment>): string {
   return `${accountId} ${roleName}`;
 }
@@ -60,7 +63,7 @@ function profilesOf({ parsed }: Draft, session: string) {
     .filter(({ settings }) => valueOf(settings, 'sso_session') === session)
     .map(({ name, settings }) => ({
       name,
-      key: keyOf({ accountId: valueOf(settings, 'sso_account_id'), roleName: valueOf(settings, 'sso_role_name') }),
+      key: keyOf(assignmentIn(settings)),
       isSynced: settings.has(SYNC_MARK),
     }));
 }

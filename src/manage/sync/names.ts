@@ -1,39 +1,124 @@
+import transliterate from '@sindresorhus/transliterate';
 import { compareText } from '../../profiles/listing.js';
 import type { Assignment } from '../../sso/discovery.js';
+import type { Failure } from '../../system/errors.js';
 
 const LONGEST_PART = 64;
+export const USUAL_TEMPLATE = '{account}-{role}';
 
-/**
- * Names each of `wanted` as `account-role`. Accounts that share a name all get their id too, so that neither
- * passes for the other. `taken` grows by the new names.
- */
-export function nameAssignments(wanted: Assignment[], all: Assignment[], taken: Set<string>): Map<string, Assignment> {
-  const accountsOfSlug = new Map<string, Set<string>>();
-  for (const { accountId, accountName } of all) {
-    accountsOfSlug.set(slug(accountName), (accountsOfSlug.get(slug(accountName)) ?? new Set<string>()).add(accountId));
-  }
-
-  const named = new Map<string, Assignment>();
-  // In a fixed order, since the portal promises none.
-  const order = (a: Assignment, b: Assignment) =>
-    compareText(a.accountId, b.accountId) || compareText(a.roleName, b.roleName);
-  for (const assignment of wanted.toSorted(order)) {
-    const [account, role] = [slug(assignment.accountName), slug(assignment.roleName)];
-    const long = [account, assignment.accountId, role].filter(Boolean).join('-');
-    let name = account && accountsOfSlug.get(account)?.size === 1 ? usualName(assignment) : long;
-    for (let serial = 1; taken.has(name); serial++) name = serial === 1 ? long : `${long}-${serial}`;
-    taken.add(name);
-    named.set(name, assignment);
-  }
-  return new Map([...named].sort(([a], [b]) => compareText(a, b)));
+/** A role that the portal offers, with what is needed to name it. */
+export interface Offer extends Assignment {
+  session: string;
+  template: string;
 }
 
-export function usualName({ accountName, roleName }: Assignment): string {
-  return `${slug(accountName)}-${slug(roleName) || 'role'}`;
+/** `fault` words the error for wherever the template was written. */
+export function checkTemplate(template: string, fault: (why: string, hint: string) => Failure): string {
+  const sample = template.replace(/\{(session|account|id|role)\}/g, 'x');
+  if (sample !== template && /^\w[\w@+.:/-]*$/.test(sample)) return template;
+  throw fault(
+    'this is not a template that every AWS client can read as a name',
+    'Write it with {session}, {account}, {id} or {role}, and letters, digits and _@+.:/- between them.',
+  );
 }
+
+/** Gives names that say enough to tell apart the offers of every organisation, and the profiles that exist. */
+export class Namer {
+  private readonly accountsOfStem = new Map<string, Set<string>>();
+  private readonly rolesOfAccount = new Map<string, Set<string>>();
+  private readonly sessionsOfAccount = new Map<string, Set<string>>();
+  private readonly knownRoles: Set<string>;
+
+  /** `existing` holds the account and role of each Identity Center profile. `taken` grows by the new names. */
+  constructor(
+    offers: Offer[],
+    private readonly existing: Map<string, Partial<Assignment>>,
+    private readonly taken: Set<string>,
+  ) {
+    for (const offer of offers) {
+      addTo(this.accountsOfStem, plainName({ ...offer, roleName: '' }), offer.accountId);
+      addTo(this.rolesOfAccount, offer.accountId, offer.roleName);
+      addTo(this.sessionsOfAccount, offer.accountId, offer.session);
+    }
+    this.knownRoles = new Set([...existing.values()].map(({ roleName = '' }) => roleName));
+  }
+
+  name(wanted: Offer[]): Map<string, Offer> {
+    // In a fixed order, since the portal promises none.
+    const order = (a: Offer, b: Offer) => compareText(a.accountId, b.accountId) || compareText(a.roleName, b.roleName);
+    const named = wanted.toSorted(order).map((offer) => [this.freeName(offer), offer] as const);
+    return new Map(named.sort(([a], [b]) => compareText(a, b)));
+  }
+
+  private freeName(offer: Offer): string {
+    const { accountId, accountName } = offer;
+    let { template } = offer;
+    if (!template.includes('{role}') && this.rolesOfAccount.get(accountId)?.size !== 1) template += '-{role}';
+    if (!template.includes('{session}') && this.sessionsOfAccount.get(accountId)?.size !== 1) {
+      template = `{session}-${template}`;
+    }
+    const long = plainName({ ...offer, template: withId(template) });
+    const losesLetters = template.includes('{account}') && (!slug(accountName) || hasUnwrittenLetters(accountName));
+    let name = losesLetters || this.passesForAnother(offer) ? long : plainName({ ...offer, template });
+    for (let serial = 1; this.taken.has(name) || name === 'default'; serial++) {
+      name = serial === 1 ? long : `${long}-${serial}`;
+    }
+    this.taken.add(name);
+    return name;
+  }
+
+  private passesForAnother(offer: Offer): boolean {
+    const isOthers = (roleName: string) =>
+      (this.existing.get(plainName({ ...offer, roleName }))?.accountId ?? offer.accountId) !== offer.accountId;
+    const namesakes = this.accountsOfStem.get(plainName({ ...offer, roleName: '' }));
+    return namesakes?.size !== 1 || [...this.knownRoles].some(isOthers);
+  }
+}
+
+/** The name that the template gives where nothing clashes. */
+export function plainName({ template, session, accountId, accountName, roleName }: Offer): string {
+  const parts = {
+    session: slug(session) || 'sso',
+    account: slug(accountName),
+    id: accountId,
+    role: slug(roleName) || 'role',
+  };
+  const shape = parts.account ? template : withId(template).replace(/\{account\}[-_./:]?|[-_./:]\{account\}$/g, '');
+  return shape.replace(/\{(\w+)\}/g, (_, part: keyof typeof parts) => parts[part]);
+}
+
+function withId(template: string): string {
+  if (template.includes('{id}')) return template;
+  return template.includes('{account}') ? template.replace('{account}', '{account}-{id}') : `${template}-{id}`;
+}
+
+const slugs = new Map<string, string>();
 
 /** Only what every AWS SDK reads in a header and no shell needs quoted. */
 export function slug(text: string): string {
-  const plain = text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
-  return (plain.match(/[a-z0-9]+/g) ?? []).join('-').slice(0, LONGEST_PART).replace(/-$/, '');
+  const known = slugs.get(text);
+  if (known !== undefined) return known;
+  const made = (inLatin(text).match(/[a-z0-9]+/g) ?? []).join('-').slice(0, LONGEST_PART).replace(/-$/, '');
+  slugs.set(text, made);
+  return made;
+}
+
+/** Han, for one, has no spelling that holds for every language that uses it. */
+function hasUnwrittenLetters(text: string): boolean {
+  return /(?![a-z0-9])[\p{L}\p{N}]/u.test(inLatin(text));
+}
+
+function inLatin(text: string): string {
+  const bare = text
+    .normalize('NFKD')
+    .replace(/(?<=[a-z])\p{M}+/giu, '')
+    .normalize('NFC');
+  return bare
+    .replace(/(?:(?![ -~])[\p{L}\p{N}])+/gu, (letters) => transliterate(letters))
+    .replace(/\p{M}/gu, '')
+    .toLowerCase();
+}
+
+function addTo(sets: Map<string, Set<string>>, key: string, member: string): void {
+  sets.set(key, (sets.get(key) ?? new Set<string>()).add(member));
 }

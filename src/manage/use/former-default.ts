@@ -1,6 +1,7 @@
 import { exportedLabel, FORMER_DEFAULT, USE_MARK } from '../../profiles/default-profile.js';
 import { pickSettings, type Settings } from '../../profiles/entry.js';
 import type { IniSection } from '../../profiles/formats/aws-ini.js';
+import { INCLUDE_SETTINGS } from '../../profiles/peer-settings.js';
 import { kindOf } from '../../profiles/settings.js';
 import type { LineEdit } from '../../system/files/line-edits.js';
 import type { Draft } from '../draft.js';
@@ -68,7 +69,10 @@ function repoint(draft: Draft, from: string, to: string): LineEdit[] {
     .filter((section) => !isUseBlock(section))
     .flatMap((section) => section.settings);
   return settings.flatMap(({ key, value, line }) => {
-    const source = key === 'credential_process' ? exportedLabel(value) : key === 'source_profile' && value;
+    const source =
+      key === 'credential_process'
+        ? exportedLabel(value)
+        : ['source_profile', ...INCLUDE_SETTINGS].includes(key) && value;
     const name = new RegExp(`(?<=[\\s=:'"])${from}(?=[\\s'"]|$)`);
     return source === from ? [draft.rewrite(line, (text) => text.replace(name, to))] : [];
   });

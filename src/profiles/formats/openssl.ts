@@ -3,7 +3,6 @@ import type { Context } from '../../system/context.js';
 import { AnswerNeeded, attempt, Failure } from '../../system/errors.js';
 import { decodeText } from '../../system/files/text.js';
 import { ask } from '../../system/terminal/questions.js';
-import { instruct } from '../../system/terminal/terminal.js';
 
 const TRIES = 3;
 const KEY_BYTES = 32;
@@ -28,9 +27,10 @@ export async function unlockOpensslFile(
   if (!mayAsk) throw new AnswerNeeded(otherwise.need, otherwise.wayOut);
 
   for (let tried = 1; tried <= TRIES; tried++) {
-    const text = decrypt(data, await ask(context, { prompt: `Password for ${file}: `, hidden: true, otherwise }), file);
+    const complaint = tried > 1 ? 'Wrong password. Try again.' : undefined;
+    const password = await ask(context, { prompt: `Password for ${file}: `, hidden: true, complaint, otherwise });
+    const text = decrypt(data, password, file);
     if (text !== undefined) return text;
-    if (tried < TRIES) instruct(context, 'Wrong password. Try again.');
   }
   throw new Failure(
     `cannot decrypt ${file}: wrong password`,

@@ -1,7 +1,8 @@
+import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { Context } from '../context.js';
 import { digest } from '../digest.js';
-import { Failure } from '../errors.js';
+import { attempt, Failure } from '../errors.js';
 import { notice } from '../terminal/output.js';
 import { canAsk } from '../terminal/terminal.js';
 import { MINUTE, SECOND, sleep } from '../time.js';
@@ -15,12 +16,16 @@ import { createPrivateFile } from './write.js';
  * frees the lock at once, and one that waits for a person keeps it. Locks that expire by age can do only one of these.
  */
 export async function withLock<T>(context: Context, name: string, work: () => T | Promise<T>): Promise<T> {
-  let waiting = { holder: '', since: Date.now() };
+  let waiting = { holder: '', since: Date.now(), isChecked: false };
   // A holder that was killed may have left more than its claim.
   sweepLiveFiles(context);
   let lock = tryLock(context, name);
   for (; 'holder' in lock; lock = tryLock(context, name)) {
-    if (lock.holder !== waiting.holder) waiting = { holder: lock.holder, since: Date.now() };
+    if (lock.holder !== waiting.holder) waiting = { holder: lock.holder, since: Date.now(), isChecked: false };
+    if (!waiting.isChecked && Date.now() - waiting.since > SECOND / 2) {
+      waiting.isChecked = true;
+      if (isFromEarlierProcess(context, lock.holder)) removeFile(lock.holder);
+    }
     checkPatience(context, lock.holder, Date.now() - waiting.since);
     await sleep(10 + Math.random() * 50);
   }
@@ -41,6 +46,20 @@ export function tryLock(context: Context, name: string): { release: () => void }
   if (!rival) return { release: () => removeFile(claim) };
   removeFile(claim);
   return { holder: rival };
+}
+
+/** Without /proc a claim names only a process id, which may have gone to a process that started after it was made. */
+function isFromEarlierProcess(context: Context, claim: string): boolean {
+  const pid = /^(\d+)-0\./.exec(basename(claim))?.[1];
+  const startedAt = pid ? startTimeFromPs(context, pid) : undefined;
+  return (startedAt ?? 0) > (attempt(() => statSync(claim).mtimeMs) ?? Infinity) + SECOND;
+}
+
+function startTimeFromPs(context: Context, pid: string): number | undefined {
+  const env = { PATH: context.variables.PATH, LC_ALL: 'C', TZ: 'UTC' };
+  const { execFileSync: run } = process.getBuiltinModule('node:child_process');
+  const text = attempt(() => run('ps', ['-o', 'lstart=', '-p', pid], { env, encoding: 'utf8', stdio: 'pipe' }));
+  return text ? Date.parse(`${text.trim()} UTC`) : undefined;
 }
 
 function checkPatience(context: Context, holder: string, waited: number): void {

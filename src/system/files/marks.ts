@@ -1,9 +1,12 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { Context } from '../context.js';
-import { attempt } from '../errors.js';
+import { digest } from '../digest.js';
+import { attempt, errorCode } from '../errors.js';
+import { HOUR } from '../time.js';
 import { removeFile } from './live-files.js';
 import { inRuntimeFolder } from './runtime-folder.js';
-import { replaceRuntimeFile } from './write.js';
+import { createPrivateFile, replaceRuntimeFile } from './write.js';
 
 // A shell that could not renew waits while its mark exists, which a prompt can test without starting a process.
 
@@ -17,5 +20,36 @@ export function markShellWaiting(context: Context, name: string): string {
 export function wakeWaitingShells(context: Context): void {
   for (const name of attempt(() => readdirSync(inRuntimeFolder(context, 'waiting'))) ?? []) {
     removeFile(inRuntimeFolder(context, 'waiting', name));
+  }
+}
+
+const markFile = (context: Context, name: string) => inRuntimeFolder(context, 'marks', digest(name));
+
+/** When any awsenv of this user last set the mark, or 0. */
+export function markedAt(context: Context, name: string): number {
+  return attempt(() => Number(readFileSync(markFile(context, name), 'utf8'))) ?? 0;
+}
+
+export function setMark(context: Context, name: string): void {
+  attempt(() => replaceRuntimeFile(context, markFile(context, name), String(Date.now())));
+}
+
+export function removeMark(context: Context, name: string): void {
+  removeFile(markFile(context, name));
+}
+
+/** Sets a mark unless it has been set within `span`, and tells whether this caller was the one to do so. */
+export function claimMark(context: Context, name: string, span: number): boolean {
+  const file = markFile(context, name);
+  for (const other of readdirSync(dirname(file)).map((entry) => join(dirname(file), entry))) {
+    const age = attempt(() => Date.now() - statSync(other).mtimeMs) ?? 0;
+    if (age > (other === file ? span : HOUR)) removeFile(other);
+  }
+  try {
+    createPrivateFile(file, String(Date.now()));
+    return true;
+  } catch (error) {
+    // A full disk must not stop a launch.
+    return errorCode((error as Error).cause) !== 'EEXIST';
   }
 }

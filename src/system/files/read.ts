@@ -1,4 +1,4 @@
-import { existsSync, lstatSync, readFileSync, readlinkSync, statSync, type Stats } from 'node:fs';
+import { existsSync, lstatSync, openSync, readFileSync, readlinkSync, readSync, statSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
 import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
 import { MAX_FILE_BYTES } from '../limits.js';
@@ -38,9 +38,7 @@ export function refuseDeadLink(missing: string): void {
 export function readBytes(file: string): Buffer | undefined {
   const stats = statFile(file);
   if (!stats) return undefined;
-  if (stats.size > MAX_FILE_BYTES) {
-    throw new Failure(`cannot read ${file}: it is over the limit of 16 MiB`, 'Check that it is the right file.');
-  }
+  if (stats.size > MAX_FILE_BYTES) throw tooLarge(file);
   try {
     return readFileSync(file);
   } catch (error) {
@@ -65,4 +63,26 @@ export function isReadableByOthers(file: string): boolean {
 
 export function unreadable(path: string, error: unknown): Failure {
   return new Failure(`cannot read ${path}: ${reasonOf(error)}`, 'Check its owner and mode.');
+}
+
+/** Reads a file that the user named on the command line, which may be a pipe, or `-` for stdin. */
+export function readStream(file: string): Buffer {
+  const buffer = Buffer.allocUnsafe(MAX_FILE_BYTES + 1);
+  let length = 0;
+  try {
+    const descriptor = file === '-' || file === '/dev/stdin' ? 0 : openSync(file, 'r');
+    for (let got = 1; got > 0 && length < buffer.length; length += got) {
+      got = readSync(descriptor, buffer, length, buffer.length - length, null);
+    }
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT')
+      throw new Failure(`cannot read ${file}: there is no such file`, 'Check the path.');
+    if (errorCode(error) !== 'EOF') throw unreadable(file, error);
+  }
+  if (length > MAX_FILE_BYTES) throw tooLarge(file);
+  return buffer.subarray(0, length);
+}
+
+function tooLarge(file: string): Failure {
+  return new Failure(`cannot read ${file}: it is over the limit of 16 MiB`, 'Check that it is the right file.');
 }

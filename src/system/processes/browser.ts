@@ -1,20 +1,37 @@
+import { delimiter } from 'node:path';
 import { execa } from 'execa';
 import type { Context, Variables } from '../context.js';
+import { sessionVariables } from '../files/session.js';
+import { asksInWindow } from '../terminal/terminal.js';
 import { SECOND, sleep } from '../time.js';
 import { splitWords } from './words.js';
 
+/** A program and its arguments, with `%s` for the URL. */
+export type Browser = string[];
+
+/** Who wants a page opened, and in which browser if not the usual one. */
+export interface Visitor {
+  context: Context;
+  browser?: Browser;
+}
+
+export function hasBrowser(visitor: Visitor): boolean {
+  return browserCommands(visitor).length > 0;
+}
+
 /** Whether a browser started here would run on this machine, and so could reach a loopback port. */
-export function hasLocalBrowser({ variables }: Context): boolean {
-  const { SSH_CONNECTION, SSH_CLIENT, SSH_TTY, WSL_DISTRO_NAME, WSL_INTEROP } = variables;
-  return (
-    !(SSH_CONNECTION || SSH_CLIENT || SSH_TTY || WSL_DISTRO_NAME || WSL_INTEROP) &&
-    browserCommands(variables, '').length > 0
-  );
+export function hasLocalBrowser(visitor: Visitor): boolean {
+  const { SSH_CONNECTION, SSH_CLIENT, SSH_TTY, WSL_DISTRO_NAME, WSL_INTEROP } = visitor.context.variables;
+  return !(SSH_CONNECTION || SSH_CLIENT || SSH_TTY || WSL_DISTRO_NAME || WSL_INTEROP) && hasBrowser(visitor);
 }
 
 /** Tells whether a browser seems to have started. It outlives awsenv and shares none of its streams. */
-export async function openBrowser({ variables }: Context, url: string): Promise<boolean> {
-  for (const [program = '', ...parameters] of browserCommands(variables, url)) {
+export async function openBrowser(visitor: Visitor, url: string): Promise<boolean> {
+  const variables = desktopVariables(visitor.context);
+  for (const [program = '', ...words] of browserCommands(visitor)) {
+    const parameters = words.some((word) => word.includes('%s'))
+      ? words.map((word) => word.replaceAll('%s', () => url))
+      : [...words, url];
     const browser = execa(program, parameters, {
       env: variables,
       extendEnv: false,
@@ -29,20 +46,26 @@ export async function openBrowser({ variables }: Context, url: string): Promise<
   return false;
 }
 
-function browserCommands(variables: Variables, url: string): string[][] {
+/** A caller that has asked for windows may have dropped the variables that lead to the screen. */
+function desktopVariables(context: Context): Variables {
+  return asksInWindow(context) ? sessionVariables(context) : context.variables;
+}
+
+/** BROWSER is a path, which may hold spaces, or by convention a list of commands. */
+export function browsersIn({ BROWSER }: Variables): Browser[] {
+  if (!BROWSER) return [];
+  const commands = BROWSER.split(delimiter).map((command) => splitWords(command) ?? []);
+  return [[BROWSER], ...commands.filter((words) => words.length > 0 && words[0] !== BROWSER)];
+}
+
+function browserCommands({ context, browser }: Visitor): Browser[] {
+  const variables = desktopVariables(context);
   const { BROWSER, DISPLAY, WAYLAND_DISPLAY, WSL_DISTRO_NAME } = variables;
-  if (BROWSER) {
-    // The value is a path, which may hold spaces, or by convention a list of commands with %s for the URL.
-    const commands = BROWSER.split(':').map((command) => splitWords(command) ?? []);
-    return [[BROWSER], ...commands.filter((words) => words.length > 0 && words[0] !== BROWSER)].map((words) =>
-      words.slice(1).some((word) => word.includes('%s'))
-        ? words.map((word) => word.replaceAll('%s', () => url))
-        : [...words, url],
-    );
-  }
-  const windowsOpener = ['rundll32.exe', 'url.dll,FileProtocolHandler', url];
-  if (process.platform === 'darwin') return [['open', url]];
+  if (browser) return [browser];
+  if (BROWSER) return browsersIn(variables);
+  const windowsOpener = ['rundll32.exe', 'url.dll,FileProtocolHandler'];
+  if (process.platform === 'darwin') return [['open']];
   if (process.platform === 'win32') return [windowsOpener];
-  if (WSL_DISTRO_NAME) return [['wslview', url], windowsOpener];
-  return DISPLAY || WAYLAND_DISPLAY ? [['xdg-open', url]] : [];
+  if (WSL_DISTRO_NAME) return [['wslview'], windowsOpener];
+  return DISPLAY || WAYLAND_DISPLAY ? [['xdg-open']] : [];
 }

@@ -1,10 +1,13 @@
 import { readlinkSync } from 'node:fs';
 import { execa } from 'execa';
-import type { Context } from '../context.js';
+import type { Context, Variables } from '../context.js';
 import { AnswerNeeded, attempt, Failure } from '../errors.js';
 import { MAX_FILE_BYTES } from '../limits.js';
-import { canAsk } from '../terminal/terminal.js';
+import { ask } from '../terminal/questions.js';
+import { asksInWindow, canUseTerminal } from '../terminal/terminal.js';
 import { runHelper } from './helper.js';
+
+const TRIES = 3;
 
 function runGpg(context: Context, parameters: string[], input: string | Buffer, environment?: Record<string, string>) {
   return runHelper(context, {
@@ -19,22 +22,39 @@ function runGpg(context: Context, parameters: string[], input: string | Buffer, 
 }
 
 export async function gpgDecrypt(context: Context, file: string, encrypted: Buffer, mayAsk: boolean): Promise<Buffer> {
-  const asks = mayAsk && canAsk(context);
-  const { succeeded, stdout, stderr } = await runGpg(
-    context,
-    ['--status-fd', '2', ...(asks ? [] : ['--pinentry-mode', 'error']), '--output', '-', '--decrypt'],
-    encrypted,
-    asks ? await terminalForAgent() : {},
-  );
-  // gpg also fails for a signature that it cannot check, though the file has opened.
-  if (succeeded || (stderr.includes('DECRYPTION_OKAY') && !stderr.includes('BADSIG'))) return stdout;
-  if (!asks && /NEED_PASSPHRASE|ERROR pkdecrypt_failed \d*[1-9]|No pinentry/.test(stderr)) {
-    throw new AnswerNeeded(
-      `${file} is locked, and no question can be asked here`,
-      'Launch the label once in a terminal, so that gpg can ask for the passphrase.',
-    );
+  const inWindow = mayAsk && asksInWindow(context);
+  const gpgAsks = mayAsk && !inWindow && canUseTerminal(context);
+  const decrypt = (options: string[], input: Buffer, environment?: Variables) =>
+    runGpg(context, ['--status-fd', '2', ...options, '--output', '-', '--decrypt'], input, environment);
+  const otherwise = {
+    need: `${file} is locked`,
+    wayOut: 'Launch the label once in a terminal, so that gpg can ask for the passphrase.',
+  };
+  let result = await (gpgAsks
+    ? decrypt([], encrypted, await terminalForAgent())
+    : decrypt(['--pinentry-mode', 'error'], encrypted));
+  const isLocked = !gpgAsks && /NEED_PASSPHRASE|ERROR pkdecrypt_failed \d*[1-9]|No pinentry/.test(result.stderr);
+  for (let tried = 1; isLocked && inWindow && tried <= TRIES && !hasOpened(result); tried++) {
+    const wrong = tried > 1 ? 'Wrong passphrase.' : undefined;
+    const answer = await ask(context, {
+      prompt: `Passphrase for ${file}: `,
+      hidden: true,
+      complaint: wrong,
+      otherwise,
+    });
+    // gpg takes the first line of its input as the passphrase.
+    const input = Buffer.concat([Buffer.from(`${answer}\n`), encrypted]);
+    result = await decrypt(['--pinentry-mode', 'loopback', '--passphrase-fd', '0'], input);
   }
-  throw new Failure(`cannot decrypt ${file}: ${complaint(stderr)}`, `Check that gpg --decrypt opens it.`);
+  if (hasOpened(result)) return result.stdout;
+  if (isLocked && !inWindow)
+    throw new AnswerNeeded(`${otherwise.need}, and no question can be asked here`, otherwise.wayOut);
+  throw new Failure(`cannot decrypt ${file}: ${complaint(result.stderr)}`, `Check that gpg --decrypt opens it.`);
+}
+
+/** gpg also fails for a signature that it cannot check, though the file has opened. */
+function hasOpened({ succeeded, stderr }: { succeeded: boolean; stderr: string }): boolean {
+  return succeeded || (stderr.includes('DECRYPTION_OKAY') && !stderr.includes('BADSIG'));
 }
 
 /** Only a key whose secret half is here will do, since a file that nobody can open is a lost key. */

@@ -1,16 +1,18 @@
-import { closeSync } from 'node:fs';
+import type { ChildProcess } from 'node:child_process';
+import { closeSync, fstatSync } from 'node:fs';
 import { execa } from 'execa';
 import { defined, type Context } from '../context.js';
 import { attempt, Failure } from '../errors.js';
 import { MAX_REPLY_BYTES } from '../limits.js';
-import { debug } from '../terminal/output.js';
-import { canAsk, openTerminal, takeTurn } from '../terminal/terminal.js';
+import { debug, printToStderr, writeAll } from '../terminal/output.js';
+import { canUseTerminal, openTerminal, takeTurn } from '../terminal/terminal.js';
 import { MINUTE } from '../time.js';
 
 export interface Helper {
   /** How errors name it. The arguments are never shown, since they may hold a secret. */
   title: string;
-  command: string[];
+  /** A program and its arguments, or a line for the system's shell. */
+  command: string[] | string;
   hint: string;
   input?: string | Buffer;
   /** Changes to the user's variables. Undefined removes one. */
@@ -28,23 +30,22 @@ interface HelperResult {
 
 /** Runs a program that supplies a secret. It may use the terminal, but never the command's stdin. */
 export function runHelper(context: Context, helper: Helper): Promise<HelperResult> {
-  return canAsk(context)
+  return canUseTerminal(context)
     ? takeTurn(() => run(context, helper, openTerminal(context)))
     : run(context, helper, undefined);
 }
 
-async function run(
-  { variables, folder }: Context,
-  helper: Helper,
-  terminal: number | undefined,
-): Promise<HelperResult> {
+async function run(context: Context, helper: Helper, terminal: number | undefined): Promise<HelperResult> {
   const { title, hint, input, maxBytes = MAX_REPLY_BYTES, captureErrors = false } = helper;
-  const [program = '', ...parameters] = helper.command;
+  const { variables, folder } = context;
+  const [program = '', ...parameters] = typeof helper.command === 'string' ? [helper.command] : helper.command;
+  const screen = captureErrors ? undefined : screenBehindStderr(context);
   const isUnattended = terminal === undefined;
   debug(`running ${title}`);
   const child = execa(program, parameters, {
     ...(input === undefined ? { stdin: (terminal as 0 | undefined) ?? 'ignore' } : { input }),
-    stderr: captureErrors ? 'pipe' : 'inherit',
+    stderr: captureErrors || screen !== undefined ? 'pipe' : 'inherit',
+    shell: typeof helper.command === 'string',
     env: defined({ ...variables, ...helper.environment }),
     extendEnv: false,
     cwd: folder,
@@ -69,6 +70,7 @@ async function run(
     received += chunk.length;
     if (received > maxBytes) stop(`its output is over the limit of ${maxBytes / MAX_REPLY_BYTES} MiB`);
   });
+  if (screen !== undefined) echoErrors(child, screen);
   process.once('exit', stopOnExit);
   const result = await child;
   process.off('exit', stopOnExit);
@@ -87,4 +89,22 @@ async function run(
     stdout: Buffer.from(result.stdout),
     stderr: Buffer.from(result.stderr ?? []).toString(),
   };
+}
+
+/** The terminal, where stderr is a pipe. An AWS client swallows that, and a helper's "touch the key" with it. */
+function screenBehindStderr(context: Context): number | undefined {
+  const stats = attempt(() => fstatSync(2));
+  const isPipe = stats?.isFIFO() || stats?.isSocket();
+  const mayShow = isPipe && context.asking.dialog !== 'never';
+  return mayShow ? openTerminal({ ...context, asking: { terminal: true } }) : undefined;
+}
+
+function echoErrors(child: ChildProcess, screen: number): void {
+  child.stderr?.on('data', (chunk: Buffer) => {
+    printToStderr(chunk);
+    attempt(() => writeAll(screen, chunk));
+  });
+  child.stderr?.once('close', () => closeSync(screen));
+  // An agent that the helper has left behind may hold the pipe for good.
+  child.once('exit', () => setTimeout(() => child.stderr?.destroy(), 100).unref());
 }

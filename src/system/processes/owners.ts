@@ -23,10 +23,10 @@ export function ownerTag(): string {
 }
 
 export function isOwnerAlive(tag: string): boolean {
-  const [, id, startTime] = /^([1-9]\d{0,8})-(\d+)$/.exec(tag) ?? [];
+  const [, id, startTime = ''] = /^([1-9]\d{0,8})-(\d+)$/.exec(tag) ?? [];
   if (!id) return false;
   const facts = processFacts(Number(id));
-  if (facts) return facts.startTime === startTime && facts.state !== 'Z';
+  if (facts) return [facts.startTime, '0'].includes(startTime) && facts.state !== 'Z';
   try {
     return process.kill(Number(id), 0);
   } catch (error) {

@@ -5,23 +5,30 @@ import { AnswerNeeded, Failure } from '../errors.js';
 import { dieBySignal } from '../processes/owners.js';
 import { hideSecrets } from '../secrets.js';
 import { printable, writeAll } from './output.js';
-import { openTerminal, takeTurn } from './terminal.js';
+import { asksInWindow, openTerminal, takeTurn } from './terminal.js';
 
 export interface Question {
   prompt: string;
   hidden?: boolean;
+  /** What was wrong with the last answer. */
+  complaint?: string;
+  /** Throws for an answer that means no. */
+  check?: (answer: string) => void;
   /** What to say where no question can be asked. */
   otherwise: { need: string; wayOut: string };
 }
 
 const KEY = { interrupt: 3, end: 4, backspace: 8, lineFeed: 10, enter: 13, eraseLine: 21, delete: 127 };
 
-export function ask(context: Context, { prompt, hidden = false, otherwise }: Question): Promise<string> {
+export function ask(context: Context, question: Question): Promise<string> {
+  const { prompt, hidden = false, complaint, check, otherwise } = question;
   return takeTurn(async () => {
+    if (asksInWindow(context)) return (await import('./dialog.js')).askInWindow(context, question);
     const terminal = openTerminal(context);
     if (terminal === undefined) {
       throw new AnswerNeeded(`${otherwise.need}, and no question can be asked here`, otherwise.wayOut);
     }
+    if (complaint) writeAll(terminal, `${complaint}\n`);
     const showInput = hidden ? hideInput(context) : undefined;
     writeAll(terminal, printable(hideSecrets(prompt)));
     const answer = await readLine(terminal);
@@ -31,6 +38,7 @@ export function ask(context: Context, { prompt, hidden = false, otherwise }: Que
 
     if (answer === KEY.interrupt) dieBySignal('SIGINT');
     if (typeof answer !== 'string') throw new Failure(`${otherwise.need}, and none was given`, otherwise.wayOut);
+    check?.(answer);
     return answer;
   });
 }

@@ -8,8 +8,17 @@ export function openTerminal({ asking }: Context): number | undefined {
   return asking.terminal ? attempt(() => openSync('/dev/tty', 'r+')) : undefined;
 }
 
-export function canAsk({ asking }: Context): boolean {
+export function canUseTerminal({ asking }: Context): boolean {
   return asking.terminal && hasTerminal();
+}
+
+export function asksInWindow(context: Context): boolean {
+  const { dialog } = context.asking;
+  return dialog === 'always' || (dialog === 'fallback' && !canUseTerminal(context));
+}
+
+export function canAsk(context: Context): boolean {
+  return asksInWindow(context) || canUseTerminal(context);
 }
 
 export function hasTerminal(): boolean {

@@ -23,6 +23,8 @@ export class StandIn {
   clockOffset = 0;
   /** Seconds that new credentials last, in place of what was asked. */
   lifetime;
+  /** The opt-in regions, which no account here has turned on. */
+  regionsOff = ['ap-east-1', 'af-south-1', 'me-south-1'];
   /** By action: runs before or after it, and may wait, throw a Refused or return a reply of its own. */
   before = {};
   after = {};
@@ -84,9 +86,28 @@ export class StandIn {
       .end(reply.body);
   }
 
+  /** Just enough of S3 to show which key a client signs with. */
+  #emptyBucket({ headers, url }) {
+    const key = this.principals.keys.get(/Credential=(\w+)/.exec(headers.authorization ?? '')?.[1]);
+    const isValid = key && key.token === headers['x-amz-security-token'] && !(key.expiresAt <= this.now());
+    this.calls.at(-1).key = isValid ? key : undefined;
+    if (!isValid) return { status: 403, body: '<Error><Code>AccessDenied</Code></Error>' };
+    if (url.searchParams.has('location')) return { body: '<LocationConstraint/>' };
+    if (/^\/bucket\/?$/.test(url.pathname)) return { body: '<ListBucketResult><Name>bucket</Name></ListBucketResult>' };
+    return { status: 404, body: '<Error><Code>NoSuchKey</Code></Error>' };
+  }
+
+  #applyPolicies(caller, { Action, TokenCode }, request) {
+    if (this.regionsOff.includes(signingRegion(request))) throw new Refused(403, 'InvalidClientTokenId');
+    const isAllowed = caller.hasMfa || TokenCode || ['GetSessionToken', 'GetCallerIdentity'].includes(Action);
+    if (this.principals.forcedToMfa.has(caller.arn) && !isAllowed)
+      throw new Refused(403, 'AccessDenied', 'Explicit deny');
+  }
+
   #route({ url }, { Action }) {
     const routes = { ...this.sso.routes(), ...this.signIn.routes(Action) };
     if (routes[url.pathname]) return routes[url.pathname];
+    if (url.pathname.startsWith('/bucket')) return ['S3', (_, request) => this.#emptyBucket(request)];
     const handle = STS_ACTIONS[Action] ?? IAM_ACTIONS[Action];
     if (!handle) return ['Unknown', () => ({ status: 404 })];
     const service = Action in IAM_ACTIONS ? 'iam' : 'sts';
@@ -94,6 +115,7 @@ export class StandIn {
       Action,
       (params, request) => {
         const caller = Action === 'AssumeRoleWithWebIdentity' ? undefined : checkSignature(this, request, service);
+        if (caller) this.#applyPolicies(caller, params, request);
         return resultAsXml(Action, handle(this.principals, caller, params));
       },
     ];

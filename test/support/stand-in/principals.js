@@ -10,6 +10,8 @@ export class Principals {
   roles = new Map();
   /** Milliseconds until a key from CreateAccessKey works. */
   newKeyDelay = 0;
+  /** The ARNs of the users under AWS's sample policy that denies all but GetSessionToken without MFA. */
+  forcedToMfa = new Set();
   #unusedCodes = new Set();
 
   constructor(aws) {
@@ -45,7 +47,7 @@ export class Principals {
     return [...this.keys.values()].filter((key) => key.kind === 'user' && key.arn === arn);
   }
 
-  /** `rules` may hold externalId, needsMfa, maxDuration, webToken and trusts (the caller's account). */
+  /** `rules` may hold externalId, needsMfa, maxMfaAge (seconds), maxDuration, webToken and trusts (the caller's account). */
   addRole(account, name, rules = {}) {
     const arn = `arn:${rules.partition ?? 'aws'}:iam::${account}:role/${name}`;
     this.roles.set(arn, { account, name, maxDuration: 43_200, ...rules });
@@ -79,10 +81,12 @@ export class Principals {
     return code;
   }
 
-  /** Tells whether the call came with MFA. */
+  /** What a call's MFA is: that of its own code, else that of the session which signed it. A role has no device. */
   spendCode(caller, { SerialNumber, TokenCode }) {
-    if (!SerialNumber && !TokenCode) return false;
-    if (SerialNumber === caller.mfaSerial && this.#unusedCodes.delete(`${SerialNumber} ${TokenCode}`)) return true;
+    if (!SerialNumber && !TokenCode) return { hasMfa: caller.hasMfa ?? false, mfaAt: caller.mfaAt };
+    if (SerialNumber === caller.mfaSerial && this.#unusedCodes.delete(`${SerialNumber} ${TokenCode}`)) {
+      return { hasMfa: true, mfaAt: this.aws.now() };
+    }
     throw new Refused(403, 'AccessDenied', 'MultiFactorAuthentication failed: the code is not valid');
   }
 }

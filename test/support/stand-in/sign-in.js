@@ -5,6 +5,8 @@ import { json, Refused } from './replies.js';
 export class SignIn {
   /** The key behind each console sign-in token. */
   consoleTokens = new Map();
+  /** What each sign-in to the console showed. */
+  pages = [];
   /** The account behind each unspent refresh token of `aws login`. */
   refreshTokens = new Map();
 
@@ -16,8 +18,13 @@ export class SignIn {
     return {
       '/federation':
         action === 'login'
-          ? ['ConsoleLogin', (params) => this.#login(params)]
+          ? ['ConsoleLogin', (params, request) => this.#login(params, request)]
           : ['GetSigninToken', (params) => this.#token(params)],
+      '/oauth': [
+        'ConsoleLogout',
+        ({ redirect_uri: location }) => ({ status: 302, headers: { location, 'set-cookie': 'console=; Max-Age=0' } }),
+      ],
+      '/console': ['ConsolePage', (_, request) => ({ body: `Signed in as ${this.#signedIn(request)?.arn}\n` })],
       '/v1/token': ['CreateOAuth2Token', (params, request) => this.#refresh(params, request)],
     };
   }
@@ -34,9 +41,18 @@ export class SignIn {
     return json({ SigninToken });
   }
 
-  #login({ SigninToken, Destination }) {
+  /** One browser profile holds one account. */
+  #login({ SigninToken, Destination }, request) {
     const key = this.consoleTokens.get(SigninToken);
-    return key ? { body: `Signed in as ${key.arn} at ${Destination}\n` } : { status: 400 };
+    if (!key) return { status: 400 };
+    const isTaken = (this.#signedIn(request) ?? key).account !== key.account;
+    const body = isTaken ? 'You must first log out\n' : `Signed in as ${key.arn} at ${Destination}\n`;
+    this.pages.push(body);
+    return { body, headers: isTaken ? {} : { 'set-cookie': `console=${SigninToken}; Max-Age=3600` } };
+  }
+
+  #signedIn({ headers }) {
+    return this.consoleTokens.get(/console=([\w-]+)/.exec(headers.cookie ?? '')?.[1]);
   }
 
   #refresh({ refreshToken }, { headers }) {

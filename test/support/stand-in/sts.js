@@ -10,8 +10,8 @@ export const STS_ACTIONS = {
     if (caller.kind !== 'user') throw denied('Cannot call GetSessionToken with session credentials');
     const seconds = durationOf(params, 43_200, 129_600);
     const { account, arn, mfaSerial } = caller;
-    const hasMfa = principals.spendCode(caller, params);
-    return wrap(principals.issue({ kind: 'session', account, arn, mfaSerial, hasMfa }, seconds));
+    const mfa = principals.spendCode(caller, params);
+    return wrap(principals.issue({ kind: 'session', account, arn, mfaSerial, ...mfa }, seconds));
   },
 
   GetFederationToken(principals, { kind, account }, params) {
@@ -27,13 +27,24 @@ export const STS_ACTIONS = {
       throw invalid('DurationSeconds is over the 1 hour limit for roles assumed by role chaining');
     }
     const seconds = durationOf(params, 3600, role.maxDuration);
-    const hasMfa = principals.spendCode(caller, params) || caller.hasMfa;
+    const { hasMfa, mfaAt } = principals.spendCode(caller, params);
+    const isMfaOld = principals.aws.now() - (mfaAt ?? 0) > role.maxMfaAge * 1000;
     const isTrusted = (role.trusts ?? caller.account) === caller.account && caller.kind !== 'federated';
-    if (!isTrusted || (role.needsMfa && !hasMfa) || (role.externalId && role.externalId !== params.ExternalId)) {
+    if (
+      !isTrusted ||
+      isMfaOld ||
+      (role.needsMfa && !hasMfa) ||
+      (role.externalId && role.externalId !== params.ExternalId)
+    ) {
       throw denied(`${caller.arn} may not assume ${params.RoleArn}`);
     }
     return wrap(
-      principals.issueForRole(role.account, role.name, params.RoleSessionName, seconds, { hasMfa, source: caller }),
+      principals.issueForRole(role.account, role.name, params.RoleSessionName, seconds, {
+        hasMfa,
+        mfaAt,
+        source: caller,
+        params,
+      }),
     );
   },
 
@@ -41,7 +52,7 @@ export const STS_ACTIONS = {
     const role = findRole(principals, params);
     if (params.WebIdentityToken !== role.webToken) throw new Refused(400, 'InvalidIdentityToken');
     const seconds = durationOf(params, 3600, role.maxDuration);
-    return wrap(principals.issueForRole(role.account, role.name, params.RoleSessionName, seconds));
+    return wrap(principals.issueForRole(role.account, role.name, params.RoleSessionName, seconds, { params }));
   },
 };
 

@@ -1,0 +1,105 @@
+// What goes into AssumeRole, held to STS's limits here so that an error can name the line.
+
+import { settingOf, valueOf, type Setting } from '../profiles/entry.js';
+import { accountInArn, type Profile } from '../profiles/profile.js';
+import { Failure, failureAt } from '../system/errors.js';
+import { looksLikeSecret } from '../system/secrets.js';
+import { pinOf } from './pin.js';
+import { originOf, secretOf } from './sources.js';
+import type { Step, StepOf } from './types.js';
+
+const MOST_TAGS = 50;
+const TAG_KEY = /^[\p{L}\p{Z}\p{N}_.:/=+@-]{1,128}$/u;
+const TAG_VALUE = /^[\p{L}\p{Z}\p{N}_.:/=+@-]{0,256}$/u;
+const NAME = /^[\w+=,.@-]{2,64}$/;
+
+export function roleStep(profile: Profile, duration: number | undefined): StepOf<'role'> {
+  const tags = tagsOf(profile);
+  return {
+    kind: 'role',
+    origin: originOf(profile, 'role_arn'),
+    roleArn: roleArnOf(profile),
+    sessionName: nameIn(profile, 'role_session_name'),
+    duration,
+    externalId: secretOf(profile.settings, 'external_id'),
+    tags,
+    transitiveTags: transitiveTagsOf(profile, tags),
+    sourceIdentity: nameIn(profile, 'source_identity'),
+  };
+}
+
+/** The role of `--role-arn`. The label's pin is about the credentials that enter it. */
+export function extraRoleStep(label: Profile, roleArn: string): StepOf<'role'> {
+  const origin = { name: roleTitle(roleArn), file: '--role-arn' };
+  const sessionName = nameIn(label, 'role_session_name');
+  return { kind: 'role', origin, roleArn, sessionName, duration: undefined, sourcePin: pinOf(label) };
+}
+
+/** What a launch with `--role-arn` is called. */
+export function roleTitle(roleArn: string): string {
+  return `${roleArn.slice(roleArn.lastIndexOf('/') + 1)}@${accountInArn(roleArn)}`;
+}
+
+/** `--policy-arn`: the same steps, with fewer rights at their end. */
+export function narrowed(steps: Step[], label: string, policyArns: string[] | undefined): Step[] {
+  const last = steps.at(-1);
+  if (!policyArns) return steps;
+  if (last?.kind === 'role' || last?.kind === 'web-identity') return [...steps.slice(0, -1), { ...last, policyArns }];
+  throw new Failure(
+    `--policy-arn cannot narrow ${label}, which ends in no role that awsenv assumes`,
+    'Nothing was run. Add --role-arn ARN, or name a label that has a role_arn.',
+  );
+}
+
+export function roleArnOf(profile: Profile): string {
+  const arn = valueOf(profile.settings, 'role_arn') ?? '';
+  if (arn.startsWith('arn:')) return arn;
+  const hint = 'Write it like arn:aws:iam::123456789012:role/NAME, with no quotes.';
+  throw failureAt(originOf(profile, 'role_arn'), 'role_arn is not the ARN of a role', hint);
+}
+
+export function nameIn({ settings }: Profile, key: string): string | undefined {
+  const setting = settingOf(settings, key);
+  if (!setting || (NAME.test(setting.value) && !looksLikeSecret(setting.value))) return setting?.value;
+  throw failureAt(
+    setting,
+    `STS does not take this ${key}`,
+    'Write 2 to 64 letters, digits and _+=,.@- with no quotes.',
+  );
+}
+
+function tagsOf({ settings }: Profile): [key: string, value: string][] | undefined {
+  const setting = settingOf(settings, 'session_tags');
+  if (!setting) return undefined;
+  const items = itemsOf(setting);
+  const hint = 'Write it like team=blue,env=dev, with letters, digits, spaces and _.:/=+-@ only.';
+  if (items.length > MOST_TAGS) throw failureAt(setting, `session_tags is over STS's limit of ${MOST_TAGS}`, hint);
+  const seen = new Set<string>();
+  return items.map((item, index) => {
+    const refuse = (why: string) => failureAt(setting, `tag ${index + 1} of session_tags ${why}`, hint);
+    const [key = '', value] = item.split(/=(.*)/s, 2).map((part) => part.trim());
+    if (value === undefined) throw refuse('has no =');
+    if (!TAG_KEY.test(key) || /^aws:/i.test(key)) throw refuse('needs a key of 1 to 128 characters that STS takes');
+    if (!TAG_VALUE.test(value)) throw refuse('needs a value of up to 256 characters that STS takes');
+    if (seen.has(key.toLowerCase())) throw refuse('repeats a key, and letter case does not count');
+    seen.add(key.toLowerCase());
+    return [key, value];
+  });
+}
+
+function transitiveTagsOf({ settings }: Profile, tags: [string, string][] = []): string[] | undefined {
+  const setting = settingOf(settings, 'transitive_session_tags');
+  if (!setting) return undefined;
+  const keys = itemsOf(setting);
+  const stray = keys.findIndex((key) => !tags.some(([known]) => known.toLowerCase() === key.toLowerCase()));
+  if (stray < 0) return [...new Set(keys)];
+  const why = `key ${stray + 1} of transitive_session_tags is not a key of session_tags`;
+  throw failureAt(setting, why, 'Add that tag to session_tags, or remove it here.');
+}
+
+function itemsOf({ value }: Setting): string[] {
+  return value
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+}

@@ -1,0 +1,59 @@
+import { basename } from 'node:path';
+import type { Plan } from '../../credentials/types.js';
+import { accountOf } from '../../profiles/profile.js';
+import { digest } from '../../system/digest.js';
+import { Failure } from '../../system/errors.js';
+import { inStateFolder } from '../../system/files/session.js';
+import { makePrivateFolder } from '../../system/files/write.js';
+import { browsersIn, type Browser } from '../../system/processes/browser.js';
+import { findProgram } from '../../system/processes/programs.js';
+import { slug } from '../sync/names.js';
+
+const CHROMIUM_FAMILY = /chrom(e|ium)|brave|edge|vivaldi|opera/i;
+const FIREFOX_FAMILY = /firefox|librewolf|waterfox|floorp/i;
+const USUAL_PROGRAMS = [
+  'google-chrome',
+  'google-chrome-stable',
+  'chromium',
+  'chromium-browser',
+  'brave-browser',
+  'microsoft-edge',
+  'vivaldi',
+  'firefox',
+  'firefox-esr',
+  '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
+  '/Applications/Chromium.app/Contents/MacOS/Chromium',
+  '/Applications/Brave Browser.app/Contents/MacOS/Brave Browser',
+  '/Applications/Microsoft Edge.app/Contents/MacOS/Microsoft Edge',
+  '/Applications/Firefox.app/Contents/MacOS/firefox',
+  'C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe',
+  'C:\\Program Files (x86)\\Microsoft\\Edge\\Application\\msedge.exe',
+  'C:\\Program Files\\Mozilla Firefox\\firefox.exe',
+];
+
+export function isKnownBrowser([program = '']: Browser): boolean {
+  return CHROMIUM_FAMILY.test(basename(program)) || FIREFOX_FAMILY.test(basename(program));
+}
+
+/** The browser with a profile that only this label uses, so that its console stands beside those of the others. */
+export function isolatedBrowser(plan: Plan, chosen: Browser | undefined): Browser {
+  const { context, profile, request } = plan;
+  const candidates = chosen ? [chosen] : [...browsersIn(context.variables), ...USUAL_PROGRAMS.map((one) => [one])];
+  const browser = candidates.find((words) => isKnownBrowser(words) && findProgram(context, words[0] ?? ''));
+  if (!browser) {
+    throw new Failure(
+      `--isolated needs Chrome, Chromium, Brave, Edge or Firefox, and ${chosen ? 'awsenv_browser names' : 'awsenv finds'} none that is installed`,
+      'Install one, or name it in the profile:  awsenv_browser = /PATH/TO/chromium\nWithout one, --logout replaces the present console session.',
+    );
+  }
+  const [program = '', ...words] = browser;
+  const isFirefox = FIREFOX_FAMILY.test(basename(program));
+  const identity = digest(JSON.stringify([profile.uri, accountOf(profile), request.roleArn, request.policyArns]));
+  const name = `${slug(plan.title) || 'label'}-${identity.slice(0, 12)}`;
+  const folder = inStateFolder(context, 'browsers', isFirefox ? 'firefox' : 'chromium', name);
+  makePrivateFolder(folder);
+  const options = isFirefox
+    ? ['--profile', folder]
+    : [`--user-data-dir=${folder}`, '--no-first-run', '--no-default-browser-check'];
+  return [program, ...options, ...words];
+}

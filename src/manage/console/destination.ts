@@ -1,0 +1,34 @@
+import { partitionOfRegion } from '../../aws/partitions.js';
+import { attempt, Failure } from '../../system/errors.js';
+
+/** The services whose page is not named as the AWS CLI names them. */
+const PAGES = new Map([
+  ['ddb', 'dynamodbv2'],
+  ['dynamodb', 'dynamodbv2'],
+  ['ssm', 'systems-manager'],
+  ['logs', 'cloudwatch'],
+  ['cfn', 'cloudformation'],
+  ['stepfunctions', 'states'],
+  ['eventbridge', 'events'],
+]);
+
+/** The page that `--to` names: a service, a path of the console, or a whole URL on one of its hosts. */
+export function destinationOf(to: string | undefined, region: string): string {
+  const { consoleHost } = partitionOfRegion(region);
+  if (to === undefined) return `https://${consoleHost}/console/home?region=${region}`;
+  const service = /^[\w-]+$/.exec(to)?.[0].toLowerCase();
+  const path = service ? `${PAGES.get(service) ?? service}/home` : to;
+  const hasHost = /^[\w-]+(\.[\w-]+)+([/:@?#]|$)/.test(path);
+  const url = attempt(() => new URL(hasHost ? `https://${path}` : path, `https://${region}.${consoleHost}/`));
+  const isConsole =
+    url?.protocol === 'https:' && `.${url.host}`.endsWith(`.${consoleHost}`) && !url.username && !url.password;
+  if (!to || !isConsole) {
+    throw new Failure(
+      '--to does not name a page of the AWS console',
+      `Give a service such as s3, a path such as ec2/home#Instances, or a URL on https://${consoleHost}.`,
+    );
+  }
+  const isWhole = hasHost || URL.canParse(path);
+  if (!isWhole && !url.searchParams.has('region')) url.search += `${url.search && '&'}region=${region}`;
+  return url.href;
+}

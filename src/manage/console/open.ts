@@ -1,0 +1,40 @@
+import { randomUUID } from 'node:crypto';
+import { digest } from '../../system/digest.js';
+import { attempt } from '../../system/errors.js';
+import { readJsonIfWhole } from '../../system/files/read.js';
+import { inRuntimeFolder } from '../../system/files/runtime-folder.js';
+import { replaceRuntimeFile } from '../../system/files/write.js';
+import { listenOnce, reply } from '../../system/loopback.js';
+import { hasLocalBrowser, openBrowser, type Visitor } from '../../system/processes/browser.js';
+import { HOUR, SECOND } from '../../system/time.js';
+import { isKnownBrowser } from './browsers.js';
+
+/** The longest that a console session lasts. */
+const SESSION_SPAN = 12 * HOUR;
+
+/** Tells whether a browser took the link. */
+export async function openConsole(visitor: Visitor, link: string): Promise<boolean> {
+  const { context, browser } = visitor;
+  // A command of the user's own may forward the link to another machine, where a loopback address means nothing.
+  const mayForward = browser ? !isKnownBrowser(browser) : context.variables.BROWSER;
+  if (mayForward || !hasLocalBrowser(visitor)) return openBrowser(visitor, link);
+
+  // Any user can read a browser's arguments for as long as it runs, so it gets an address that works only once.
+  const listener = await listenOnce(`/${randomUUID()}`, 30 * SECOND);
+  try {
+    const redirected = listener.visit.then((visit) => visit && reply(visit, 302, { Location: link }).then(() => true));
+    return (await openBrowser(visitor, listener.url)) && (await redirected) === true;
+  } finally {
+    listener.close();
+  }
+}
+
+/** Notes whose console a browser holds now, and gives the other label that it may hold still, which AWS will not replace. */
+export function swapConsoleHolder({ context, browser }: Visitor, title: string, replaces: boolean): string | undefined {
+  const file = inRuntimeFolder(context, 'launches', `console-${digest(JSON.stringify(browser ?? []))}`);
+  const { holder, at } = readJsonIfWhole(file) ?? {};
+  const isHeld = !replaces && typeof holder === 'string' && holder !== title && Date.now() - Number(at) < SESSION_SPAN;
+  if (isHeld) return holder;
+  attempt(() => replaceRuntimeFile(context, file, JSON.stringify({ holder: title, at: Date.now() })));
+  return undefined;
+}

@@ -1,0 +1,64 @@
+// Settings that aws-vault and granted have added to the config, read as those tools read them.
+
+import { failureAt, type Failure } from '../system/errors.js';
+import { MAX_CHAIN_LINKS } from '../system/limits.js';
+import { splitWords } from '../system/processes/words.js';
+import { settingOf, valueOf, type Entry, type Setting } from './entry.js';
+import type { ProfileParts } from './profile.js';
+import { kindOf } from './settings.js';
+
+export const INCLUDE_SETTINGS = ['include_profile', 'parent_profile'];
+const GRANTED_SETTINGS = ['sso_start_url', 'sso_region', 'sso_account_id', 'sso_role_name'];
+
+/** A profile's sections, with the settings of the profiles that it includes beneath its own. Keys are not included. */
+export function withIncluded(name: string, sectionsOf: (name: string) => ProfileParts): ProfileParts {
+  const own = sectionsOf(name);
+  const first = includeIn(own);
+  if (!first) return own;
+  const config: Entry = { name, ...(own.config ?? first), settings: new Map(own.config?.settings) };
+  const trail = [name];
+  for (let include: Setting | undefined = first; include;) {
+    const parts = sectionsOf(include.value);
+    config.problem ??= parts.credentials?.problem ?? parts.config?.problem ?? badInclude(include, parts, trail);
+    if (config.problem) break;
+    for (const [key, setting] of [...(parts.credentials?.settings ?? []), ...(parts.config?.settings ?? [])]) {
+      if (kindOf(key) !== 'key' && !valueOf(config.settings, key)) config.settings.set(key, setting);
+    }
+    trail.push(include.value);
+    include = includeIn(parts);
+  }
+  return { ...own, config };
+}
+
+function includeIn({ config, credentials }: ProfileParts): Setting | undefined {
+  return INCLUDE_SETTINGS.flatMap((key) =>
+    [credentials, config].map((entry) => entry && settingOf(entry.settings, key)),
+  ).find(Boolean);
+}
+
+function badInclude(include: Setting, { config, credentials }: ProfileParts, trail: string[]): Failure | undefined {
+  if (trail.includes(include.value)) {
+    const cycle = [...trail, include.value].join(' -> ');
+    return failureAt(include, `include_profile goes round in a cycle: ${cycle}`, 'Remove one of those lines.');
+  }
+  if (trail.length > MAX_CHAIN_LINKS) {
+    return failureAt(include, `include_profile is over the limit of ${MAX_CHAIN_LINKS} links`, 'Shorten the chain.');
+  }
+  if (config ?? credentials ?? include.value === 'default') return undefined;
+  return failureAt(include, 'the profile to include is not in the AWS files', 'Mend its name, or remove this line.');
+}
+
+/** Where granted is not installed, its `granted_sso_*` settings stand for the `sso_*` ones. */
+export function withoutGranted(parts: ProfileParts, isInstalled: (program: string) => boolean): ProfileParts {
+  const { config } = parts;
+  if (!config?.settings.has('granted_sso_start_url') || config.settings.has('sso_account_id')) return parts;
+  const [program] = splitWords(valueOf(config.settings, 'credential_process') ?? '') ?? [];
+  if (program && (!/(^|[/\\])d?granted(\.exe)?$/.test(program) || isInstalled(program))) return parts;
+  const settings = new Map(config.settings);
+  for (const key of GRANTED_SETTINGS) {
+    const setting = settings.get(`granted_${key}`);
+    if (setting) settings.set(key, setting);
+  }
+  settings.delete('credential_process');
+  return { ...parts, config: { ...config, settings } };
+}
