@@ -1,8 +1,8 @@
 # awsenv for bash 3.2 and later: the prompt, renewal and completion.
-# Load it at the end of ~/.bashrc:  eval "$(awsenv init bash)"
+# `awsenv LABEL` loads it in its shell. For every other shell, end ~/.bashrc with:  eval "$(awsenv init bash)"
 
 _awsenv_failures=${_awsenv_failures-0} _awsenv_retry_at=${_awsenv_retry_at-0} _awsenv_mark=${_awsenv_mark-}
-_awsenv_prefix=${_awsenv_prefix-} _awsenv_started=0
+_awsenv_prefix=${_awsenv_prefix-} _awsenv_first_prompt=${_awsenv_first_prompt-${PS1-}} _awsenv_started=0
 
 # Before bash 5 there is no clock without a process, only the seconds since the shell started.
 if [[ -n ${AWSENV_EXPIRES_AT-} && -z ${EPOCHSECONDS-} ]]; then
@@ -16,23 +16,26 @@ _awsenv_is_overridden() {
 }
 
 _awsenv_set_segment() {
-  local stack=${SHELLSTACK-} now=${EPOCHSECONDS:-$((_awsenv_started + SECONDS))} state=
+  local stack=${SHELLSTACK-} now=${EPOCHSECONDS:-$((_awsenv_started + SECONDS))}
+  _awsenv_state=
   if [[ " $stack" != *' aws:'* ]]; then
     unset AWSENV_SEGMENT
     return 0
   fi
   if _awsenv_is_overridden; then
-    state=' (overridden)'
+    _awsenv_state=' (overridden)'
   elif [[ -n ${AWSENV_EXPIRES_AT-} ]] && ((AWSENV_EXPIRES_AT - now <= 900)); then
-    state=" ($(((AWSENV_EXPIRES_AT - now + 59) / 60))m)"
-    ((AWSENV_EXPIRES_AT > now)) || state=' (expired)'
+    _awsenv_state=" ($(((AWSENV_EXPIRES_AT - now + 59) / 60))m)"
+    ((AWSENV_EXPIRES_AT > now)) || _awsenv_state=' (expired)'
   fi
-  export AWSENV_SEGMENT=${stack//[[:cntrl:]]/?}$state
+  export AWSENV_SEGMENT=${stack//[[:cntrl:]]/?}$_awsenv_state
 }
 
 _awsenv_renew() {
-  local answer
-  if answer=$("$AWSENV_NODE" "$AWSENV_SCRIPT" --renew bash "$1" </dev/null); then
+  local answer launcher=("${AWSENV_NODE-}" "${AWSENV_SCRIPT-}")
+  # An upgrade may have taken away the awsenv that started this shell.
+  [[ -x ${launcher[0]} && -e ${launcher[1]} ]] || launcher=(command awsenv)
+  if answer=$("${launcher[@]}" --renew bash "$1" </dev/null); then
     eval "$answer"
     _awsenv_failures=0 _awsenv_retry_at=0 _awsenv_mark=
   else
@@ -67,22 +70,31 @@ awsenv_prompt() {
   printf '%s' "${AWSENV_SEGMENT-}"
 }
 
+# Whether the user's own prompt names the account. In a theme's, a bare label may be only a folder's name.
+_awsenv_is_shown() {
+  [[ $1 == *SHELLSTACK* || $1 == *AWS_KEY_NAME* || $1 == *AWSENV_LABEL* || $1 == *"$SHELLSTACK"* ]] ||
+    [[ -n ${AWS_KEY_NAME-} && $1 == "$_awsenv_first_prompt" && " $1 " == *[^[:alnum:]_/\\-]"$AWS_KEY_NAME"[^[:alnum:]_/-]* ]]
+}
+
 # Themes write PS1 afresh at each prompt, so the segment is put in front each time.
 _awsenv_decorate() {
-  local prompt=${PS1-} text
-  [[ -z $_awsenv_prefix ]] || PS1=${prompt/"$_awsenv_prefix"/}
+  [[ -z $_awsenv_prefix ]] || PS1=${PS1/"$_awsenv_prefix"/}
   _awsenv_prefix=
+  local prompt=${PS1-} text blank_lines='' newlines=$'^((\\\\\\[([^\\]|\\\\[^]])*\\\\])*(\\\\n|\n))+'
   [[ -n ${AWSENV_SEGMENT-} && ${AWSENV_PROMPT-} != off ]] || return 0
   [[ $prompt != *AWSENV_SEGMENT* && $prompt != *awsenv_prompt* ]] || return 0
   # PS1 names a variable, because text that is pasted into it would be run.
   _awsenv_shown=$AWSENV_SEGMENT
+  if _awsenv_is_shown "$prompt"; then _awsenv_shown=${_awsenv_state# }; fi
+  [[ -n $_awsenv_shown ]] || return 0
   text="\${_awsenv_shown-}"
-  shopt -q promptvars || text=${AWSENV_SEGMENT//\\/?}
+  shopt -q promptvars || text=${_awsenv_shown//\\/?}
   if [[ ${AWSENV_COLOR-} == [0-7] && -z ${NO_COLOR-} ]]; then
     text="\\[\\e[3${AWSENV_COLOR}m\\]$text\\[\\e[0m\\]"
   fi
   _awsenv_prefix="$text "
-  PS1=$_awsenv_prefix${PS1-}
+  if [[ $prompt =~ $newlines ]]; then blank_lines=${BASH_REMATCH[0]}; fi
+  PS1=$blank_lines$_awsenv_prefix${prompt:${#blank_lines}}
 }
 
 awsenv_hook() {
@@ -90,8 +102,15 @@ awsenv_hook() {
   _awsenv_renew_if_due
   _awsenv_set_segment
   _awsenv_decorate
+  # bash-preexec expects to have run last, and would take this hook for the user's next command.
+  if [[ -n ${__bp_preexec_interactive_mode+set} && ( -z ${_awsenv_has_run-} || ${PROMPT_COMMAND[*]} == *awsenv_hook ) ]]; then
+    __bp_preexec_interactive_mode=on
+  fi
+  _awsenv_has_run=1
   return "$status"
 }
+
+_awsenv_set_segment
 
 if [[ ${PROMPT_COMMAND[*]-} != *awsenv_hook* ]]; then
   if ((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] >= 501)); then
@@ -133,8 +152,13 @@ _awsenv_complete() {
     _command_offset "${starts[index]}"
   elif [[ $directive == command && $index -eq $((${#words[@]} - 1)) && $current != */* ]]; then
     while IFS= read -r candidate; do COMPREPLY+=("$candidate"); done < <(compgen -c -- "$current")
-  elif [[ $directive != words ]]; then
-    compopt -o default 2>/dev/null || true
+  elif [[ $directive != words ]] && ! compopt -o default 2>/dev/null; then
+    # bash 3.2 has no compopt.
+    while IFS= read -r candidate; do
+      [[ ! -d $candidate ]] || candidate+=/
+      printf -v candidate %q "$candidate"
+      COMPREPLY+=("$candidate")
+    done < <(compgen -f -- "$replaced")
   fi
 }
 complete -F _awsenv_complete awsenv

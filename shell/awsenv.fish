@@ -1,5 +1,5 @@
 # awsenv for fish 3.5 and later: the prompt, renewal and completion.
-# Load it at the end of ~/.config/fish/config.fish:  awsenv init fish | source
+# `awsenv LABEL` loads it in its shell. For every other shell, end ~/.config/fish/config.fish with:  awsenv init fish | source
 
 set -q _awsenv_failures; or set -g _awsenv_failures 0
 set -q _awsenv_retry_at; or set -g _awsenv_retry_at 0
@@ -20,19 +20,22 @@ function _awsenv_set_segment
         set -e -g AWSENV_SEGMENT
         return 0
     end
-    set -l state ''
+    set -g _awsenv_state ''
     if _awsenv_is_overridden
-        set state ' (overridden)'
+        set _awsenv_state ' (overridden)'
     else if test -n "$AWSENV_EXPIRES_AT"
         set -l left (math $AWSENV_EXPIRES_AT - (_awsenv_now))
-        test $left -le 900; and set state ' ('(math "ceil($left / 60)")'m)'
-        test $left -le 0; and set state ' (expired)'
+        test $left -le 900; and set _awsenv_state ' ('(math "ceil($left / 60)")'m)'
+        test $left -le 0; and set _awsenv_state ' (expired)'
     end
-    set -gx AWSENV_SEGMENT (string replace -ra -- '\p{Cc}' '?' "$SHELLSTACK")$state
+    set -gx AWSENV_SEGMENT (string replace -ra -- '\p{Cc}' '?' "$SHELLSTACK")$_awsenv_state
 end
 
 function _awsenv_renew -a mode
-    if set -l answer ($AWSENV_NODE $AWSENV_SCRIPT --renew fish $mode </dev/null)
+    set -l launcher $AWSENV_NODE $AWSENV_SCRIPT
+    # An upgrade may have taken away the awsenv that started this shell.
+    test -x "$AWSENV_NODE"; and test -e "$AWSENV_SCRIPT"; or set launcher (command -s awsenv)
+    if set -l answer (command $launcher --renew fish $mode </dev/null)
         printf '%s\n' $answer | source
         set -g _awsenv_failures 0
         set -g _awsenv_retry_at 0
@@ -72,28 +75,40 @@ function awsenv_prompt --description 'The bare segment, for a prompt of your own
     printf '%s' "$AWSENV_SEGMENT"
 end
 
-function _awsenv_print_prefix
-    test -n "$AWSENV_SEGMENT"; and test "$AWSENV_PROMPT" != off; or return 0
-    if string match -qr '^[0-7]$' -- "$AWSENV_COLOR"; and test -z "$NO_COLOR"
-        printf '\e[3%sm%s\e[0m ' $AWSENV_COLOR $AWSENV_SEGMENT
-    else
-        printf '%s ' $AWSENV_SEGMENT
+# Prints the user's prompt with the segment in front, after any blank lines. Where it names the account, only the state.
+function _awsenv_print_prompt -a prompt names_account
+    set -l text "$AWSENV_SEGMENT"
+    if test -n "$names_account"; or string match -qr -- (string escape --style=regex -- "$SHELLSTACK") "$prompt"
+        set text (string trim -- "$_awsenv_state")
     end
+    if test -z "$text"; or test "$AWSENV_PROMPT" = off
+        printf '%s' $prompt
+        return
+    end
+    if string match -qr '^[0-7]$' -- "$AWSENV_COLOR"; and test -z "$NO_COLOR"
+        set text (printf '\e[3%sm%s\e[0m' $AWSENV_COLOR $text)
+    end
+    string match -qr -- '(?s)^(?<blank_lines>(?:(?:\e\[[\d;]*[a-zA-Z]|\e\(B)*\n)*)(?<rest>.*)' "$prompt"
+    printf '%s%s %s' "$blank_lines" $text "$rest"
 end
 
 # At the prompt and not at load, so that a theme that comes later is wrapped too.
 function _awsenv_wrap_prompt
     functions -q fish_prompt; or return 0
-    functions fish_prompt | string match -qr '_awsenv_print_prefix|awsenv_prompt|AWSENV_SEGMENT'; and return 0
+    functions fish_prompt | string match -qr '_awsenv_print_prompt|awsenv_prompt|AWSENV_SEGMENT'; and return 0
+    set -l names_account (functions fish_prompt fish_right_prompt | string match -r 'SHELLSTACK|AWS_KEY_NAME|AWSENV_LABEL')
     # Each wrapper keeps its own copy, because another tool may have wrapped an earlier one.
     set -g _awsenv_wraps (math 0$_awsenv_wraps + 1)
     set -l inner _awsenv_inner_prompt_$_awsenv_wraps
     functions -c fish_prompt $inner
-    function fish_prompt --inherit-variable inner
-        # The user's prompt runs first, so that it sees $status.
-        set -l rest ($inner | string collect --no-trim-newlines)
-        test $inner = _awsenv_inner_prompt_$_awsenv_wraps; and _awsenv_print_prefix
-        printf '%s' $rest
+    function fish_prompt --inherit-variable inner --inherit-variable names_account
+        # The user's prompt runs first, so that it sees $status. Only the outermost wrapper adds the segment.
+        set -l prompt (_awsenv_is_inner=1 $inner | string collect --no-trim-newlines)
+        if set -q _awsenv_is_inner
+            printf '%s' $prompt
+        else
+            _awsenv_print_prompt "$prompt" "$names_account"
+        end
     end
 end
 
@@ -103,6 +118,8 @@ function awsenv_hook --on-event fish_prompt
     test -n "$AWSENV_SEGMENT"; and _awsenv_wrap_prompt
     return 0
 end
+
+_awsenv_set_segment
 
 function _awsenv_complete
     set -l words (commandline -opc)

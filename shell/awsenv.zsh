@@ -1,10 +1,10 @@
 # awsenv for zsh: the prompt, renewal and completion.
-# Load it at the end of ~/.zshrc:  eval "$(awsenv init zsh)"
+# `awsenv LABEL` loads it in its shell. For every other shell, end ~/.zshrc with:  eval "$(awsenv init zsh)"
 
 zmodload -F zsh/datetime p:EPOCHSECONDS
 autoload -Uz add-zsh-hook
 typeset -gi _awsenv_failures _awsenv_retry_at
-typeset -g _awsenv_mark _awsenv_prefix
+typeset -g _awsenv_mark _awsenv_prefix _awsenv_state _awsenv_first_prompt=${_awsenv_first_prompt-${PS1-}}
 
 _awsenv_is_overridden() {
   [[ -n ${AWSENV_LAUNCHED-} ]] || return 1
@@ -13,23 +13,27 @@ _awsenv_is_overridden() {
 }
 
 _awsenv_set_segment() {
-  local stack=${SHELLSTACK-} state=
+  local stack=${SHELLSTACK-}
+  _awsenv_state=
   if [[ " $stack" != *' aws:'* ]]; then
     unset AWSENV_SEGMENT
     return 0
   fi
   if _awsenv_is_overridden; then
-    state=' (overridden)'
+    _awsenv_state=' (overridden)'
   elif [[ -n ${AWSENV_EXPIRES_AT-} ]] && ((AWSENV_EXPIRES_AT - EPOCHSECONDS <= 900)); then
-    state=" ($(((AWSENV_EXPIRES_AT - EPOCHSECONDS + 59) / 60))m)"
-    ((AWSENV_EXPIRES_AT > EPOCHSECONDS)) || state=' (expired)'
+    _awsenv_state=" ($(((AWSENV_EXPIRES_AT - EPOCHSECONDS + 59) / 60))m)"
+    ((AWSENV_EXPIRES_AT > EPOCHSECONDS)) || _awsenv_state=' (expired)'
   fi
-  export AWSENV_SEGMENT="${stack//[[:cntrl:]]/?}$state"
+  export AWSENV_SEGMENT="${stack//[[:cntrl:]]/?}$_awsenv_state"
 }
 
 _awsenv_renew() {
-  local answer
-  if answer=$("$AWSENV_NODE" "$AWSENV_SCRIPT" --renew zsh "$1" </dev/null); then
+  emulate -L zsh
+  local answer launcher=("${AWSENV_NODE-}" "${AWSENV_SCRIPT-}")
+  # An upgrade may have taken away the awsenv that started this shell.
+  [[ -x $launcher[1] && -e $launcher[2] ]] || launcher=(command awsenv)
+  if answer=$($launcher --renew zsh "$1" </dev/null); then
     eval "$answer"
     _awsenv_failures=0 _awsenv_retry_at=0 _awsenv_mark=
   else
@@ -64,19 +68,30 @@ awsenv_prompt() {
   print -rn -- "${${AWSENV_SEGMENT-}//\%/%%}"
 }
 
+# Whether the user's own prompt names the account. In a theme's, a bare label may be only a folder's name.
+_awsenv_is_shown() {
+  [[ $1 == *(SHELLSTACK|AWS_KEY_NAME|AWSENV_LABEL|"$SHELLSTACK")* ]] ||
+    [[ -n $AWS_KEY_NAME && $PS1 == "$_awsenv_first_prompt" && " $1 " == *[^[:alnum:]_/%-]"$AWS_KEY_NAME"[^[:alnum:]_/-]* ]]
+}
+
 # Themes write PS1 afresh at each prompt, so the segment is put in front each time.
 _awsenv_decorate() {
+  setopt local_options extended_glob
   [[ -z $_awsenv_prefix ]] || PS1=${PS1/"$_awsenv_prefix"/}
   _awsenv_prefix=
-  [[ -n ${AWSENV_SEGMENT-} ]] || return 0
-  # psvar is never expanded further. The slot is far from the first few, which themes use.
-  psvar[42]=$AWSENV_SEGMENT
-  [[ ${AWSENV_PROMPT-} != off && $PS1${RPS1-} != *(awsenv_prompt|%42v)* ]] || return 0
-  _awsenv_prefix='%42v '
-  if [[ ${AWSENV_COLOR-} == [0-7] && -z ${NO_COLOR-} ]]; then
-    _awsenv_prefix="%F{$AWSENV_COLOR}%42v%f "
+  [[ -n $AWSENV_SEGMENT ]] || return 0
+  # psvar is never expanded further. The slots are far from the first few, which themes use.
+  psvar[42]=$AWSENV_SEGMENT psvar[43]=${_awsenv_state# }
+  [[ $AWSENV_PROMPT != off && $PS1$RPS1 != *(awsenv_prompt|%42v)* ]] || return 0
+  local text=%42v colour='(%[FK]{[^\}]#}|%[fkBb]|%{[^%]#%})' newline=$'(\n|$NEWLINE|${NEWLINE})'
+  if _awsenv_is_shown "$PS1 $RPS1"; then
+    [[ -n $_awsenv_state ]] || return 0
+    text=%43v
   fi
-  PS1=$_awsenv_prefix$PS1
+  [[ $AWSENV_COLOR != [0-7] || -n $NO_COLOR ]] || text="%F{$AWSENV_COLOR}$text%f"
+  _awsenv_prefix="$text "
+  local blank_lines=${(M)PS1##(${~colour}#${~newline})##}
+  PS1=$blank_lines$_awsenv_prefix${PS1#"$blank_lines"}
 }
 
 awsenv_hook() {
@@ -88,6 +103,7 @@ awsenv_hook() {
   precmd_functions=(${precmd_functions:#awsenv_hook} awsenv_hook)
 }
 
+_awsenv_set_segment
 add-zsh-hook precmd awsenv_hook
 add-zsh-hook preexec _awsenv_renew_if_due
 

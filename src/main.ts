@@ -1,12 +1,12 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
-import { constants } from 'node:os';
 import { dispatch } from './cli/dispatch.js';
 import type { Ending } from './launch/ending.js';
 import { withoutOuterLaunch } from './launch/nesting.js';
 import { homeOf, type Context } from './system/context.js';
 import { attempt } from './system/errors.js';
+import { IS_WINDOWS } from './system/platform.js';
 import { captureVariables } from './system/process-variables.js';
-import { dieBySignal } from './system/processes/owners.js';
+import { dieBySignal, statusOfSignal } from './system/processes/owners.js';
 import { showDebugLines } from './system/terminal/output.js';
 import { SECOND } from './system/time.js';
 
@@ -32,8 +32,8 @@ function captureContext(): Context {
 
 function end({ status, signal }: Ending): void {
   if (signal) attempt(() => dieBySignal(signal));
-  hideTerminalFromNode();
-  process.exit(signal ? 128 + constants.signals[signal] : status);
+  if (!IS_WINDOWS) hideTerminalFromNode();
+  process.exit(signal ? statusOfSignal(signal) : status);
 }
 
 /** On exit Node would put the terminal back as it found it, and so undo a command such as stty. */

@@ -79,7 +79,7 @@ export const COMMANDS = {
     options: ['format', ...REQUEST, 'context'],
     arity: [1, 1],
     takes: 'label',
-    formats: ['sh', 'fish', 'powershell', 'dotenv', 'ini', 'process'],
+    formats: ['sh', 'fish', 'powershell', 'cmd', 'dotenv', 'ini', 'process'],
     load: () => import('./commands/export.js'),
   },
   use: {

@@ -47,7 +47,7 @@ function filter(choices: Choice[], query: string | undefined, key: keyof Choice)
 }
 
 async function choose(context: Context, choices: Choice[]): Promise<string> {
-  const [keyboard, screen] = [openTerminal(context), openTerminal(context)];
+  const [keyboard, screen] = [openTerminal(context, 'keyboard'), openTerminal(context, 'screen')];
   if (keyboard === undefined || screen === undefined) {
     throw new AnswerNeeded('a label must be chosen, and no question can be asked here', 'Name the label in full.');
   }

@@ -10,7 +10,7 @@ import { digest } from '../system/digest.js';
 import { attempt } from '../system/errors.js';
 import { MAX_CHAIN_LINKS } from '../system/limits.js';
 import { findProgram } from '../system/processes/programs.js';
-import { splitWords } from '../system/processes/words.js';
+import { splitCommand } from '../system/processes/words.js';
 import { isIdentityVariable, PROFILE_VARIABLES } from './identity-variables.js';
 
 /** What a helper's answer may depend on besides its command line, as far as that can be known from outside. */
@@ -58,7 +58,7 @@ function identityVariablesFor(context: Context, name: string): Variables {
 
 /** The program, then each argument, and each piece of one such as `--file=x` or the script of `sh -c`. */
 function wordsOf(line: string): string[] {
-  const words = splitWords(line) ?? [];
+  const words = splitCommand(line) ?? [];
   return [...new Set([...words, ...words.slice(1).flatMap((word) => word.match(/[^\s=;|&<>()'"]+/g) ?? [])])];
 }
 

@@ -1,6 +1,7 @@
 import { checkConnection } from '../aws/client.js';
 import type { Context } from '../system/context.js';
 import { failureAt, type Origin } from '../system/errors.js';
+import { IS_WINDOWS } from '../system/platform.js';
 import { findProgram } from '../system/processes/programs.js';
 import { deviceOf } from './mfa-device.js';
 import { checkDevice } from './mfa.js';
@@ -50,7 +51,7 @@ export async function checkStep({ context, connection }: Plan, step: Step): Prom
 /** Only a line that starts with a plain name shows which program it needs. */
 async function checkShellCommand(context: Context, origin: Origin, key: string, command: Secret): Promise<void> {
   const program = /^[\w./-]+(?=\s|$)/.exec(await command.reveal())?.[0];
-  if (!program || SHELL_WORDS.test(program) || findProgram(context, program)) return;
+  if (!program || IS_WINDOWS || SHELL_WORDS.test(program) || findProgram(context, program)) return;
   throw failureAt(origin, `${key} runs ${program}, which was not found`, 'Install it, or write its whole path.');
 }
 

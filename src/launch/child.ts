@@ -1,21 +1,41 @@
 import { execa, type Options } from 'execa';
 import type { Variables } from '../system/context.js';
+import { IS_WINDOWS } from '../system/platform.js';
+import { untouchedByExeca } from '../system/processes/programs.js';
 import { inheritedDescriptors } from './descriptors.js';
-import { endingOf, type Ending } from './ending.js';
+import { cannotRun, endingOf, requireProgram, type Ending } from './ending.js';
 import type { SignalRelay } from './signal-relay.js';
 
-/** execa would otherwise merge awsenv's own variables back in, and kill the child when awsenv gets a signal. */
-export const UNSUPERVISED = { extendEnv: false, cleanup: false, reject: false, buffer: false } as const;
+/** execa would otherwise merge awsenv's own variables back in, hide a window, and kill the child on a signal. */
+export const UNSUPERVISED = {
+  extendEnv: false,
+  cleanup: false,
+  reject: false,
+  buffer: false,
+  windowsHide: false,
+} as const;
 
 /** Runs the command on awsenv's own streams and terminal. */
-export async function runChild(command: string[], env: Variables, relay: SignalRelay): Promise<Ending> {
+export async function runChild(
+  command: string[],
+  env: Variables,
+  folder: string | undefined,
+  relay: SignalRelay,
+): Promise<Ending> {
   const [program = '', ...parameters] = command;
   const stdio = Array.from({ length: Math.max(2, ...inheritedDescriptors()) + 1 }, (_, descriptor) =>
     descriptor <= 2 || inheritedDescriptors().includes(descriptor) ? 'inherit' : 'ignore',
   );
-  const child = execa(program, parameters, { ...UNSUPERVISED, env, stdio: stdio as unknown as Options['stdio'] });
+  const file = fileToStart(program, env, folder);
+  const child = execa(file, parameters, { ...UNSUPERVISED, env, stdio: stdio as unknown as Options['stdio'] });
   relay.follow(child.pid);
   const result = await child;
   relay.stop();
   return endingOf(program, result);
+}
+
+/** On Windows a missing program would be left to cmd.exe, whose status for that is one that any command may give. */
+export function fileToStart(program: string, variables: Variables, folder: string | undefined): string {
+  if (program === '') throw cannotRun(program, 'ENOENT');
+  return IS_WINDOWS ? untouchedByExeca(requireProgram({ variables, folder }, program)) : program;
 }

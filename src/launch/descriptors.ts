@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { attempt } from '../system/errors.js';
+import { HAS_PROC } from '../system/platform.js';
 
 const FOLDER = '/proc/self/fd';
 const CLOSE_ON_EXEC = 0o2000000;
@@ -12,7 +13,7 @@ let inherited: number[] | undefined;
  * The first call must come before awsenv opens anything that stays open, which would pass for one of them.
  */
 export function inheritedDescriptors(): number[] {
-  return (inherited ??= findInherited());
+  return (inherited ??= HAS_PROC ? findInherited() : []);
 }
 
 function findInherited(): number[] {

@@ -9,9 +9,9 @@ import type { Catalogue } from '../profiles/catalogue.js';
 import { withoutTerminal, type Variables } from '../system/context.js';
 import { Failure } from '../system/errors.js';
 import { sweepLiveFiles } from '../system/files/live-files.js';
-import { signalGroup } from '../system/processes/owners.js';
+import { OWN_GROUP, signalGroup } from '../system/processes/owners.js';
 import { SECOND } from '../system/time.js';
-import { UNSUPERVISED } from './child.js';
+import { fileToStart, UNSUPERVISED } from './child.js';
 import { endingOf, LAUNCH_FAILED, type Ending } from './ending.js';
 import { warnOfServer, type LaunchOptions } from './launch.js';
 import { withLaunch, type Launch } from './prepare.js';
@@ -99,7 +99,8 @@ export class Fleet {
 
   /** Each command gets a process group of its own, so that a signal reaches all that it started, and only once. */
   private async spawn(label: string, [program = '', ...parameters]: string[], env: Variables): Promise<Ending> {
-    const child = execa(program, parameters, { ...UNSUPERVISED, env, stdin: 'ignore', detached: true });
+    const file = fileToStart(program, env, this.catalogue.context.folder);
+    const child = execa(file, parameters, { ...UNSUPERVISED, ...OWN_GROUP, env, stdin: 'ignore' });
     this.running.add(child);
     for (const stream of ['stdout', 'stderr'] as const) {
       child[stream].on('data', (chunk: Buffer) => this.tell(() => this.observer.output(label, stream, chunk)));

@@ -1,5 +1,8 @@
+import { existsSync } from 'node:fs';
 import { quote } from 'shlex';
+import type { Context } from '../system/context.js';
 import { Failure } from '../system/errors.js';
+import { candidatesFor, findProgram } from '../system/processes/programs.js';
 
 /** How a command ended, and so how awsenv ends. */
 export type Ending = { status: number; signal?: undefined } | { signal: NodeJS.Signals; status?: undefined };
@@ -33,4 +36,11 @@ function notFoundHint(program: string): string {
   if (/[\s|;&<>]/.test(program))
     return `It runs with no shell. For a whole line:  awsenv LABEL -- sh -c ${quote(program)}`;
   return `It runs with no shell. For an alias or a function:  awsenv LABEL -- $SHELL -ic ${quote(program)}`;
+}
+
+/** The file that would run, or the error that a shell would give. */
+export function requireProgram(where: Pick<Context, 'variables' | 'folder'>, program: string): string {
+  const file = findProgram(where, program);
+  if (file) return file;
+  throw cannotRun(program, candidatesFor(where, program).some((one) => existsSync(one)) ? 'EACCES' : 'ENOENT');
 }

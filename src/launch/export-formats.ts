@@ -3,12 +3,11 @@ import type { Credentials, Plan } from '../credentials/types.js';
 import { formatSetting } from '../profiles/formats/aws-ini.js';
 import { kindOf } from '../profiles/settings.js';
 import { defined, type Variables } from '../system/context.js';
-import { Failure } from '../system/errors.js';
 import { notice } from '../system/terminal/output.js';
 import { formatTime } from '../system/time.js';
 import { keyVariables, labelVariables, shellChange, type Change } from './environment.js';
 import { againstDefaultEndpoint, settingVariables, unsaidSettings } from './setting-variables.js';
-import { renderFish, renderPowerShell, renderSh } from './shell-syntax.js';
+import { cannotHold, renderCmd, renderFish, renderPowerShell, renderSh } from './shell-syntax.js';
 
 type Format = (credentials: Credentials, plan: Plan) => string[];
 
@@ -44,6 +43,7 @@ export const EXPORT_FORMATS = {
   sh: renderShWithWarning,
   fish: forShell(renderFish),
   powershell: forShell(renderPowerShell),
+  cmd: forShell(renderCmd),
   dotenv: renderDotenv,
   ini: renderIni,
   process: renderProcess,
@@ -93,11 +93,4 @@ function renderIni(
   const unfit = Object.entries({ ...settings, 'the label': name }).find(([, value]) => /\p{Cc}/u.test(value));
   if (unfit) throw cannotHold('ini', unfit[0]);
   return [`[${name}]`, ...Object.entries(settings).flatMap(([key, value]) => formatSetting(key, value))];
-}
-
-function cannotHold(format: string, name: string): Failure {
-  return new Failure(
-    `cannot export as ${format}: ${name} has a character that the format cannot hold`,
-    'Use -F sh or -F process.',
-  );
 }

@@ -31,7 +31,6 @@ export async function launch(
   sweepLiveFiles(catalogue.context);
   const { plan, credentials } = await obtainCredentials(catalogue, label, options.request, options.yes);
 
-  const words = command.length > 0 ? command : [catalogue.context.variables.SHELL || '/bin/sh'];
   const prepared = {
     catalogue,
     plan,
@@ -41,9 +40,14 @@ export async function launch(
     isExec: options.exec,
   };
   await warnOfServer(plan, command);
-  if (options.exec) return withLaunch(prepared, (environment) => replaceProcess(words, environment));
-  const relay = new SignalRelay();
-  const ending = await withLaunch(prepared, (environment) => runChild(words, environment, relay));
+  const relay = options.exec ? undefined : new SignalRelay();
+  const ending = await withLaunch(prepared, async (variables, set) => {
+    const { words, environment } = prepared.isShell
+      ? (await import('./shell-start.js')).shellStart(plan, variables, set)
+      : { words: command, environment: variables };
+    const { folder } = plan.context;
+    return relay ? runChild(words, environment, folder, relay) : replaceProcess(words, environment, folder);
+  });
   if (ending.status && credentials.cannotCallIam && command.length > 0) await hintAtIam(plan);
   return ending;
 }

@@ -40,6 +40,8 @@ export function withoutOuterLaunch(received: Variables): Variables {
   }
 
   const outer = [...HOOK_VARIABLES, 'AWSENV_RESTORE', 'AWSENV_IDENTITY', 'AWSENV_LABEL'];
+  // Left where a start-up file has replaced the shell.
+  if (env.AWSENV_KEEP) outer.push(...Object.keys(env).filter((name) => name.startsWith('AWSENV_KEEP')));
   if (env.AWSENV_LAUNCH) {
     const [keyId, profile] = env.AWSENV_IDENTITY?.split(':') ?? [];
     outer.push('AWS_CREDENTIAL_FILE', 'AWS_KEY_NAME');

@@ -31,8 +31,11 @@ export interface Delivery {
   end?: () => void;
 }
 
-/** Writes the files of one launch, hands its environment to `run`, and removes the legacy file when that ends. */
-export async function withLaunch<T>(launch: Launch, run: (environment: Variables) => Promise<T>): Promise<T> {
+/** Writes the files of one launch, hands `run` its environment and the part that it has set, and removes the legacy file when that ends. */
+export async function withLaunch<T>(
+  launch: Launch,
+  run: (environment: Variables, set: Variables) => Promise<T>,
+): Promise<T> {
   const { plan, credentials } = launch;
   const { context } = plan;
   const isRenewing = launch.refresh || flagOf(plan.profile.settings, 'awsenv_refresh');
@@ -46,20 +49,24 @@ export async function withLaunch<T>(launch: Launch, run: (environment: Variables
     delivery = isRenewing
       ? await (await import('./refresh.js')).deliverByRenewal(launch, record)
       : await deliverKeys(launch);
-    const [AWSENV_NODE, AWSENV_SCRIPT] = ownCommand(context);
+    // The snippets run both words, so env stands in front of a single executable.
+    const [AWSENV_NODE = '', AWSENV_SCRIPT = ''] = ['/usr/bin/env', ...ownCommand(context)].slice(-2);
     const { SHELLSTACK } = context.variables;
-    return await run(
-      childEnvironment(context, {
-        ...delivery.variables,
-        ...colorVariable(plan),
-        AWS_CREDENTIAL_FILE: legacyFile,
-        SHELLSTACK: `${SHELLSTACK ? `${SHELLSTACK} ` : ''}aws:${plan.title}`,
-        AWSENV_LAUNCH: encodeRecord(record),
-        AWSENV_LAUNCHED: plan.title,
-        AWSENV_NODE,
-        AWSENV_SCRIPT,
-      }),
-    );
+    const set = {
+      ...delivery.variables,
+      ...colorVariable(plan),
+      AWS_CREDENTIAL_FILE: legacyFile,
+      AWSENV_LAUNCH: encodeRecord(record),
+      AWSENV_LAUNCHED: plan.title,
+      AWSENV_NODE,
+      AWSENV_SCRIPT,
+    };
+    const environment = childEnvironment(context, set);
+    environment.SHELLSTACK = `${SHELLSTACK ? `${SHELLSTACK} ` : ''}aws:${plan.title}`;
+    if (environment.DIRENV_DIFF) {
+      environment.DIRENV_DIFF = (await import('./direnv.js')).diffWithout(environment.DIRENV_DIFF, set);
+    }
+    return await run(environment, set);
   } finally {
     removeFile(legacyFile);
     delivery?.end?.();

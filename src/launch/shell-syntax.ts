@@ -1,3 +1,4 @@
+import { Failure } from '../system/errors.js';
 import type { Change } from './environment.js';
 
 const PLAIN_WORD = /^[\w+/:.,@-][\w+/:.,@=-]*$/;
@@ -42,4 +43,21 @@ export function renderPowerShell({ set, unset }: Change): string[] {
     ...unset.map((name) => `Remove-Item Env:${name} -ErrorAction SilentlyContinue`),
     ...Object.entries(set).map(([name, value]) => `$env:${name} = ${quotePowerShell(value)}`),
   ];
+}
+
+/** cmd.exe has no quoting that holds both in a batch file and at its prompt, so such values are refused. */
+export function renderCmd({ set, unset }: Change): string[] {
+  const unfit = Object.entries(set).find(([, value]) => /["%!\p{Cc}]/u.test(value));
+  if (unfit) throw cannotHold('cmd', unfit[0]);
+  return [
+    ...unset.map((name) => `set "${name}="`),
+    ...Object.entries(set).map(([name, value]) => `set "${name}=${value}"`),
+  ];
+}
+
+export function cannotHold(format: string, name: string): Failure {
+  return new Failure(
+    `cannot export as ${format}: ${name} has a character that the format cannot hold`,
+    'Use -F sh or -F process.',
+  );
 }

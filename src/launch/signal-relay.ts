@@ -1,5 +1,6 @@
 import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
 import { attempt } from '../system/errors.js';
+import { IS_WINDOWS } from '../system/platform.js';
 import { processFacts } from '../system/processes/owners.js';
 import { hasTerminal } from '../system/terminal/terminal.js';
 
@@ -7,6 +8,8 @@ const RELAYED: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SI
 
 /** Starting a process is slow enough that a command which ends at once should not wait for a second one. */
 const WITNESS_DELAY = 15;
+/** The witness traps SIGQUIT, which bash would ignore and other shells would dump core for. */
+const QUIT_STATUS = 3;
 
 /**
  * Gets each signal to the child exactly once.
@@ -20,13 +23,13 @@ export class SignalRelay {
 
   /** Listens from here on, since a signal just after the child starts must not end awsenv alone. */
   constructor() {
-    const signals = process.platform === 'win32' ? RELAYED.slice(0, 1) : RELAYED;
+    const signals = IS_WINDOWS ? RELAYED.slice(0, 1) : RELAYED;
     for (const signal of signals) process.on(signal, () => void this.relay(signal));
   }
 
   follow(pid: number | undefined): void {
     // On Windows the console tells every process itself.
-    if (process.platform === 'win32') return;
+    if (IS_WINDOWS) return;
     this.pid = pid;
     setTimeout(() => {
       const witness = this.pid ? startWitness() : undefined;
@@ -56,10 +59,13 @@ function seemsTyped(signal: NodeJS.Signals): boolean {
   return (signal === 'SIGINT' || signal === 'SIGQUIT') && hasTerminal();
 }
 
-// Not through execa, whose cost for each call would fall on every launch. SIGQUIT must not leave a core file.
+// Not through execa, whose cost for each call would fall on every launch.
 function startWitness(): ChildProcess | undefined {
   const witness = attempt(() =>
-    spawn('/bin/sh', ['-c', 'ulimit -c 0; read -r _'], { stdio: ['pipe', 'ignore', 'ignore'], env: {} }),
+    spawn('/bin/sh', ['-c', `trap 'exit ${QUIT_STATUS}' QUIT; read -r _; exit 0`], {
+      stdio: ['pipe', 'ignore', 'ignore'],
+      env: {},
+    }),
   );
   witness?.on('error', () => undefined).stdin.on('error', () => undefined);
   return witness?.pid ? witness : undefined;
@@ -70,7 +76,7 @@ async function diedOf(witness: ChildProcess, signal: NodeJS.Signals): Promise<bo
   if (witness.exitCode === null && witness.signalCode === null) {
     await new Promise((resolve) => witness.once('exit', resolve).stdin?.end());
   }
-  return witness.signalCode === signal;
+  return (signal === 'SIGQUIT' && witness.exitCode === QUIT_STATUS) || witness.signalCode === signal;
 }
 
 /** An interactive shell moves to a group of its own. */

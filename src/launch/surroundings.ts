@@ -3,6 +3,7 @@ import { awsFilePath } from '../profiles/places/config-and-credentials.js';
 import { defined, homeOf, pickVariables, type Context, type Variables } from '../system/context.js';
 import { noteSession } from '../system/files/note-session.js';
 import { pathFromVariable } from '../system/files/paths.js';
+import { HOME_VARIABLE } from '../system/platform.js';
 
 /** What a later awsenv needs to find the same label, whatever environment the program that starts it has left. */
 export interface Surroundings {
@@ -26,7 +27,7 @@ export function captureSurroundings(context: Context): Surroundings {
   const { PATH, DBUS_SESSION_BUS_ADDRESS, AWSENV_ASKPASS, BROWSER } = context.variables;
   return {
     fixed: defined({
-      HOME: resolve(context.home),
+      [HOME_VARIABLE]: resolve(context.home),
       AWS_CONFIG_FILE: awsFilePath(context, 'config'),
       AWS_SHARED_CREDENTIALS_FILE: awsFilePath(context, 'credentials'),
       ...Object.fromEntries(OPTIONAL_PATHS.map((name) => [name, pathFromVariable(context, name)])),

@@ -2,7 +2,7 @@ import type { Context } from '../system/context.js';
 import { attempt } from '../system/errors.js';
 import { inHome } from '../system/files/paths.js';
 import { readText } from '../system/files/read.js';
-import { splitWords } from '../system/processes/words.js';
+import { splitCommand } from '../system/processes/words.js';
 import { valueOf } from './entry.js';
 import { AwsFile } from './formats/aws-file.js';
 import type { AwsFiles } from './places/config-and-credentials.js';
@@ -40,7 +40,7 @@ export function useIn(config: AwsFile): Use | undefined {
 
 /** The label in a `credential_process` of the form `… awsenv export LABEL …`. */
 export function exportedLabel(command = ''): string | undefined {
-  const words = command.includes('awsenv') ? (splitWords(command) ?? []) : [];
+  const words = command.includes('awsenv') ? (splitCommand(command) ?? []) : [];
   const start = words.indexOf('export');
   if (start < 1) return undefined;
   if (words.at(-2) === '--') return words.at(-1);

@@ -2,7 +2,7 @@
 
 import { failureAt, type Failure } from '../system/errors.js';
 import { MAX_CHAIN_LINKS } from '../system/limits.js';
-import { splitWords } from '../system/processes/words.js';
+import { splitCommand } from '../system/processes/words.js';
 import { settingOf, valueOf, type Entry, type Setting } from './entry.js';
 import type { ProfileParts } from './profile.js';
 import { kindOf } from './settings.js';
@@ -52,7 +52,7 @@ function badInclude(include: Setting, { config, credentials }: ProfileParts, tra
 export function withoutGranted(parts: ProfileParts, isInstalled: (program: string) => boolean): ProfileParts {
   const { config } = parts;
   if (!config?.settings.has('granted_sso_start_url') || config.settings.has('sso_account_id')) return parts;
-  const [program] = splitWords(valueOf(config.settings, 'credential_process') ?? '') ?? [];
+  const [program] = splitCommand(valueOf(config.settings, 'credential_process') ?? '') ?? [];
   if (program && (!/(^|[/\\])d?granted(\.exe)?$/.test(program) || isInstalled(program))) return parts;
   const settings = new Map(config.settings);
   for (const key of GRANTED_SETTINGS) {

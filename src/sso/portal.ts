@@ -4,7 +4,7 @@ import type { AwsFile } from '../profiles/formats/aws-file.js';
 import { attempt, failureAt, type Origin } from '../system/errors.js';
 import { statFile } from '../system/files/read.js';
 import type { Browser } from '../system/processes/browser.js';
-import { splitWords } from '../system/processes/words.js';
+import { splitCommand } from '../system/processes/words.js';
 import { looksLikeSecret } from '../system/secrets.js';
 
 /** An Identity Center instance: an `[sso-session]`, or the older settings inside a profile. */
@@ -72,7 +72,7 @@ function readAddress(settings: Settings, origin: Origin): { startUrl: string; re
 export function browserOf(settings: Settings, portal: Portal | undefined): Browser | undefined {
   const setting = settingOf(settings, 'awsenv_browser') ?? portal?.browser;
   if (!setting) return undefined;
-  const words = attempt(() => statFile(setting.value)) ? [setting.value] : splitWords(setting.value);
+  const words = attempt(() => statFile(setting.value)) ? [setting.value] : splitCommand(setting.value);
   if (words?.[0]) return words;
   throw failureAt(setting, 'awsenv_browser has an unclosed quote, or no program', 'Write it like firefox %s');
 }

@@ -1,4 +1,4 @@
-import { quote } from 'shlex';
+import { joinWords } from './processes/words.js';
 
 /** These words are reserved. A command that is added later must yield to a label of the same name. */
 export const COMMAND_WORDS = [
@@ -25,6 +25,6 @@ export const COMMAND_WORDS = [
 
 /** What a hint tells the user to type to launch a label. */
 export function launchLine(label: string): string {
-  const word = quote(label.startsWith('-') ? `/${label}` : label);
+  const word = joinWords([label.startsWith('-') ? `/${label}` : label]);
   return COMMAND_WORDS.some((reserved) => reserved === label) ? `awsenv run ${word}` : `awsenv ${word}`;
 }

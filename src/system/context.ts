@@ -1,4 +1,5 @@
 import { homedir } from 'node:os';
+import { HOME_VARIABLE } from './platform.js';
 
 export type Variables = Record<string, string>;
 
@@ -28,7 +29,7 @@ export interface Context extends Whereabouts {
 }
 
 export function homeOf(variables: Variables): string {
-  return variables.HOME || homedir();
+  return variables[HOME_VARIABLE] || homedir();
 }
 
 /** For work that runs while the terminal belongs to a command. */

@@ -1,23 +1,16 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import type { Context } from './context.js';
 import { candidatesFor } from './processes/programs.js';
 import { joinWords } from './processes/words.js';
+import { ownFiles } from './runtime.js';
 
 /** Folders on PATH that a tool makes for one shell or one run. */
 const PASSING_FOLDER = /fnm_multishells|yarn--|xfs-|node_modules/;
 
 /** How another program starts this awsenv without PATH, by paths that outlast an upgrade where there are such. */
-export function ownCommand(context: Context): [runtime: string, script: string] {
-  return [lastingPath(context, process.execPath, 'node'), lastingPath(context, ownScript(), 'awsenv')];
-}
-
-export function inPackage(...parts: string[]): string {
-  return join(dirname(ownScript()), '..', ...parts);
-}
-
-function ownScript(): string {
-  return realpathSync.native(process.argv[1] ?? '');
+export function ownCommand(context: Context): [program: string, ...words: string[]] {
+  return ownFiles().map(({ file, name }) => lastingPath(context, file, name)) as [string, ...string[]];
 }
 
 /** Package managers keep each version in a folder of its own, and put a link to the present one on PATH. */

@@ -1,9 +1,12 @@
 import type { Variables } from './context.js';
+import { usualSpelling } from './platform.js';
 
 // The only file that touches process.env. Everything else reads the context.
 
 export function captureVariables(): Variables {
-  return { ...process.env } as Variables;
+  const variables: Variables = {};
+  for (const name of Object.keys(process.env)) variables[usualSpelling(name)] = process.env[name] ?? '';
+  return variables;
 }
 
 let turn: Promise<unknown> = Promise.resolve();

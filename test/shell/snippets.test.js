@@ -156,15 +156,17 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
   });
 
   test.for(['AWS_PROFILE=other', 'AWS_ACCESS_KEY_ID=other'])(
-    '%s in an rc file shows, and stops renewal',
+    '%s at the prompt shows, and stops renewal',
     async (change, { box, aws }) => {
       aws.lifetime = 3;
-      const terminal = open(box, ['prod'], { after: `export ${change}` });
+      const terminal = open(box, ['prod']);
+      await terminal.answer('ready> ', `export ${change}`);
       await terminal.see('aws:prod (overridden) ready> ');
+      const calls = aws.callsTo('GetRoleCredentials').length;
       await sleep(3100);
       terminal.type('true');
       expect(await terminal.valueOf(change.split('=')[0])).toBe('other');
-      expect(aws.callsTo('GetRoleCredentials')).toHaveLength(1);
+      expect(aws.callsTo('GetRoleCredentials')).toHaveLength(calls);
     },
   );
 

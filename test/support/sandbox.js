@@ -160,3 +160,6 @@ export const isInstalled = (program) =>
 export function testWith(...programs) {
   return programs.every(isInstalled) ? test : test.skip;
 }
+
+/** A file of an npm package that is too heavy for the lock file. `.ci/run` installs these under TEST_TOOLS. */
+export const toolPath = (path) => join(process.env.TEST_TOOLS ?? '/absent', 'node_modules', path);

@@ -1,5 +1,4 @@
-import { readFileSync } from 'node:fs';
-import { inPackage } from '../../system/installation.js';
+import { readPackageFile } from '../../system/runtime.js';
 import { print } from '../../system/terminal/output.js';
 import { isCommandName, type Arguments, type CommandName } from '../grammar.js';
 import { usageFailure } from '../scan.js';
@@ -15,6 +14,6 @@ export async function printHelp(name: CommandName | undefined): Promise<void> {
 }
 
 export function printVersion(): void {
-  const { version } = JSON.parse(readFileSync(inPackage('package.json'), 'utf8')) as { version: string };
+  const { version } = JSON.parse(readPackageFile('package.json')) as { version: string };
   print(`${version}\n`);
 }

@@ -1,10 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { inPackage } from '../../system/installation.js';
+import { readPackageFile } from '../../system/runtime.js';
 import { print } from '../../system/terminal/output.js';
 import { SHELLS, type Arguments } from '../grammar.js';
 import { usageFailure } from '../scan.js';
 
 export function run({ words: [shell] }: Arguments): void {
   if (!SHELLS.some((known) => known === shell)) throw usageFailure('init', `there is no snippet for "${shell}"`);
-  print(readFileSync(inPackage('shell', `awsenv.${shell}`)));
+  print(readPackageFile(`shell/awsenv.${shell}`));
 }

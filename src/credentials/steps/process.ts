@@ -4,7 +4,7 @@ import { attempt, describeOrigin, Failure, failureAt } from '../../system/errors
 import { decodeText, fieldOf, parseJsonObject, textFieldOf } from '../../system/files/text.js';
 import { runHelper } from '../../system/processes/helper.js';
 import { candidatesFor, findProgram } from '../../system/processes/programs.js';
-import { splitWords } from '../../system/processes/words.js';
+import { splitCommand } from '../../system/processes/words.js';
 import { parseTime } from '../../system/time.js';
 import { helperEnvironment } from '../helper-inputs.js';
 import { trailVariable } from '../helper-trail.js';
@@ -29,7 +29,7 @@ export async function fromProcess(step: StepOf<'process'>, { context }: Plan): P
 
 /** Gives the words of the line, if it can be run. */
 export function checkHelper(context: Context, step: Step, line: string): string[] {
-  const words = splitWords(line) ?? [];
+  const words = splitCommand(line) ?? [];
   const [program] = words;
   if (!program)
     throw failureAt(step.origin, 'credential_process has an unclosed quote, or no program', 'Mend the line.');

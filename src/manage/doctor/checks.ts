@@ -9,7 +9,8 @@ import type { Context } from '../../system/context.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
 import { inHome, pathFromVariable } from '../../system/files/paths.js';
 import { isReadableByOthers, readText, statFile } from '../../system/files/read.js';
-import { splitWords } from '../../system/processes/words.js';
+import { findProgram, userShell } from '../../system/processes/programs.js';
+import { splitCommand } from '../../system/processes/words.js';
 import { outrankingVariables } from '../current.js';
 import type { Problem } from './report.js';
 
@@ -62,12 +63,19 @@ export function useProblems(catalogue: Catalogue): Problem[] {
   if (!catalogue.defaultTarget()) {
     return [{ what: `other credentials under [default] outrank awsenv use ${label}`, fix }];
   }
-  const command = splitWords(line ?? '') ?? [];
-  const missing = command.find((word, index) => (index < 2 || command[index - 1] === '--context') && !statFile(word));
+  const command = splitCommand(line ?? '') ?? [];
+  const isFile = (index: number) => index < command.indexOf('export') || command[index - 1] === '--context';
+  const missing = command.find((word, index) => isFile(index) && !statFile(word));
   return missing ? [{ what: `[default] needs ${missing}, which is gone`, fix }] : [];
 }
 
-export function snippetProblems(context: Context): Problem[] {
+export function shellProblems(context: Context): Problem[] {
+  const shell = userShell(context);
+  if (findProgram(context, shell)) return context.variables.AWSENV_HOOK === 'off' ? snippetProblems(context) : [];
+  return [{ what: `the shell ${shell} cannot be run`, fix: 'Set SHELL to one that is installed.' }];
+}
+
+function snippetProblems(context: Context): Problem[] {
   const shell = basename(context.variables.SHELL ?? '');
   const fishFolder = join(pathFromVariable(context, 'XDG_CONFIG_HOME') ?? inHome(context, '.config'), 'fish');
   const fishExtras = (attempt(() => readdirSync(join(fishFolder, 'conf.d'))) ?? []).map((name) =>
@@ -83,6 +91,9 @@ export function snippetProblems(context: Context): Problem[] {
   if (!files || context.received.AWSENV_SEGMENT || files.some(loads)) return [];
   const line = shell === 'fish' ? 'awsenv init fish | source' : `eval "$(awsenv init ${shell})"`;
   return [
-    { what: `the shell snippet is not in ${files[0]}, so the prompt shows no label`, fix: `Add at its end: ${line}` },
+    {
+      what: `AWSENV_HOOK is off and the shell snippet is not in ${files[0]}, so the prompt shows no label`,
+      fix: `Add at its end: ${line}`,
+    },
   ];
 }

@@ -10,9 +10,10 @@ import { listProfiles, type Listed } from '../../profiles/listing.js';
 import type { Context } from '../../system/context.js';
 import { errorCode } from '../../system/errors.js';
 import { inRuntimeFolder } from '../../system/files/runtime-folder.js';
+import { describeBuild } from '../../system/runtime.js';
 import { count } from '../../system/terminal/output.js';
 import { describeChain } from './chain.js';
-import { labelProblems, modeProblems, snippetProblems, useProblems, variableProblems } from './checks.js';
+import { labelProblems, modeProblems, shellProblems, useProblems, variableProblems } from './checks.js';
 import { allLabelProblems, planProblems, slipProblems } from './label-problems.js';
 import { problemOf, type Problem, type Report } from './report.js';
 
@@ -30,7 +31,7 @@ export async function examine(
       report.problems.push(problemOf(error));
     }
   };
-  const facts = [`Node ${process.version} on ${process.platform}`];
+  const facts = [`awsenv is ${describeBuild()}, ${process.platform}`];
   report.sections.push({ title: 'Set-up', facts });
   await check(() => inRuntimeFolder(context, 'cache'));
 
@@ -54,7 +55,7 @@ export async function examine(
   });
 
   const byCause = new Map<string, Problem>();
-  for (const problem of [...report.problems, ...variableProblems(context), ...snippetProblems(context)]) {
+  for (const problem of [...report.problems, ...variableProblems(context), ...shellProblems(context)]) {
     if (!byCause.has(problem.cause ?? problem.what)) byCause.set(problem.cause ?? problem.what, problem);
   }
   return { ...report, problems: [...byCause.values()] };

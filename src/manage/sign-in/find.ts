@@ -14,7 +14,7 @@ import { browserOf, portalOfProfile, portalOfSession, tokenName, type Portal } f
 import { isSameAddress } from '../../sso/token-cache.js';
 import { launchLine } from '../../system/command-words.js';
 import { attempt, describeOrigin, Failure } from '../../system/errors.js';
-import { splitWords } from '../../system/processes/words.js';
+import { splitCommand } from '../../system/processes/words.js';
 
 /** With no name: the sign-in of the label in force, else the only one that there is. */
 export async function findSignIn(catalogue: Catalogue, name: string | undefined, inForce?: string): Promise<Access> {
@@ -56,7 +56,7 @@ function noPortal(catalogue: Catalogue, { label, steps: [root] }: Plan): Failure
   const { name } = root.origin;
   // The arguments may hold a secret.
   const [program = 'a program'] =
-    splitWords(valueOf(catalogue.inAwsFiles(name).settings, 'credential_process') ?? '') ?? [];
+    splitCommand(valueOf(catalogue.inAwsFiles(name).settings, 'credential_process') ?? '') ?? [];
   return new Failure(
     message,
     `Its credential_process (${describeOrigin(root.origin)}) runs ${program}, which signs in by itself.\n` +

@@ -2,6 +2,7 @@ import { existsSync, lstatSync, openSync, readFileSync, readlinkSync, readSync, 
 import { dirname } from 'node:path';
 import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
 import { MAX_FILE_BYTES } from '../limits.js';
+import { IS_WINDOWS } from '../platform.js';
 import { decodeText, parseJsonObject } from './text.js';
 
 /** As for the AWS CLI, whatever is not a regular file counts as absent. A link that leads nowhere does not. */
@@ -58,7 +59,7 @@ export function readJsonIfWhole(file: string): Record<string, unknown> | undefin
 }
 
 export function isReadableByOthers(file: string): boolean {
-  return process.platform !== 'win32' && ((attempt(() => statFile(file))?.mode ?? 0) & 0o044) !== 0;
+  return !IS_WINDOWS && ((attempt(() => statFile(file))?.mode ?? 0) & 0o044) !== 0;
 }
 
 export function unreadable(path: string, error: unknown): Failure {

@@ -2,9 +2,10 @@ import { delimiter } from 'node:path';
 import { execa } from 'execa';
 import type { Context, Variables } from '../context.js';
 import { sessionVariables } from '../files/session.js';
+import { IS_WINDOWS } from '../platform.js';
 import { asksInWindow } from '../terminal/terminal.js';
 import { SECOND, sleep } from '../time.js';
-import { splitWords } from './words.js';
+import { splitCommand } from './words.js';
 
 /** A program and its arguments, with `%s` for the URL. */
 export type Browser = string[];
@@ -38,6 +39,7 @@ export async function openBrowser(visitor: Visitor, url: string): Promise<boolea
       stdio: 'ignore',
       detached: true,
       cleanup: false,
+      windowsHide: false,
       reject: false,
     });
     browser.unref();
@@ -54,7 +56,7 @@ function desktopVariables(context: Context): Variables {
 /** BROWSER is a path, which may hold spaces, or by convention a list of commands. */
 export function browsersIn({ BROWSER }: Variables): Browser[] {
   if (!BROWSER) return [];
-  const commands = BROWSER.split(delimiter).map((command) => splitWords(command) ?? []);
+  const commands = BROWSER.split(delimiter).map((command) => splitCommand(command) ?? []);
   return [[BROWSER], ...commands.filter((words) => words.length > 0 && words[0] !== BROWSER)];
 }
 
@@ -65,7 +67,7 @@ function browserCommands({ context, browser }: Visitor): Browser[] {
   if (BROWSER) return browsersIn(variables);
   const windowsOpener = ['rundll32.exe', 'url.dll,FileProtocolHandler'];
   if (process.platform === 'darwin') return [['open']];
-  if (process.platform === 'win32') return [windowsOpener];
+  if (IS_WINDOWS) return [windowsOpener];
   if (WSL_DISTRO_NAME) return [['wslview'], windowsOpener];
   return DISPLAY || WAYLAND_DISPLAY ? [['xdg-open']] : [];
 }

@@ -95,6 +95,9 @@ async function terminalForAgent(): Promise<Record<string, string>> {
 }
 
 async function controllingTerminal(): Promise<string | undefined> {
-  const { stdout } = await execa('ps', ['-o', 'tty=', '-p', String(process.pid)], { reject: false, stdin: 'ignore' });
+  const { stdout = '' } = await execa('ps', ['-o', 'tty=', '-p', String(process.pid)], {
+    reject: false,
+    stdin: 'ignore',
+  });
   return /^\w[\w/]*$/.test(stdout.trim()) ? `/dev/${stdout.trim()}` : undefined;
 }

@@ -4,9 +4,11 @@ import { execa } from 'execa';
 import { defined, type Context } from '../context.js';
 import { attempt, Failure } from '../errors.js';
 import { MAX_REPLY_BYTES } from '../limits.js';
+import { IS_WINDOWS } from '../platform.js';
 import { debug, printToStderr, writeAll } from '../terminal/output.js';
 import { canUseTerminal, openTerminal, takeTurn } from '../terminal/terminal.js';
 import { MINUTE } from '../time.js';
+import { OWN_GROUP, signalGroup } from './owners.js';
 
 export interface Helper {
   /** How errors name it. The arguments are never shown, since they may hold a secret. */
@@ -31,7 +33,7 @@ interface HelperResult {
 /** Runs a program that supplies a secret. It may use the terminal, but never the command's stdin. */
 export function runHelper(context: Context, helper: Helper): Promise<HelperResult> {
   return canUseTerminal(context)
-    ? takeTurn(() => run(context, helper, openTerminal(context)))
+    ? takeTurn(() => run(context, helper, openTerminal(context, 'keyboard')))
     : run(context, helper, undefined);
 }
 
@@ -54,13 +56,15 @@ async function run(context: Context, helper: Helper, terminal: number | undefine
     maxBuffer: maxBytes,
     reject: false,
     // A session of its own has no terminal, so a helper cannot ask where awsenv may not.
-    detached: isUnattended,
+    ...(isUnattended && OWN_GROUP),
   });
 
   let stoppedFor: string | undefined;
   const stop = (why: string) => {
     stoppedFor ??= why;
-    attempt(() => child.pid && process.kill(isUnattended ? -child.pid : child.pid, 'SIGKILL'));
+    if (isUnattended || IS_WINDOWS) signalGroup(child.pid, 'SIGKILL');
+    else child.kill('SIGKILL');
+    child.stderr?.destroy();
     child.stdout.destroy();
   };
   const timer = isUnattended ? setTimeout(stop, MINUTE, 'it gave no answer within a minute') : undefined;
@@ -96,7 +100,7 @@ function screenBehindStderr(context: Context): number | undefined {
   const stats = attempt(() => fstatSync(2));
   const isPipe = stats?.isFIFO() || stats?.isSocket();
   const mayShow = isPipe && context.asking.dialog !== 'never';
-  return mayShow ? openTerminal({ ...context, asking: { terminal: true } }) : undefined;
+  return mayShow ? openTerminal({ ...context, asking: { terminal: true } }, 'screen') : undefined;
 }
 
 function echoErrors(child: ChildProcess, screen: number): void {

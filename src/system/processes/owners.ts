@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { attempt, errorCode } from '../errors.js';
+import { HAS_PROC, IS_WINDOWS } from '../platform.js';
 
 interface ProcessFacts {
   state: string;
@@ -9,7 +10,7 @@ interface ProcessFacts {
 
 /** Linux only: elsewhere there is no /proc, and the answer is undefined. */
 export function processFacts(pid: number): ProcessFacts | undefined {
-  const stat = attempt(() => readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  const stat = HAS_PROC && attempt(() => readFileSync(`/proc/${pid}/stat`, 'utf8'));
   if (!stat) return undefined;
   const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
   return { state: fields[0] ?? '', group: Number(fields[2]), startTime: fields[19] ?? '0' };
@@ -38,9 +39,15 @@ const ignore = () => undefined;
 
 /** Ends this process by a signal, as if Node had no handler of its own for it. */
 export function dieBySignal(signal: NodeJS.Signals): void {
+  // Windows has no signals, so the status is all that can tell.
+  if (IS_WINDOWS) process.exit(statusOfSignal(signal));
   // Removing the last listener restores the system's default, also for SIGPIPE, which Node ignores.
   attempt(() => process.on(signal, ignore).removeAllListeners(signal));
   process.kill(process.pid, signal);
+}
+
+export function statusOfSignal(signal: NodeJS.Signals): number {
+  return 128 + (process.getBuiltinModule('node:os').constants.signals[signal] ?? 0);
 }
 
 /** Holds back Ctrl-C and its kin until work that must not be cut in half is done. */
@@ -59,14 +66,22 @@ export async function withoutInterruption<T>(work: () => Promise<T>): Promise<T>
 
 /** What a variable held when each process of this user started. Linux only. */
 export function valuesInOtherProcesses(name: string): string[] {
-  const pids = (attempt(() => readdirSync('/proc')) ?? []).filter((entry) => /^\d+$/.test(entry));
+  const pids = ((HAS_PROC && attempt(() => readdirSync('/proc'))) || []).filter((entry) => /^\d+$/.test(entry));
   return pids.flatMap((pid) => {
     const environment = attempt(() => readFileSync(`/proc/${pid}/environ`, 'utf8')) ?? '';
     return new RegExp(`(?:^|\0)${name}=([^\0]*)`).exec(environment)?.[1] ?? [];
   });
 }
 
-/** Signals a child that has a process group of its own, and all that it has started. */
+/** Starts a child so that `signalGroup` reaches it. On Windows that would take it off the console, and is not needed. */
+export const OWN_GROUP = { detached: !IS_WINDOWS };
+
+/** Signals a child that was started with `OWN_GROUP`, and all that it has started. */
 export function signalGroup(pid: number | undefined, signal: NodeJS.Signals): void {
-  attempt(() => pid && process.kill(-pid, signal));
+  if (!pid) return;
+  if (IS_WINDOWS) {
+    const { spawnSync: run } = process.getBuiltinModule('node:child_process');
+    run('taskkill', ['/pid', String(pid), '/t', '/f'], { stdio: 'ignore', windowsHide: true });
+  }
+  attempt(() => process.kill(IS_WINDOWS ? pid : -pid, signal));
 }

@@ -1,22 +1,39 @@
 import { accessSync, constants, statSync } from 'node:fs';
-import { delimiter, resolve } from 'node:path';
+import { delimiter, extname, resolve } from 'node:path';
 import type { Context } from '../context.js';
 import { attempt } from '../errors.js';
+import { IS_WINDOWS } from '../platform.js';
+
+type Where = Pick<Context, 'variables' | 'folder'>;
 
 /** The file that the system would run for a program, if there is one. */
-export function findProgram(context: Pick<Context, 'variables' | 'folder'>, program: string): string | undefined {
-  return candidatesFor(context, program).find(isRunnable);
+export function findProgram(where: Where, program: string): string | undefined {
+  return candidatesFor(where, program).find(isRunnable);
 }
 
-export function candidatesFor(
-  { variables, folder = '/' }: Pick<Context, 'variables' | 'folder'>,
-  program: string,
-): string[] {
-  const folders = program.includes('/') ? [''] : (variables.PATH ?? '/usr/bin:/bin').split(delimiter);
-  return folders.map((one) => resolve(folder, one, program));
+export function candidatesFor({ variables, folder = '/' }: Where, program: string): string[] {
+  const isPath = program.includes('/') || (IS_WINDOWS && program.includes('\\'));
+  const onPath = (variables.PATH ?? '/usr/bin:/bin').split(delimiter);
+  if (!IS_WINDOWS) return (isPath ? [''] : onPath).map((one) => resolve(folder, one, program));
+  const endings = (variables.PATHEXT ?? '.COM;.EXE;.BAT;.CMD').toLowerCase().split(';').filter(Boolean);
+  const names = [...(extname(program) ? [program] : []), ...endings.map((ending) => program + ending)];
+  const folders = isPath ? [''] : ['', ...onPath.map((one) => one.replaceAll('"', ''))];
+  return folders.flatMap((one) => names.map((name) => resolve(folder, one, name)));
 }
 
-export function isRunnable(file: string): boolean {
+/** execa adds /q to the arguments of a file that is spelled cmd.exe, and with /q that shell shows no prompt. */
+export function untouchedByExeca(file: string): string {
+  return file.replace(/(?<=\\cmd)\.exe$/, '.EXE');
+}
+
+/** The user's shell. On Windows, SHELL may be left over from Git Bash and name nothing. */
+export function userShell(where: Where): string {
+  const { SHELL, COMSPEC } = where.variables;
+  if (!IS_WINDOWS) return SHELL || '/bin/sh';
+  return [SHELL, 'pwsh', 'powershell'].find((shell) => shell && findProgram(where, shell)) ?? (COMSPEC || 'cmd.exe');
+}
+
+function isRunnable(file: string): boolean {
   const check = () => statSync(file, { throwIfNoEntry: false })?.isFile() && (accessSync(file, constants.X_OK), true);
   return attempt(check) ?? false;
 }

@@ -1,11 +1,20 @@
 import { closeSync, openSync } from 'node:fs';
 import type { Context } from '../context.js';
 import { attempt } from '../errors.js';
-import { printable, printToStderr, stderrIsTerminal, writeAll } from './output.js';
+import { IS_WINDOWS } from '../platform.js';
+import { isTerminal, printable, printToStderr, stderrIsTerminal, WINDOWS_CONSOLE, writeAll } from './output.js';
+
+type Side = 'keyboard' | 'screen';
 
 /** Questions go to the terminal itself, since stdin and stdout belong to the command. */
-export function openTerminal({ asking }: Context): number | undefined {
-  return asking.terminal ? attempt(() => openSync('/dev/tty', 'r+')) : undefined;
+export function openTerminal({ asking }: Context, side: Side): number | undefined {
+  return asking.terminal ? open(side) : undefined;
+}
+
+function open(side: Side): number | undefined {
+  // A program that Windows starts with no window still has a console, which nobody can see.
+  if (IS_WINDOWS && ![0, 1, 2].some(isTerminal)) return undefined;
+  return attempt(() => openSync(IS_WINDOWS ? WINDOWS_CONSOLE[side] : '/dev/tty', 'r+'));
 }
 
 export function canUseTerminal({ asking }: Context): boolean {
@@ -22,7 +31,7 @@ export function canAsk(context: Context): boolean {
 }
 
 export function hasTerminal(): boolean {
-  const terminal = attempt(() => openSync('/dev/tty', 'r+'));
+  const terminal = open('keyboard');
   if (terminal !== undefined) closeSync(terminal);
   return terminal !== undefined;
 }
@@ -31,7 +40,7 @@ export function hasTerminal(): boolean {
 export function instruct(context: Context, ...lines: string[]): void {
   const text = lines.map((line) => `${printable(line)}\n`).join('');
   printToStderr(text);
-  const terminal = stderrIsTerminal() ? undefined : openTerminal(context);
+  const terminal = stderrIsTerminal() ? undefined : openTerminal(context, 'screen');
   if (terminal === undefined) return;
   writeAll(terminal, text);
   closeSync(terminal);
