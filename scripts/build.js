@@ -1,10 +1,10 @@
 // Bundles src/ into dist/. Each dynamic import is a split point, so a command loads only the code that it runs.
 
 import { createHash } from 'node:crypto';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, relative, resolve } from 'node:path';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
 import { build, transform } from 'esbuild';
-import { PATCHED_FILES, patchExeca } from './execa-patches.js';
+import { execaPatches, rewriting, SDK_DEFINES } from './bundling.js';
 import { thirdPartyNotices } from './notices.js';
 
 /** With the launch, what runs before every command, prompt or AWS call. These need no child process. */
@@ -27,11 +27,7 @@ const splitting = {
   metafile: true,
   mainFields: ['module', 'main'],
   external: ['@napi-rs/keyring'],
-  define: {
-    // Set here and not in the environment, where the child would inherit it.
-    'process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED': '"true"',
-    'import.meta.url': 'IMPORT_META_URL',
-  },
+  define: { ...SDK_DEFINES, 'import.meta.url': 'IMPORT_META_URL' },
 };
 
 const { inputs: graph } = (await build(splitting)).metafile;
@@ -41,7 +37,7 @@ const core = staticImports([...QUICK_ENTRIES, 'src/launch/prepare.ts']);
 const importCore = [...core].map((file) => `import ${JSON.stringify(resolve(file))};`).join('');
 const keepCoreTogether = rewriting(/\.ts$/, (source, file) => (core.has(file) ? source : importCore + source));
 
-const plugins = [rewriting(PATCHED_FILES, patchExeca), keepCoreTogether];
+const plugins = [execaPatches, keepCoreTogether];
 const { outputFiles, metafile } = await build({ ...splitting, plugins });
 const chunks = await Promise.all(outputFiles.map(toFunction));
 // These share one file, since opening a file costs more than passing over a small chunk.
@@ -63,14 +59,6 @@ await build({
   format: 'cjs',
   define: { PACK_OF_CHUNK: JSON.stringify(Object.fromEntries(packs.flatMap(writePack))) },
 });
-
-function rewriting(filter, change) {
-  const load = ({ path }) => ({
-    contents: change(readFileSync(path, 'utf8'), relative('.', path).replaceAll('\\', '/')),
-    loader: 'default',
-  });
-  return { name: String(filter), setup: ({ onLoad }) => onLoad({ filter }, load) };
-}
 
 function isStatic({ kind }) {
   return kind === 'import-statement';

@@ -10,8 +10,12 @@ function _awsenv_restore
             set -gx $name $$copy
             if not set -q $copy
                 set -e -g $name
-                # A universal variable is every shell's, so it is only hidden from this one.
-                set -qU $name; and set -gu $name
+                # fish exports a universal variable whatever this shell says, so it can only be emptied.
+                if set -qUx $name
+                    set -gx $name ''
+                    echo "awsenv: the universal $name can only be emptied here, which the AWS CLI refuses." >&2
+                    echo "  Run  set -eU $name  and use set -gx in config.fish instead." >&2
+                end
             end
         end
         set -e -g $copy

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { test, until } from '../support/sandbox.js';
+import { test, testWith, until } from '../support/sandbox.js';
 import { CTRL_C, CTRL_Z } from '../support/terminal.js';
 
 /** Takes its time to tidy up after a signal, then says how many it got. */
@@ -27,6 +27,8 @@ test.for([
   ['SIGHUP', 'process'],
   ['SIGINT', 'process'],
   ['SIGINT', 'group'],
+  ['SIGQUIT', 'process'],
+  ['SIGQUIT', 'group'],
   ['SIGUSR1', 'process'],
 ])('%s to the %s reaches the command once', async ([signal, target], { box }) => {
   const child = box.start(['awsenv', 'prod', '--', ...counter(signal)]);
@@ -64,4 +66,22 @@ test('closing the terminal ends the shell and removes the files', async ({ box }
   expect(await terminal.valueOf('SHELLSTACK')).toBe('aws:prod');
   terminal.process.destroy();
   await until(() => box.liveFiles().length === 0);
+});
+
+// The mount is seen by this one launch only.
+const WITH_BASH_AS_SH = [
+  'unshare',
+  '-rm',
+  'sh',
+  '-c',
+  'mount --bind /bin/bash "$(realpath /bin/sh)" && exec "$@"',
+  'sh',
+];
+
+testWith('unshare')('one Ctrl-\\ is one SIGQUIT, also where /bin/sh is bash', async ({ box }) => {
+  const canMount = (await box.exec([...WITH_BASH_AS_SH, 'true'])).status === 0;
+  const terminal = box.terminal([...(canMount ? WITH_BASH_AS_SH : []), 'awsenv', 'prod', '--', ...counter('SIGQUIT')]);
+  await terminal.see('ready');
+  terminal.press('\x1c');
+  expect([(await terminal.see(/got (\d+)/))[1], await terminal.status()]).toEqual(['1', 7]);
 });

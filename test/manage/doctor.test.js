@@ -25,7 +25,9 @@ test('it names each problem with its fix, and exits 1', async ({ box, aws }) => 
   chmodSync(box.path('.aws/credentials'), 0o644);
   box.write('.aws/credentials.d/work', `[prod]\n${keyLines(box.devKey)}`);
   aws.clockOffset = 20 * 60_000;
-  const { status, stdout } = await box.awsenv('doctor prod', { env: { SHELL: '/bin/zsh', AWS_PROFILE: 'x' } });
+  const { status, stdout } = await box.awsenv('doctor prod', {
+    env: { SHELL: box.program('zsh', '#!/bin/sh\n'), AWSENV_HOOK: 'off', AWS_PROFILE: 'x' },
+  });
   expect(status).toBe(1);
   for (const problem of [
     /needs a sign-in\n.*awsenv login prod/,

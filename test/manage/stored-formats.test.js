@@ -1,9 +1,10 @@
 // What users stored with a release must open in every later one. Add a fixture for a new version; never edit one.
 
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { OTHER, PROD, PROJECT, succeeded, test, testWith } from '../support/sandbox.js';
+import { DEV, IS_STANDALONE, OTHER, PROD, PROJECT, succeeded, test, testWith } from '../support/sandbox.js';
 import { gpgEncrypt, KEYRING_PROGRAMS, setUpGpg, startKeyring } from '../support/vaults.js';
 
 const fixture = (name) => readFileSync(join(PROJECT, 'test/fixtures', name), 'utf8');
@@ -35,7 +36,9 @@ testWith('gpg')('a GnuPG key file of version 1 opens and rotates', async ({ box,
 test('a default of version 1 still serves, and is undone', async ({ box, aws }) => {
   const placed = (name) => fixture(`use-1/${name}`).replaceAll('@HOME@', box.home).replaceAll('@BIN@', box.bin);
   for (const name of ['config', 'credentials', 'config.awsenv-use']) box.write(`.aws/${name}`, placed(name));
-  const { AccessKeyId } = JSON.parse(succeeded(await box.sh(/credential_process = (.*)/.exec(placed('config'))[1])));
+  // That release was an npm package, and its default names Node.
+  const command = /credential_process = (.*)/.exec(placed('config'))[1];
+  const { AccessKeyId } = JSON.parse(succeeded(await box.sh(IS_STANDALONE ? command.replace(/^\S+ /, '') : command)));
   expect([aws.principals.keys.get(AccessKeyId).account, await box.ok('current')]).toEqual([PROD, 'prod\n']);
   await box.ok('use --undo');
   for (const name of ['config', 'credentials']) expect(box.read(`.aws/${name}`)).toBe(placed(`${name}.before`));
@@ -47,4 +50,30 @@ test('a synced profile of version 1 is recognised, and pruned', async ({ box, aw
   expect([await box.ok('sync'), await box.accountOf('production-admin')]).toEqual(['', PROD]);
   aws.sso.accounts = [];
   expect([await box.ok('sync --prune'), box.read('.aws/config')]).toEqual(['- production-admin\n', before]);
+});
+
+test('a default of version 2 serves, keeps both former defaults, and is undone', async ({ box }) => {
+  const placed = (name) => fixture(`use-2/${name}`).replaceAll('@HOME@', box.home).replaceAll('@BIN@', box.bin);
+  for (const name of ['config', 'credentials', 'config.awsenv-use']) box.write(`.aws/${name}`, placed(name));
+  for (const [id, account] of [
+    ['AKIAFIRST', OTHER],
+    ['AKIASECOND', DEV],
+  ]) {
+    box.aws.principals.addUser(account, id, { id, secret: FIXTURE_KEY.secret });
+  }
+  const accounts = ['default', 'default-before-awsenv', 'default-before-awsenv-2'].map((name) => box.accountOf(name));
+  expect(await Promise.all(accounts)).toEqual([PROD, OTHER, DEV]);
+  await box.ok('use --undo');
+  expect([await box.accountOf('default'), await box.accountOf('default-before-awsenv')]).toEqual([DEV, OTHER]);
+});
+
+testWith('gpg')('a rotation that left a journal of version 1 is finished', async ({ box, aws }) => {
+  const stored = aws.principals.addUser(OTHER, 'old', FIXTURE_KEY);
+  aws.principals.keys.set('AKIAREPLACED', { ...stored, id: 'AKIAREPLACED' });
+  await setUpGpg(box);
+  await gpgEncrypt(box, '.aws/credentials.d/awsenv-%4fld%20one.gpg', fixture('gpg-key-file-1.ini'));
+  const name = createHash('sha256').update('awsenv-%4fld%20one/Old one').digest('hex').slice(0, 32);
+  box.write(`.local/state/awsenv/rotation-${name}.json`, fixture('rotate-journal-1.json'));
+  await box.ok(['rotate', 'Old one']);
+  expect(aws.principals.keysOf(stored)).toEqual([stored]);
 });

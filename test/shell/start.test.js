@@ -10,11 +10,15 @@ const SHELLS = {
   },
 };
 
-/** Launches prod's shell with these lines as its rc file, and no `init` line. */
-function launch(box, shell, lines, env) {
+/** An rc file with these lines, and no `init` line. */
+function writeRc(box, shell, lines) {
   box.writeShellFiles();
   const { rc, prompt } = SHELLS[shell];
   box.write(rc, [shell === 'fish' ? 'set fish_greeting' : '', prompt("'ready> '"), ...lines, ''].join('\n'));
+}
+
+function launch(box, shell, lines, env) {
+  writeRc(box, shell, lines);
   return box.terminal(['awsenv', 'prod'], { env: { SHELL: shell, ...env } });
 }
 
@@ -36,7 +40,7 @@ describe.each(Object.keys(SHELLS))('with no init line, %s', (shell) => {
     await terminal.see('ready> ');
     expect(terminal.text).not.toContain('aws:');
     const piped = await box.awsenv('prod', { env: { SHELL: shell }, input: 'echo $SHELLSTACK; awsenv_prompt\n' });
-    expect(piped).toMatchObject({ status: 127, stdout: 'aws:prod\n' });
+    expect([piped.stdout, piped.stderr]).toEqual(['aws:prod\n', expect.stringMatching(/not found|Unknown command/)]);
   });
 
   test('the label wins over the rc file, and a later export is an override', async ({ box }) => {
@@ -75,9 +79,7 @@ describe.each(Object.keys(SHELLS))('with no init line, %s', (shell) => {
   testWith(shell, 'direnv')('leaving a direnv folder does not take the launch along', async ({ box, aws }) => {
     box.write('project/.envrc', 'eval "$(awsenv export dev)"\nexport PROJECT=1\n');
     await box.exec(['direnv', 'allow', 'project']);
-    await launch(box, shell, [
-      shell === 'fish' ? 'direnv hook fish | source' : `eval "$(direnv hook ${shell})"`,
-    ]).close();
+    writeRc(box, shell, [shell === 'fish' ? 'direnv hook fish | source' : `eval "$(direnv hook ${shell})"`]);
     const terminal = box.terminal([shell], { env: { SHELL: shell }, cwd: box.path('project') });
     await terminal.answer('ready> ', 'awsenv prod');
     await terminal.answer('aws:prod ready> ', 'cd ..');
@@ -129,15 +131,19 @@ testWith('fish')("fish keeps the segment through a venv's activate and deactivat
   await terminal.see('aws:prod ready> ');
 });
 
-testWith('fish')('a universal AWS_PROFILE of fish is hidden in the launch, and kept', async ({ box }) => {
-  box.writeShellFiles();
-  await box.exec(['fish', '-c', 'set -Ux AWS_PROFILE work']);
-  const terminal = launch(box, 'fish', []);
-  await terminal.answer('aws:prod ready> ', 'env > ~/variables; exit');
-  await terminal.status();
-  expect(box.read('variables')).not.toContain('AWS_PROFILE=');
-  expect((await box.exec(['fish', '-c', 'echo $AWS_PROFILE'])).stdout).toBe('work\n');
-});
+testWith('fish')(
+  'a universal AWS_PROFILE of fish is emptied in the launch, with the way out, and kept',
+  async ({ box }) => {
+    box.writeShellFiles();
+    await box.exec(['fish', '-c', 'set -Ux AWS_PROFILE work']);
+    const terminal = launch(box, 'fish', []);
+    await terminal.see('set -eU AWS_PROFILE');
+    await terminal.answer('aws:prod ready> ', 'env > ~/variables; exit');
+    await terminal.status();
+    expect(box.read('variables')).toContain('AWS_PROFILE=\n');
+    expect((await box.exec(['fish', '-c', 'echo $AWS_PROFILE'])).stdout).toBe('work\n');
+  },
+);
 
 anywhere('another shell gets one line', async ({ box }) => {
   const terminal = box.terminal(['awsenv', 'prod'], { env: { SHELL: '/bin/sh' } });
@@ -148,7 +154,12 @@ anywhere('another shell gets one line', async ({ box }) => {
 const THEMES = [
   ['liquidprompt', 'bash', '/usr/share/liquidprompt/liquidprompt', (file) => `source ${file}`],
   ['liquidprompt', 'zsh', '/usr/share/liquidprompt/liquidprompt', (file) => `source ${file}`],
-  ['pure', 'zsh', toolPath('pure-prompt'), (folder) => `source ${folder}/async.zsh; source ${folder}/pure.zsh`],
+  [
+    'pure',
+    'zsh',
+    toolPath('node_modules/pure-prompt'),
+    (folder) => `source ${folder}/async.zsh; source ${folder}/pure.zsh`,
+  ],
 ];
 for (const [theme, shell, path, load] of THEMES) {
   testWith(shell, path)(`${theme} in ${shell} shows the segment once at each prompt`, async ({ box }) => {

@@ -161,5 +161,5 @@ export function testWith(...programs) {
   return programs.every(isInstalled) ? test : test.skip;
 }
 
-/** A file of an npm package that is too heavy for the lock file. `.ci/run` installs these under TEST_TOOLS. */
-export const toolPath = (path) => join(process.env.TEST_TOOLS ?? '/absent', 'node_modules', path);
+/** A file that is too heavy for the lock file. `.ci/run` installs these under TEST_TOOLS. */
+export const toolPath = (path) => join(process.env.TEST_TOOLS ?? '/absent', path);

@@ -7,7 +7,10 @@ import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const PROJECT = fileURLToPath(new URL('../..', import.meta.url));
-export const BINARY = join(PROJECT, 'dist/awsenv.cjs');
+export const BUILDS = { package: join(PROJECT, 'dist/awsenv.cjs'), standalone: join(PROJECT, 'build/awsenv') };
+/** `TEST_BUILD=standalone npm test` runs the suite against the single executable. */
+export const IS_STANDALONE = process.env.TEST_BUILD === 'standalone';
+export const BINARY = IS_STANDALONE ? BUILDS.standalone : BUILDS.package;
 export const START_URL = 'https://example.awsapps.com/start';
 export const DEV = '111111111111';
 export const PROD = '222222222222';
