@@ -1,7 +1,7 @@
 // Apart from test/, since these need the npm registry and rebuild dist/. The git install takes the last commit.
 
 import { execFileSync } from 'node:child_process';
-import { readdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import { readdirSync, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'vitest';
@@ -23,8 +23,7 @@ function pack(box) {
 function install(box, ...words) {
   const prefix = join(box.root, 'prefix');
   npm(['install', '--global', '--prefix', prefix, '--no-audit', '--no-fund', ...words], box.root);
-  rmSync(join(box.bin, 'awsenv'));
-  symlinkSync(join(prefix, 'bin/awsenv'), join(box.bin, 'awsenv'));
+  box.install(join(prefix, 'bin/awsenv'));
   const folder = join(prefix, 'lib/node_modules/awsenv');
   expect(realpathSync(join(box.bin, 'awsenv'))).toBe(join(folder, 'dist/awsenv.cjs'));
   return folder;

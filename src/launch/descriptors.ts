@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { attempt } from '../system/errors.js';
 import { HAS_PROC } from '../system/platform.js';
+import { PASSES_OPEN_DESCRIPTORS } from '../system/runtime.js';
 
 const FOLDER = '/proc/self/fd';
 const CLOSE_ON_EXEC = 0o2000000;
@@ -33,7 +34,7 @@ function findInherited(): number[] {
   return open
     .filter(({ descriptor, target }) => descriptor < firstOwn || !(target.startsWith('anon_inode') || isPaired(target)))
     .map(({ descriptor }) => descriptor)
-    .filter(isCloseOnExec);
+    .filter((descriptor) => !PASSES_OPEN_DESCRIPTORS || isCloseOnExec(descriptor));
 }
 
 /** The others reach the command by themselves, and execa takes its time over every number up to the highest. */

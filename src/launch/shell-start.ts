@@ -37,7 +37,11 @@ export function shellStart(plan: Plan, environment: Variables, set: Variables): 
     case 'fish':
       return hooked(['--init-command', `source ${quoteFish(writeStartFile(context, kind, 'init.fish'))}`]);
     case 'cmd':
-      return { words: [shell], environment: { ...environment, PROMPT: cmdPrompt(context, environment) } };
+      // As a command, since cmd.exe or its AutoRun may replace an inherited PROMPT.
+      return {
+        words: [shell, '/k', 'prompt', '%AWSENV_CMD_PROMPT%'],
+        environment: { ...environment, AWSENV_CMD_PROMPT: cmdPrompt(context, environment) },
+      };
     default:
       notice(`this shell is in ${title}; type exit to leave it`);
       return { words: [shell], environment };
@@ -66,9 +70,26 @@ function writeStartFile(context: Context, shell: string, name: string): string {
   return join(folder, name);
 }
 
-/** In PROMPT only `$` is special. An outer launch's segment gives way to the longer one. */
+/** What stands for each character that cmd.exe would act on. A prompt has no code for the last three. */
+const CMD_CODES = new Map(
+  Object.entries({
+    '&': '$A',
+    '|': '$B',
+    '(': '$C',
+    ')': '$F',
+    '>': '$G',
+    '<': '$L',
+    ' ': '$S',
+    '^': '?',
+    '"': "'",
+    '!': '?',
+  }),
+);
+
+/** An outer launch's segment gives way to the longer one. */
 function cmdPrompt({ variables }: Context, { SHELLSTACK = '' }: Variables): string {
-  const segment = (stack: string) => `${printable(stack).replaceAll('$', '$$$$')} `;
-  const [own, outer] = [variables.PROMPT || '$P$G', segment(variables.SHELLSTACK ?? '')];
+  const encode = (text: string) => [...text].map((character) => CMD_CODES.get(character) ?? character).join('');
+  const segment = (stack: string) => encode(`${printable(stack).replaceAll('$', '$$$$')} `);
+  const [own, outer] = [encode(variables.PROMPT || '$P$G'), segment(variables.SHELLSTACK ?? '')];
   return segment(SHELLSTACK) + (variables.SHELLSTACK && own.startsWith(outer) ? own.slice(outer.length) : own);
 }

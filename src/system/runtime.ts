@@ -3,7 +3,7 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
-/** scripts/standalone.js puts the package's files here, by their paths. */
+/** scripts/compile.js puts the package's files here, by their paths. */
 declare const EMBEDDED_FILES: Record<string, string> | undefined;
 
 export const IS_STANDALONE = typeof EMBEDDED_FILES !== 'undefined';
@@ -31,3 +31,6 @@ export function readPackageFile(path: string): string {
 function ownScript(): string {
   return realpathSync.native(process.argv[1] ?? '');
 }
+
+/** Node's children inherit each descriptor that is not close-on-exec. Bun's get only those that are named. */
+export const PASSES_OPEN_DESCRIPTORS = !IS_STANDALONE;

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { PROJECT, test } from '../support/sandbox.js';
+import { BUILDS, PROJECT, test } from '../support/sandbox.js';
 
 const WORDS =
   'run init login logout list export current use pick add import remove rotate lock sync each console doctor help'.split(
@@ -57,7 +57,9 @@ test.for([
   expect(await box.ok(['--complete', ...typed.split(' ')])).toBe(answer);
 });
 
+// It watches Node's loader, so it takes the npm package in both runs. The benchmark holds the executable to its times.
 test('a cached launch loads neither yargs nor the SDK, and a cached export not even execa', async ({ box }) => {
+  box.install(BUILDS.package);
   const spy = box.write(
     'spy.cjs',
     `const { Script } = vm = require('vm'); vm.Script = class extends Script { constructor(source, options) { super(source, options); require('fs').appendFileSync('loaded', source); } };`,

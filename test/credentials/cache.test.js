@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
-import { DEV, keyLines, OTHER, processJson, PROD, test } from '../support/sandbox.js';
+import { IS_STANDALONE, DEV, keyLines, OTHER, processJson, PROD, test } from '../support/sandbox.js';
 import { Refused } from '../support/stand-in/index.js';
 
 const filesIn = (box, area) => readdirSync(join(box.runtime, area)).map((name) => join(box.runtime, area, name));
@@ -64,7 +64,7 @@ test('a torn, damaged or foreign cache file is never believed', async ({ box }) 
   ];
   for (const damage of damages) {
     expect([await box.accountOf('dev'), await box.accountOf('prod')]).toEqual([DEV, PROD]);
-    const files = [...filesIn(box, 'cache'), ...filesIn(box, 'code')];
+    const files = [...filesIn(box, 'cache'), ...(IS_STANDALONE ? [] : filesIn(box, 'code'))];
     const contents = files.map((file) => readFileSync(file));
     files.forEach((file, index) => writeFileSync(file, damage(contents[index], contents.at(index - 1))));
   }

@@ -1,6 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
 import { describe, expect } from 'vitest';
-import { PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
+import { IS_STANDALONE, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
+
+const CAN_EXEC = IS_STANDALONE || process.execve !== undefined;
 
 test('every word arrives unchanged, with or without --', async ({ box }) => {
   const command = ['printf', '[%s]', 'a b', '', '$HOME', '--help', '007', '--', '--region', '*'];
@@ -29,7 +31,7 @@ test('a pipe that it shares stays in blocking mode', async ({ box }) => {
   for (const reader of [
     'awsenv prod cat',
     'awsenv export prod --no-cache >/dev/null; cat',
-    ...(process.execve ? ['awsenv prod --no-cache --exec cat'] : []),
+    ...(CAN_EXEC ? ['awsenv prod --no-cache --exec cat'] : []),
   ]) {
     expect(await box.sh(`${late} | (${reader})`)).toMatchObject({ status: 0, stdout: 'late\n', stderr: '' });
   }
@@ -37,7 +39,7 @@ test('a pipe that it shares stays in blocking mode', async ({ box }) => {
 
 test('it ends as the command ends', async ({ box }) => {
   expect(await box.awsenv(['prod', 'sh', '-c', 'exit 42'])).toMatchObject({ status: 42, stderr: '' });
-  for (const signal of ['TERM', 'INT', 'KILL', 'PIPE', 'USR1']) {
+  for (const signal of ['TERM', 'INT', 'KILL', 'PIPE', 'USR1', 'SEGV', 'ABRT', 'BUS', 'ILL', 'FPE']) {
     expect(await box.awsenv(['prod', 'sh', '-c', `kill -${signal} $$`])).toMatchObject({
       signal: `SIG${signal}`,
       stderr: '',
@@ -128,7 +130,7 @@ describe('the legacy file', () => {
 });
 
 test('--exec keeps the process id where Node can, and is a clear error elsewhere', async ({ box }) => {
-  if (!process.execve) return expect(await box.refusal(['prod', '--exec'])).toContain('needs Node 22.15');
+  if (!CAN_EXEC) return expect(await box.refusal(['prod', '--exec'])).toContain('needs Node 22.15');
   const child = box.start(['awsenv', 'prod', '--exec', 'sh', '-c', 'echo $$ $AWS_CREDENTIAL_FILE; read _; exit 3'], {
     input: null,
   });

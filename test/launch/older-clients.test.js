@@ -3,8 +3,8 @@ import { PROD, succeeded, testWith, toolPath } from '../support/sandbox.js';
 
 testWith('s3cmd')('s3cmd with no file of its own signs as the label', async ({ box, aws }) => {
   const { host } = new URL(aws.url);
-  await box.awsenv(`prod -- s3cmd --no-ssl --host ${host} --host-bucket ${host} ls`);
-  expect(aws.callsTo('S3').map(({ key }) => key?.account)).toEqual([PROD]);
+  await box.awsenv(`prod -- s3cmd --no-ssl --host ${host} --host-bucket ${host} ls s3://bucket`);
+  expect(new Set(aws.callsTo('S3').map(({ key }) => key?.account))).toEqual(new Set([PROD]));
 });
 
 const SDK_V2 = toolPath('node_modules/aws-sdk');

@@ -4,7 +4,18 @@ import { copyFileSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync }
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { CLIENTS } from '../support/clients.js';
-import { DEV, keyLines, OTHER, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
+import {
+  BINARY,
+  IS_STANDALONE,
+  DEV,
+  keyLines,
+  OTHER,
+  PROD,
+  succeeded,
+  test,
+  testWith,
+  until,
+} from '../support/sandbox.js';
 import { GPG_USER, setUpGpg, withKey } from '../support/vaults.js';
 
 const emptyRuntimeFolder = (box) => rmSync(box.runtime, { recursive: true });
@@ -104,11 +115,12 @@ test('a helper is not run again for want of the keys that the launch took out of
   expect([succeeded(await go()), box.filesHolding(key.secret)]).toEqual([`${OTHER}\n`, []]);
 });
 
-test('the default and a --refresh command outlast an upgrade that moves Node', async ({ box, aws }) => {
+test('the default and a --refresh command outlast an upgrade that moves the runtime', async ({ box, aws }) => {
+  const [name, runtime] = IS_STANDALONE ? ['awsenv', BINARY] : ['node', process.execPath];
   const [old, fresh] = ['20.1.0', '20.2.0'].map((version) => box.path(`Cellar/node/${version}`));
-  const point = (folder) => (rmSync(join(box.bin, 'node')), symlinkSync(join(folder, 'node'), join(box.bin, 'node')));
+  const point = (folder) => (rmSync(join(box.bin, name)), symlinkSync(join(folder, name), join(box.bin, name)));
   mkdirSync(old, { recursive: true });
-  copyFileSync(process.execPath, join(old, 'node'));
+  copyFileSync(runtime, join(old, name));
   point(old);
   await box.ok('use prod');
   const env = await box.environmentOf(['dev', '--refresh']);

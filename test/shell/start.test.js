@@ -39,7 +39,7 @@ describe.each(Object.keys(SHELLS))('with no init line, %s', (shell) => {
     const terminal = launch(box, shell, [], { AWSENV_HOOK: 'off' });
     await terminal.see('ready> ');
     expect(terminal.text).not.toContain('aws:');
-    const piped = await box.awsenv('prod', { env: { SHELL: shell }, input: 'echo $SHELLSTACK; awsenv_prompt\n' });
+    const piped = await box.sh("echo 'echo $SHELLSTACK; awsenv_prompt' | awsenv prod", { env: { SHELL: shell } });
     expect([piped.stdout, piped.stderr]).toEqual(['aws:prod\n', expect.stringMatching(/not found|Unknown command/)]);
   });
 

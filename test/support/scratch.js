@@ -41,7 +41,7 @@ export class Scratch {
   constructor(aws, binary = BINARY) {
     this.aws = aws;
     for (const folder of ['home', 'bin', 'run', 'tmp']) fs.mkdirSync(join(this.root, folder), 0o700);
-    fs.symlinkSync(binary, join(this.bin, 'awsenv'));
+    this.install(binary);
     fs.symlinkSync(process.execPath, join(this.bin, 'node'));
     this.env = {
       HOME: this.home,
@@ -55,6 +55,12 @@ export class Scratch {
       HTTPS_PROXY: aws.url,
       BROWSER: this.program('browser', '#!/usr/bin/env node\nfetch(process.argv[2]);\n'),
     };
+  }
+
+  /** Makes this file the awsenv on PATH. */
+  install(binary) {
+    fs.rmSync(join(this.bin, 'awsenv'), { force: true });
+    fs.symlinkSync(binary, join(this.bin, 'awsenv'));
   }
 
   /** `dev` has long-term keys, and `prod` is an Identity Center role that is signed in. */

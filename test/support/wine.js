@@ -10,6 +10,9 @@ const WINDOWS_NODE = toolPath('windows/node.exe');
 export const WINE_NEEDS = ['wine', 'wineserver', WINDOWS_NODE];
 export const PROGRAMS = 'C:\\Program Files\\node js';
 
+/** Wine's `call` turns every failing status into 1, so the tests that look at one do without the shim. */
+export const AWSENV = `node "${PROGRAMS}\\node_modules\\awsenv\\dist\\awsenv.cjs"`;
+
 export const windowsPath = (path) => `Z:${path.replaceAll('/', '\\')}`;
 
 /** One Windows for a whole test file, since making it takes many seconds. */
@@ -20,6 +23,8 @@ export class Wine {
     // Keeps Wine from downloading its .NET and its browser engine.
     WINEDLLOVERRIDES: 'mscoree,mshtml=',
     WINEDEBUG: '-all',
+    // Debian's Wine finds its server through this folder.
+    TMPDIR: this.root,
     NODE_SKIP_PLATFORM_CHECK: '1',
   };
 

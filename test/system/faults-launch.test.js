@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { atEveryStep, describeFaults } from '../support/faults.js';
-import { PROD, test } from '../support/sandbox.js';
+import { IS_STANDALONE, PROD, test } from '../support/sandbox.js';
 
 describeFaults((kind) => {
   test('a launch', ({ box }) =>
@@ -25,7 +25,8 @@ describeFaults((kind) => {
         lost++;
       },
     });
-    expect(lost).toBe(kind === 'kill' ? 1 : 0);
+    // strace does not strike at that one write.
+    expect(lost).toBe(kind === 'kill' && !IS_STANDALONE ? 1 : 0);
   });
 });
 

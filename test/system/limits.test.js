@@ -1,14 +1,20 @@
 import { truncateSync } from 'node:fs';
 import { expect } from 'vitest';
-import { PROD, ssoLines, test, testWith } from '../support/sandbox.js';
+import { IS_STANDALONE, PROD, ssoLines, test, testWith } from '../support/sandbox.js';
 import { gpgEncrypt, setUpGpg } from '../support/vaults.js';
 
 const MIB = 2 ** 20;
+const RUNTIME_MIB = 64;
 
 /** The caps are on the heap and on processor time, so that a busy machine cannot fail the test. */
-function capped(box, words, heapMib = 64) {
+async function capped(box, words, heapMib = 64) {
   const env = { NODE_OPTIONS: `--max-old-space-size=${heapMib}`, AWSENV_YAML_FILE: box.path('keys.yml') };
-  return box.sh(`ulimit -t 20; exec awsenv ${words}`, { env });
+  if (!IS_STANDALONE) return box.sh(`ulimit -t 20; exec awsenv ${words}`, { env });
+  // Bun has no cap on its heap, so GNU time reports the peak.
+  const result = await box.sh(`ulimit -t 20; exec /usr/bin/time -qf %M -o peak awsenv ${words}`, { env });
+  expect(result.status).toBeLessThan(128);
+  expect(Number(box.read('peak')) / 1024).toBeLessThan(RUNTIME_MIB + heapMib);
+  return result;
 }
 
 const refusedWith = (message) => ({ status: 125, stderr: expect.stringContaining(message) });

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect } from 'vitest';
 import { CLIENTS } from '../support/clients.js';
 import { DEV, isInstalled, keyLines, OTHER, processJson, PROD, test } from '../support/sandbox.js';
 import { opensslEncrypt } from '../support/vaults.js';
-import { Wine, WINE_NEEDS, windowsPath } from '../support/wine.js';
+import { AWSENV, Wine, WINE_NEEDS, windowsPath } from '../support/wine.js';
 
 const STATUS = 'echo status=%ERRORLEVEL%;';
 const statusOn = async (terminal) => Number((await terminal.see(/status=(\d+);/))[1]);
@@ -43,7 +43,7 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 300_000 }
 
   test('cmd.exe shows the label as text, nests, and gives its status', async ({ box }) => {
     box.append('.aws/credentials', `[a$G&b]\n${keyLines(box.devKey)}`);
-    const terminal = wine.batch(box, ['set SHELL=/usr/bin/gone', 'call awsenv prod', STATUS]);
+    const terminal = wine.batch(box, ['set SHELL=/usr/bin/gone', `${AWSENV} prod`, STATUS]);
     await terminal.answer(/aws:prod Z:.*home>/, 'awsenv "a$G&b"');
     await terminal.answer(/aws:prod aws:a\$G&b Z:.*home>/, 'exit');
     await terminal.answer(/aws:prod Z:.*home>/, 'exit 7');
@@ -70,7 +70,7 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 300_000 }
 
   test('variables are scrubbed whatever their case, and a missing command is 127', async ({ box }) => {
     const stale = ['set aws_profile=stale', 'set Aws_Access_Key_Id=stale', 'set aws_role_arn=stale'];
-    const terminal = await run(box, ...stale, `call awsenv prod ${witness(box)}`, 'call awsenv prod gone', STATUS);
+    const terminal = await run(box, ...stale, `call awsenv prod ${witness(box)}`, `${AWSENV} prod gone`, STATUS);
     const { env } = seen(box);
     expect([Object.values(env).includes('stale'), box.keyIn(env).account]).toEqual([false, PROD]);
     expect(await statusOn(terminal)).toBe(127);
@@ -81,7 +81,7 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 300_000 }
     const text = `aws_qa () { export AWS_ACCESS_KEY_ID=${key.id} AWS_SECRET_ACCESS_KEY=${key.secret}; }`;
     await opensslEncrypt(box, '.bash_aws_profiles.enc', text, 'sesame', ['-pbkdf2']);
     box.append('.aws/config', `[profile qa]\nmfa_serial = ${key.mfaSerial}\nawsenv_confirm = true\n`);
-    const terminal = wine.batch(box, [`call awsenv qa ${witness(box)}`, STATUS]);
+    const terminal = wine.batch(box, [`${AWSENV} qa ${witness(box)}`, STATUS]);
     await terminal.answer('Password for', 'sesame');
     await terminal.answer('Type qa', 'qa');
     await terminal.answer('MFA code for', aws.principals.nextCode(key));
@@ -90,7 +90,7 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 300_000 }
   });
 
   test('the picker leads to a shell', async ({ box }) => {
-    const terminal = wine.batch(box, ['call awsenv pick', STATUS]);
+    const terminal = wine.batch(box, [`${AWSENV} pick`, STATUS]);
     await terminal.see(PROD);
     terminal.press('pro');
     await terminal.answer(/Label.*pro/, '');
@@ -124,7 +124,7 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 300_000 }
     );
     box.write('alive.cjs', "try { process.kill(+require('fs').readFileSync('pid'), 0) } catch { process.exit(9) }");
     box.append('.aws/config', '[profile hung]\ncredential_process = node flood.cjs\n');
-    const terminal = await run(box, 'call awsenv hung node -v', STATUS, 'node alive.cjs', STATUS);
+    const terminal = await run(box, `${AWSENV} hung node -v`, STATUS, 'node alive.cjs', STATUS);
     expect([await statusOn(terminal), await statusOn(terminal)]).toEqual([125, 9]);
   });
 

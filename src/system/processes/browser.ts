@@ -1,10 +1,11 @@
-import { delimiter } from 'node:path';
 import { execa } from 'execa';
+import { delimiter } from 'node:path';
 import type { Context, Variables } from '../context.js';
 import { sessionVariables } from '../files/session.js';
 import { IS_WINDOWS } from '../platform.js';
 import { asksInWindow } from '../terminal/terminal.js';
 import { SECOND, sleep } from '../time.js';
+import { findProgram } from './programs.js';
 import { splitCommand } from './words.js';
 
 /** A program and its arguments, with `%s` for the URL. */
@@ -30,6 +31,8 @@ export function hasLocalBrowser(visitor: Visitor): boolean {
 export async function openBrowser(visitor: Visitor, url: string): Promise<boolean> {
   const variables = desktopVariables(visitor.context);
   for (const [program = '', ...words] of browserCommands(visitor)) {
+    // On Windows a missing program may take longer to fail than a browser takes to start.
+    if (!findProgram({ ...visitor.context, variables }, program)) continue;
     const parameters = words.some((word) => word.includes('%s'))
       ? words.map((word) => word.replaceAll('%s', () => url))
       : [...words, url];
