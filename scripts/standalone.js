@@ -8,10 +8,11 @@ const BUN_VERSION = '1.5.0';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-const isWindows = process.platform === 'win32';
-const bunPackage = `@oven/bun-${isWindows ? 'windows' : process.platform}-${process.arch.replace('arm64', 'aarch64')}`;
+if (process.platform === 'win32') throw new Error('the single executable is for Linux and macOS; use the npm package');
+
+const bunPackage = `@oven/bun-${process.platform}-${process.arch.replace('arm64', 'aarch64')}`;
 const folder = `build/bun-${BUN_VERSION}`;
-const bun = `${folder}/node_modules/${bunPackage}/bin/bun${isWindows ? '.exe' : ''}`;
+const bun = `${folder}/node_modules/${bunPackage}/bin/bun`;
 const run = execaSync({ stdio: 'inherit', env: { DO_NOT_TRACK: '1' } });
 
 if (!existsSync(bun)) {

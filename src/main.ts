@@ -6,7 +6,9 @@ import { homeOf, type Context } from './system/context.js';
 import { attempt } from './system/errors.js';
 import { IS_WINDOWS } from './system/platform.js';
 import { captureVariables } from './system/process-variables.js';
-import { dieBySignal, statusOfSignal } from './system/processes/owners.js';
+import {} from './system/processes/owners.js';
+import { dieBySignal, statusOfSignal } from './system/processes/signals.js';
+import { silenceCrashReports } from './system/runtime.js';
 import { showDebugLines } from './system/terminal/output.js';
 import { SECOND } from './system/time.js';
 
@@ -14,6 +16,7 @@ import { SECOND } from './system/time.js';
 process.on('SIGUSR1', () => undefined);
 // Node's warnings about libraries would land in the command's stderr.
 process.removeAllListeners('warning');
+silenceCrashReports();
 
 void dispatch(captureContext(), process.argv.slice(2)).then(end);
 

@@ -1,6 +1,8 @@
 import type { Observer, Outcome, Stream } from '../launch/each.js';
 import { Failure } from '../system/errors.js';
-import { printable, report, writeAll } from '../system/terminal/output.js';
+import { report } from '../system/terminal/output.js';
+import { writeAll } from '../system/terminal/streams.js';
+import { printable } from '../system/terminal/wording.js';
 
 const LINE_FEED = 0x0a;
 const LONGEST_LINE_BYTES = 1024 * 1024;

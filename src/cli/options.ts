@@ -25,7 +25,7 @@ export const OPTIONS = {
   'no-input': { type: 'boolean', describe: 'Fail where a question would be asked' },
   yes: { type: 'boolean', describe: 'Go ahead without confirmation' },
   refresh: { type: 'boolean', describe: 'Let the command renew its credentials as it runs' },
-  exec: { type: 'boolean', describe: 'Replace awsenv with the command (Node 22.15 or later)' },
+  exec: { type: 'boolean', describe: 'Replace awsenv with the command (not on Node before 22.15)' },
   quiet: { type: 'boolean', describe: 'Print no notices' },
   format: { type: 'string', short: 'F', describe: 'The output format' },
   'no-header': { type: 'boolean', describe: 'Leave out the row of column names' },

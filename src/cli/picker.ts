@@ -1,15 +1,16 @@
-import { closeSync } from 'node:fs';
-import { ReadStream, WriteStream } from 'node:tty';
 import search from '@inquirer/search';
 import fuzzysort from 'fuzzysort';
+import { ReadStream, WriteStream } from 'node:tty';
 import { soundRegionIn } from '../credentials/regions.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { listLabels } from '../profiles/listing.js';
 import { FIRST_LABEL_HINT } from '../profiles/missing-label.js';
 import { accountOf } from '../profiles/profile.js';
 import type { Context } from '../system/context.js';
-import { AnswerNeeded, attempt, Failure } from '../system/errors.js';
-import { dieBySignal } from '../system/processes/owners.js';
+import { AnswerNeeded, Failure } from '../system/errors.js';
+import {} from '../system/processes/owners.js';
+import { dieBySignal } from '../system/processes/signals.js';
+import { makeStoppable } from '../system/runtime.js';
 import { notice } from '../system/terminal/output.js';
 import { openTerminal } from '../system/terminal/terminal.js';
 import { alignColumns } from './table.js';
@@ -52,6 +53,7 @@ async function choose(context: Context, choices: Choice[]): Promise<string> {
     throw new AnswerNeeded('a label must be chosen, and no question can be asked here', 'Name the label in full.');
   }
   const [input, output] = [new ReadStream(keyboard), new WriteStream(screen)];
+  makeStoppable(input);
   const escape = new AbortController();
   input.on('keypress', (_, key: { name?: string }) => key.name === 'escape' && escape.abort());
   try {
@@ -65,7 +67,5 @@ async function choose(context: Context, choices: Choice[]): Promise<string> {
   } finally {
     input.destroy();
     output.destroy();
-    // Each stream has reopened the terminal for itself.
-    for (const descriptor of [keyboard, screen]) attempt(() => closeSync(descriptor));
   }
 }

@@ -1,4 +1,5 @@
-import { printable } from '../system/terminal/output.js';
+import {} from '../system/terminal/output.js';
+import { printable } from '../system/terminal/wording.js';
 
 /** Pads each cell to the width of its column. */
 export function alignColumns(rows: string[][]): string[] {

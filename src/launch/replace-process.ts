@@ -3,17 +3,15 @@ import { resolve } from 'node:path';
 import type { Variables } from '../system/context.js';
 import { attempt, Failure } from '../system/errors.js';
 import { IS_WINDOWS } from '../system/platform.js';
-import { requireProgram } from './ending.js';
+import { execve } from '../system/runtime.js';
+import { inheritedDescriptors } from './descriptors.js';
+import { cannotRun, requireProgram } from './ending.js';
 
-type Execve = (file: string, command: string[], environment: Variables) => never;
-
-const { execve } = process as { execve?: Execve };
-
-export function requireExecve(): Execve {
+export function requireExecve(): NonNullable<typeof execve> {
   if (execve && !IS_WINDOWS) return execve;
   throw new Failure(
     `--exec needs Node 22.15 or later on Linux or macOS, and this is ${process.version}`,
-    'Leave --exec out, or use a newer Node.',
+    'Leave --exec out, or use a newer Node or the single executable.',
   );
 }
 
@@ -28,10 +26,11 @@ export function replaceProcess(command: string[], environment: Variables, folder
 
   // Node ignores these two, and exec keeps an ignored signal ignored but resets a handled one.
   for (const signal of ['SIGPIPE', 'SIGXFSZ']) process.on(signal, () => undefined);
+
   const isBareScript = start !== undefined && !interpreter && !start.includes('\0');
-  return isBareScript
-    ? requireExecve()('/bin/sh', ['sh', file, ...parameters], environment)
-    : requireExecve()(file, command, environment);
+  const [path, words] = isBareScript ? ['/bin/sh', ['sh', file, ...parameters]] : [file, command];
+  requireExecve()(path, words, environment, inheritedDescriptors());
+  throw cannotRun(program, 'the system refused it');
 }
 
 function readStart(file: string): string {

@@ -9,7 +9,9 @@ import { inRuntimeFolder } from '../system/files/runtime-folder.js';
 import { makePrivateFolder, replaceRuntimeFile } from '../system/files/write.js';
 import { userShell } from '../system/processes/programs.js';
 import { readPackageFile } from '../system/runtime.js';
-import { isTerminal, notice, printable } from '../system/terminal/output.js';
+import { notice } from '../system/terminal/output.js';
+import { isTerminal } from '../system/terminal/streams.js';
+import { printable } from '../system/terminal/wording.js';
 import { quoteFish } from './shell-syntax.js';
 
 interface Start {

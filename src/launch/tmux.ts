@@ -2,7 +2,8 @@ import { execa } from 'execa';
 import { quote } from 'shlex';
 import type { Plan } from '../credentials/types.js';
 import { launchLine } from '../system/command-words.js';
-import { printable, printToStderr, say } from '../system/terminal/output.js';
+import { printToStderr, say } from '../system/terminal/output.js';
+import { printable } from '../system/terminal/wording.js';
 import { SECOND } from '../system/time.js';
 
 const TAKES_VALUE = /^-[2CDlNquvV]*[cfLST]$/;

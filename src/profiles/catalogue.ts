@@ -3,7 +3,8 @@ import { withDialog, type Context } from '../system/context.js';
 import { isReadableByOthers } from '../system/files/read.js';
 import { findProgram } from '../system/processes/programs.js';
 import { notice } from '../system/terminal/output.js';
-import { exportedLabel, sectionsAfterUse, storedNameOf, useIn } from './default-profile.js';
+import { isComplete, placeExportedBy } from './completeness.js';
+import { sectionsAfterUse, storedNameOf, useIn } from './default-profile.js';
 import { flagOf, valueOf, type Setting } from './entry.js';
 import { withIncluded, withoutGranted } from './peer-settings.js';
 import { bashPlaces } from './places/bash-profiles.js';
@@ -13,7 +14,7 @@ import { Keychain } from './places/keychain.js';
 import type { Place } from './places/place.js';
 import { secretsPlaces } from './places/secrets.js';
 import { yamlPlaces } from './places/yaml.js';
-import { buildProfile, roleWithoutSource, sourceKindOf, type Profile, type ProfileParts } from './profile.js';
+import { buildProfile, sourceKindOf, type Profile, type ProfileParts } from './profile.js';
 import { refuseSlippedHeader } from './slips.js';
 
 /** Lowest priority first. The two AWS files outrank them all. A new place is one file and one line here. */
@@ -169,22 +170,4 @@ export class Catalogue {
       notice(`warning: other users can read the keys in ${file}; run chmod 600 ${quote(file)}`);
     }
   }
-}
-
-/** Whether the AWS files say all that is needed, so that no other place is consulted. */
-export function isComplete(profile: Profile): boolean {
-  const kind = sourceKindOf(profile);
-  if (kind === 'role' && valueOf(profile.settings, 'source_profile') === profile.name) {
-    return profile.keys !== undefined;
-  }
-  if (kind === 'role') return profile.keys !== undefined || !roleWithoutSource(profile.settings);
-  if (kind !== 'process') return kind !== undefined;
-  return exportedLabel(valueOf(profile.settings, 'credential_process')) !== profile.name && !placeExportedBy(profile);
-}
-
-/** The place that `import --from credentials` has moved a profile's key to, leaving a line that fetches it from there. */
-export function placeExportedBy(profile: Profile): string | undefined {
-  const command = sourceKindOf(profile) === 'process' ? valueOf(profile.settings, 'credential_process') : undefined;
-  const [prefix, name] = (command?.includes(' --no-session') && exportedLabel(command)?.split(/\/(.*)/s)) || [];
-  return (name === storedNameOf(profile.name) && prefix) || undefined;
 }

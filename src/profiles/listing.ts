@@ -1,6 +1,7 @@
 import type { Failure } from '../system/errors.js';
 import { notice } from '../system/terminal/output.js';
-import { isComplete, type Catalogue } from './catalogue.js';
+import { type Catalogue } from './catalogue.js';
+import { isComplete } from './completeness.js';
 import type { Place } from './places/place.js';
 import { buildProfile, sourceKindOf, type Profile, type SourceKind } from './profile.js';
 

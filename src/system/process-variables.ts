@@ -1,5 +1,7 @@
 import type { Variables } from './context.js';
 import { usualSpelling } from './platform.js';
+import { setNativeVariable } from './runtime.js';
+import { oneAtATime } from './turns.js';
 
 // The only file that touches process.env. Everything else reads the context.
 
@@ -9,11 +11,11 @@ export function captureVariables(): Variables {
   return variables;
 }
 
-let turn: Promise<unknown> = Promise.resolve();
+const takeTurn = oneAtATime();
 
 /** Lends variables to a library that reads the process's own, one borrower at a time. Undefined removes one. */
 export function withProcessVariables<T>(lent: Record<string, string | undefined>, work: () => Promise<T>): Promise<T> {
-  const result = turn.then(async () => {
+  return takeTurn(async () => {
     const before = Object.fromEntries(Object.keys(lent).map((name) => [name, process.env[name]]));
     assign(lent);
     try {
@@ -22,13 +24,12 @@ export function withProcessVariables<T>(lent: Record<string, string | undefined>
       assign(before);
     }
   });
-  turn = result.catch(() => undefined);
-  return result;
 }
 
 function assign(variables: Record<string, string | undefined>): void {
   for (const [name, value] of Object.entries(variables)) {
     if (value === undefined) delete process.env[name];
     else process.env[name] = value;
+    setNativeVariable(name, value);
   }
 }

@@ -1,7 +1,11 @@
 // awsenv runs as an npm package on Node, or as one executable that Bun has compiled. All that differs stands here.
 
-import { readFileSync, realpathSync } from 'node:fs';
+import { closeSync, constants, openSync, readFileSync, readSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import type { Readable } from 'node:stream';
+import type { Variables } from './context.js';
+import { attempt } from './errors.js';
+import { restoreDefault } from './processes/signals.js';
 
 /** scripts/compile.js puts the package's files here, by their paths. */
 declare const EMBEDDED_FILES: Record<string, string> | undefined;
@@ -34,3 +38,68 @@ function ownScript(): string {
 
 /** Node's children inherit each descriptor that is not close-on-exec. Bun's get only those that are named. */
 export const PASSES_OPEN_DESCRIPTORS = !IS_STANDALONE;
+
+/** Bun would answer a crash with a page of text, and on macOS with a report to its makers. */
+export function silenceCrashReports(): void {
+  if (!IS_STANDALONE) return;
+  for (const signal of ['SIGSEGV', 'SIGBUS', 'SIGILL', 'SIGFPE', 'SIGABRT', 'SIGTRAP'] as const) restoreDefault(signal);
+  if (process.platform === 'darwin') setNativeVariable('BUN_CRASH_REPORT_URL', '');
+}
+
+/** Bun keeps process.env to itself, where a native module such as the keychain's cannot see a change. */
+export function setNativeVariable(name: string, value: string | undefined): void {
+  if (!IS_STANDALONE) return;
+  if (value === undefined) libc().unsetenv(cText(name));
+  else libc().setenv(cText(name), cText(value), 1);
+}
+
+type Execve = (file: string, command: string[], environment: Variables, descriptors: number[]) => void;
+
+/** Replaces this process. Node has that from 22.15 on, and closes the low descriptors whatever it is told. */
+export const execve = IS_STANDALONE ? execveOfLibc : (process as { execve?: Execve }).execve;
+
+/** Bun's own would close every descriptor above stderr. */
+function execveOfLibc(...[file, command, environment, descriptors]: Parameters<Execve>): void {
+  const SET_FLAGS = 2;
+  for (const descriptor of descriptors) libc().fcntl(descriptor, SET_FLAGS, 0);
+  const variables = Object.entries(environment).map(([name, value]) => `${name}=${value}`);
+  const lists = [command, variables].map((texts) => texts.map(cText));
+  const pointersTo = (texts: Buffer[]) => BigUint64Array.from([...texts.map((text) => ffi().ptr(text)), 0], BigInt);
+  libc().execve(cText(file), ...lists.map(pointersTo));
+  // Keeps the texts alive until the call has returned.
+  lists.length = 0;
+}
+
+/** Bun reads a terminal in a thread that cannot be called back, which would take the next line from the shell. */
+export function makeStoppable(keyboard: Readable): void {
+  if (!IS_STANDALONE) return;
+  const descriptor = openSync('/dev/tty', constants.O_RDONLY | constants.O_NONBLOCK);
+  const poll = () => {
+    if (keyboard.destroyed) return closeSync(descriptor);
+    const buffer = Buffer.alloc(256);
+    const length = attempt(() => readSync(descriptor, buffer));
+    if (length === undefined) setTimeout(poll, 10);
+    else keyboard.push(length > 0 ? buffer.subarray(0, length) : null);
+  };
+  keyboard._read = poll;
+}
+
+type Libc = Record<'setenv' | 'unsetenv' | 'fcntl' | 'execve', (...values: (ArrayBufferView | number)[]) => number>;
+
+interface Ffi {
+  dlopen(file: string, functions: object): { symbols: Libc };
+  ptr(bytes: Buffer): number;
+}
+
+const ffi = () => process.getBuiltinModule('bun:ffi') as Ffi;
+const cText = (text: string) => Buffer.from(`${text}\0`);
+let openedLibc: Libc | undefined;
+
+function libc(): Libc {
+  return (openedLibc ??= ffi().dlopen(process.platform === 'darwin' ? 'libSystem.B.dylib' : 'libc.so.6', {
+    setenv: { args: ['ptr', 'ptr', 'int'] },
+    unsetenv: { args: ['ptr'] },
+    fcntl: { args: ['int', 'int', 'int'] },
+    execve: { args: ['ptr', 'ptr', 'ptr'] },
+  }).symbols);
+}

@@ -160,6 +160,3 @@ export const isInstalled = (program) =>
 export function testWith(...programs) {
   return programs.every(isInstalled) ? test : test.skip;
 }
-
-/** A file that is too heavy for the lock file. `.ci/run` installs these under TEST_TOOLS. */
-export const toolPath = (path) => join(process.env.TEST_TOOLS ?? '/absent', path);

@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { PROJECT, toolPath } from './sandbox.js';
+import { PROJECT, toolPath } from './scratch.js';
 
 const WINDOWS_NODE = toolPath('windows/node.exe');
 export const WINE_NEEDS = ['wine', 'wineserver', WINDOWS_NODE];

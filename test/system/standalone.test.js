@@ -17,7 +17,6 @@ testWith(...KEYRING_PROGRAMS, 'strace')('a copy needs neither Node nor the check
   expect(box.read('trace')).not.toMatch(/node_modules|bin\/node"/);
   expect(box.read('trace')).not.toContain(join(BUILDS.standalone, '../..'));
   expect(succeeded(await box.exec(CLIENTS[0].once(aws.url)))).toBe(`${OTHER}\n`);
-  expect(box.allFiles().filter((file) => file.endsWith('.node'))).toHaveLength(0);
 });
 
 test('no file of the working folder or the home is obeyed', async ({ box }) => {

@@ -10,7 +10,7 @@ import { AWSENV, Wine, WINE_NEEDS, windowsPath } from '../support/wine.js';
 const STATUS = 'echo status=%ERRORLEVEL%;';
 const statusOn = async (terminal) => Number((await terminal.see(/status=(\d+);/))[1]);
 
-describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 300_000 }, () => {
+describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 60_000 }, () => {
   let wine;
   beforeAll(() => (wine = new Wine()).start(), 300_000);
   afterAll(() => wine.stop());
@@ -81,7 +81,9 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 300_000 }
     const text = `aws_qa () { export AWS_ACCESS_KEY_ID=${key.id} AWS_SECRET_ACCESS_KEY=${key.secret}; }`;
     await opensslEncrypt(box, '.bash_aws_profiles.enc', text, 'sesame', ['-pbkdf2']);
     box.append('.aws/config', `[profile qa]\nmfa_serial = ${key.mfaSerial}\nawsenv_confirm = true\n`);
-    const terminal = wine.batch(box, [`${AWSENV} qa ${witness(box)}`, STATUS]);
+    // Until something reads from Wine's console, the Linux terminal behind it echoes.
+    const terminal = wine.batch(box, ['set /p any=Ready?', `${AWSENV} qa ${witness(box)}`, STATUS]);
+    await terminal.answer('Ready?', 'yes');
     await terminal.answer('Password for', 'sesame');
     await terminal.answer('Type qa', 'qa');
     await terminal.answer('MFA code for', aws.principals.nextCode(key));
@@ -100,7 +102,10 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 300_000 }
 
   test('a launch signs in through the browser', async ({ box, aws }) => {
     rmSync(box.tokenFile());
-    box.write('browser.cjs', 'fetch(process.argv[2])');
+    // fetch sets a socket option that Wine lacks.
+    const visit =
+      "require('http').get(url, ({ headers }) => (headers.location ? visit(headers.location) : process.exit()))";
+    box.write('browser.cjs', `const visit = (url) => ${visit}; visit(process.argv[2]);`);
     await run(box, `set BROWSER=node browser.cjs`, `call awsenv prod ${witness(box)}`);
     expect([box.keyIn(seen(box).env).account, aws.callsTo('Authorize').length]).toEqual([PROD, 1]);
   });

@@ -1,7 +1,8 @@
 import { Catalogue } from '../../profiles/catalogue.js';
 import { listProfiles } from '../../profiles/listing.js';
 import type { Context } from '../../system/context.js';
-import { print, printable, silenceNotices } from '../../system/terminal/output.js';
+import { print, silenceNotices } from '../../system/terminal/output.js';
+import { printable } from '../../system/terminal/wording.js';
 import { commandOf, COMMANDS, optionsOf, SHELLS, type Command } from '../grammar.js';
 import { OPTIONS, type Option, type OptionName } from '../options.js';
 import { scan, valuesOf, type Scan } from '../scan.js';

@@ -2,7 +2,8 @@ import type { Ending } from '../../launch/ending.js';
 import { examine } from '../../manage/doctor/examine.js';
 import { redact } from '../../manage/doctor/redact.js';
 import { withoutQuestions } from '../../system/context.js';
-import { count, printLines, silenceNotices } from '../../system/terminal/output.js';
+import { printLines, silenceNotices } from '../../system/terminal/output.js';
+import { count } from '../../system/terminal/wording.js';
 import type { Arguments } from '../grammar.js';
 import { labelOrCurrent } from '../label-or-current.js';
 

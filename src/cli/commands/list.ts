@@ -1,6 +1,7 @@
 import { describeLabels, type LabelRow } from '../../manage/inventory.js';
 import { Catalogue } from '../../profiles/catalogue.js';
-import { print, printable } from '../../system/terminal/output.js';
+import { print } from '../../system/terminal/output.js';
+import { printable } from '../../system/terminal/wording.js';
 import type { Arguments } from '../grammar.js';
 import { alignColumns } from '../table.js';
 

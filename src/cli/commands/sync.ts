@@ -1,7 +1,8 @@
 import { checkTemplate } from '../../manage/sync/names.js';
 import { syncProfiles } from '../../manage/sync/sync.js';
 import { UsageFailure } from '../../system/errors.js';
-import { count, notice, printLines } from '../../system/terminal/output.js';
+import { notice, printLines } from '../../system/terminal/output.js';
+import { count } from '../../system/terminal/wording.js';
 import type { Arguments } from '../grammar.js';
 
 export async function run({ context, options, words: [session] }: Arguments): Promise<void> {

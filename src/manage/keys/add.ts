@@ -3,8 +3,9 @@ import type { KeyPair } from '../../profiles/places/keychain.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { withLock } from '../../system/files/lock.js';
-import { notice, printable } from '../../system/terminal/output.js';
+import { notice } from '../../system/terminal/output.js';
 import { confirmAction } from '../../system/terminal/questions.js';
+import { printable } from '../../system/terminal/wording.js';
 import { noticeNamesakes } from './find-stored.js';
 import type { KeyStore } from './store.js';
 

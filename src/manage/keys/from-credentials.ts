@@ -1,5 +1,6 @@
 import { quote } from 'shlex';
-import { Catalogue, placeExportedBy } from '../../profiles/catalogue.js';
+import { Catalogue } from '../../profiles/catalogue.js';
+import { placeExportedBy } from '../../profiles/completeness.js';
 import { storedNameOf } from '../../profiles/default-profile.js';
 import { settingOf, type Entry } from '../../profiles/entry.js';
 import type { AwsFile } from '../../profiles/formats/aws-file.js';
@@ -10,8 +11,9 @@ import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { withLock } from '../../system/files/lock.js';
 import { plainKeyCommand } from '../../system/installation.js';
-import { count, notice, say } from '../../system/terminal/output.js';
+import { notice, say } from '../../system/terminal/output.js';
 import { confirmAction } from '../../system/terminal/questions.js';
+import { count } from '../../system/terminal/wording.js';
 import { Draft, removeSetting, withAwsFilesLocked } from '../draft.js';
 import { checkKeyPair, checkNewLabel } from './add.js';
 import { storeFor } from './find-stored.js';

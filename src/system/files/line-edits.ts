@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { Failure } from '../errors.js';
-import { printable } from '../terminal/output.js';
+import {} from '../terminal/output.js';
+import { printable } from '../terminal/wording.js';
 import { detectEncoding, toUnits, type Encoding } from './text.js';
 
 /** Removes `remove` lines from `line` on (the first is 1), and puts `insert` there. */

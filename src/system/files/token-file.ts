@@ -1,7 +1,8 @@
 import * as fs from 'node:fs';
 import type { Context } from '../context.js';
 import { attempt } from '../errors.js';
-import { withoutInterruption } from '../processes/owners.js';
+import {} from '../processes/owners.js';
+import { withoutInterruption } from '../processes/signals.js';
 import { removeFile } from './live-files.js';
 import { withLock } from './lock.js';
 import { readJsonIfWhole } from './read.js';

@@ -3,7 +3,8 @@ import { basename, dirname, join, resolve } from 'node:path';
 import type { Whereabouts } from '../context.js';
 import { attempt, Failure, reasonOf } from '../errors.js';
 import { isOwnerAlive, ownerTag } from '../processes/owners.js';
-import { writeAll } from '../terminal/output.js';
+import {} from '../terminal/output.js';
+import { writeAll } from '../terminal/streams.js';
 import { newLivePath, removeFile, sweepLiveFiles, TEMPORARY_SUFFIX } from './live-files.js';
 
 /** Creates a file that must not exist yet, private from its first byte under any umask. */

@@ -1,14 +1,16 @@
+import { execa } from 'execa';
 import type { ChildProcess } from 'node:child_process';
 import { closeSync, fstatSync } from 'node:fs';
-import { execa } from 'execa';
 import { defined, type Context } from '../context.js';
 import { attempt, Failure } from '../errors.js';
 import { MAX_REPLY_BYTES } from '../limits.js';
 import { IS_WINDOWS } from '../platform.js';
-import { debug, printToStderr, writeAll } from '../terminal/output.js';
+import { debug, printToStderr } from '../terminal/output.js';
+import { writeAll } from '../terminal/streams.js';
 import { canUseTerminal, openTerminal, takeTurn } from '../terminal/terminal.js';
 import { MINUTE } from '../time.js';
-import { OWN_GROUP, signalGroup } from './owners.js';
+import {} from './owners.js';
+import { OWN_GROUP, signalGroup } from './signals.js';
 
 export interface Helper {
   /** How errors name it. The arguments are never shown, since they may hold a secret. */

@@ -8,8 +8,9 @@ import { runHelper } from '../processes/helper.js';
 import { findProgram } from '../processes/programs.js';
 import { hideSecrets } from '../secrets.js';
 import { describeSpan, MINUTE } from '../time.js';
-import { printable } from './output.js';
+import {} from './output.js';
 import type { Question } from './questions.js';
+import { printable } from './wording.js';
 
 const COOL_DOWN = MINUTE;
 let openWindows = 0;

@@ -1,11 +1,14 @@
 import { closeSync } from 'node:fs';
 import type { Context } from '../context.js';
 import { AnswerNeeded, Failure } from '../errors.js';
-import { dieBySignal } from '../processes/owners.js';
+import {} from '../processes/owners.js';
+import { dieBySignal } from '../processes/signals.js';
 import { hideSecrets } from '../secrets.js';
 import { KEY, openKeyboard, readLine } from './keyboard.js';
-import { printable, writeAll } from './output.js';
+import {} from './output.js';
+import { writeAll } from './streams.js';
 import { asksInWindow, openTerminal, takeTurn } from './terminal.js';
+import { printable } from './wording.js';
 
 export interface Question {
   prompt: string;

@@ -2,7 +2,10 @@ import { closeSync, openSync } from 'node:fs';
 import type { Context } from '../context.js';
 import { attempt } from '../errors.js';
 import { IS_WINDOWS } from '../platform.js';
-import { isTerminal, printable, printToStderr, stderrIsTerminal, WINDOWS_CONSOLE, writeAll } from './output.js';
+import { oneAtATime } from '../turns.js';
+import { printToStderr } from './output.js';
+import { isTerminal, stderrIsTerminal, WINDOWS_CONSOLE, writeAll } from './streams.js';
+import { printable } from './wording.js';
 
 type Side = 'keyboard' | 'screen';
 
@@ -46,11 +49,5 @@ export function instruct(context: Context, ...lines: string[]): void {
   closeSync(terminal);
 }
 
-let turn: Promise<unknown> = Promise.resolve();
-
 /** Lets one question or helper at a time have the terminal, when several labels resolve at once. */
-export function takeTurn<T>(work: () => Promise<T>): Promise<T> {
-  const result = turn.then(work);
-  turn = result.catch(() => undefined);
-  return result;
-}
+export const takeTurn = oneAtATime();
