@@ -1,16 +1,19 @@
 // `npm run bench`: times the installed binary as whole processes. docs/performance.md has the method.
 
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, rmSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { AWS_CLI, loopbackRules } from '../support/clients.js';
-import { PROD, PROJECT, Scratch, ssoLines } from '../support/scratch.js';
+import { BUILDS, PROD, PROJECT, Scratch, ssoLines } from '../support/scratch.js';
 import { StandIn } from '../support/stand-in/index.js';
+import { KEYRING_PROGRAMS, keyringCommand } from '../support/keyring.js';
 import { interleave, peakMemory } from './measure.js';
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 100);
 const FEW_ROUNDS = Math.ceil(ROUNDS / 10);
+const WORK_WIDTH = 50;
 
 const aws = await StandIn.start();
 const scratches = [new Scratch(aws)];
@@ -30,8 +33,8 @@ function install(folder) {
 }
 
 /** dev and prod, and as many more Identity Center profiles as make up the number. */
-function homeWith(profiles) {
-  const scratch = new Scratch(aws, binary).withDevAndProd();
+function homeWith(profiles, build = binary) {
+  const scratch = new Scratch(aws, build).withDevAndProd();
   const more = Array.from(
     { length: profiles - 2 },
     (_, index) => `\n[profile team-${index}]\n${ssoLines(300_000_000_000 + index)}region = us-east-1\n`,
@@ -41,12 +44,24 @@ function homeWith(profiles) {
   return scratch;
 }
 
+async function storeInKeychain(home, label) {
+  const { env, devKey } = home;
+  const [program, ...words] = keyringCommand(home);
+  const keyring = spawn(program, words, { env, detached: true, stdio: ['ignore', 'pipe', 'ignore'] });
+  process.prependListener('exit', () => process.kill(-keyring.pid, 'SIGKILL'));
+  env.DBUS_SESSION_BUS_ADDRESS = String(await once(keyring.stdout, 'data')).trim();
+  keyring.stdout.destroy();
+  keyring.unref();
+  const key = { AWS_ACCESS_KEY_ID: devKey.id, AWS_SECRET_ACCESS_KEY: devKey.secret };
+  execFileSync('awsenv', ['add', label, '--env', '--quiet'], { env: { ...env, ...key } });
+}
+
 function report(work, [value, baseline], unit, [relation, target]) {
   const ratio = relation === 'at most' ? value / baseline : baseline / value;
   const isMet = relation === 'at most' ? ratio <= target : ratio >= target;
   const figures = [value, baseline].map((figure) => `${figure.toFixed(1)} ${unit}`.padStart(11)).join(' ');
   console.log(
-    `${work.padEnd(46)} ${figures} ${ratio.toFixed(2).padStart(6)}  ${relation} ${target}${isMet ? '' : '  MISSED'}`,
+    `${work.padEnd(WORK_WIDTH)} ${figures} ${ratio.toFixed(2).padStart(6)}  ${relation} ${target}${isMet ? '' : '  MISSED'}`,
   );
 }
 
@@ -57,22 +72,39 @@ const launch = awsenv('prod -- true');
 const exportProcess = awsenv('export prod -F process');
 
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}, medians of up to ${ROUNDS} rounds\n`);
-console.log(`${'Work'.padEnd(46)} ${'awsenv'.padStart(11)} ${'baseline'.padStart(11)}  ratio  target`);
+console.log(`${'Work'.padEnd(WORK_WIDTH)} ${'awsenv'.padStart(11)} ${'baseline'.padStart(11)}  ratio  target`);
 
-const quick = await interleave(
-  {
-    emptyNode,
-    launch,
-    exportProcess,
-    init: awsenv('init bash'),
-    complete: awsenv('--complete pr'),
-  },
-  ROUNDS,
+const homes = { 'npm package': scratch };
+if (existsSync(BUILDS.standalone)) homes.executable = homeWith(2, BUILDS.standalone);
+else console.log('Skipped, since npm run standalone has not been run: the executable');
+
+/** For each piece of work, the words to type and the most that each build may take, of an empty Node process. */
+const QUICK_WORK = {
+  'cached launch': ['prod -- true', { 'npm package': 2, executable: 0.63 }],
+  'cached launch, keychain': ['stored -- true', { 'npm package': 2, executable: 0.63 }],
+  'cached export': ['export prod -F process', { 'npm package': 1.4, executable: 0.45 }],
+  init: ['init bash', { 'npm package': 1.5, executable: 0.45 }],
+  'completing a label': ['--complete pr', { 'npm package': 1.5, executable: 0.45 }],
+};
+const MEMORY_TARGETS = { 'npm package': 1.4, executable: 0.8 };
+
+if (KEYRING_PROGRAMS.every((program) => existsSync(`/usr/bin/${program}`))) {
+  for (const home of Object.values(homes)) await storeInKeychain(home, 'stored');
+} else {
+  delete QUICK_WORK['cached launch, keychain'];
+  console.log('Skipped, since GNOME Keyring is absent: the keychain label');
+}
+
+const quickCases = Object.entries(homes).flatMap(([build, home]) =>
+  Object.entries(QUICK_WORK).map(([work, [words, targets]]) => [
+    `${build}: ${work}`,
+    { ...awsenv(words, home), target: targets[build] },
+  ]),
 );
-report('cached launch / empty Node', [quick.launch, quick.emptyNode], 'ms', ['at most', 2]);
-report('cached export / empty Node', [quick.exportProcess, quick.emptyNode], 'ms', ['at most', 1.4]);
-report('init / empty Node', [quick.init, quick.emptyNode], 'ms', ['at most', 1.5]);
-report('completing a label / empty Node', [quick.complete, quick.emptyNode], 'ms', ['at most', 1.5]);
+const quick = await interleave({ emptyNode, ...Object.fromEntries(quickCases) }, ROUNDS);
+for (const [name, { target }] of quickCases) {
+  report(`${name} / empty Node`, [quick[name], quick.emptyNode], 'ms', ['at most', target]);
+}
 
 const withProfiles = (count) => awsenv('prod -- true', homeWith(count));
 const grown = await interleave({ two: launch, many: withProfiles(5000), tenfold: withProfiles(50_000) }, ROUNDS / 2);
@@ -81,8 +113,10 @@ const added = [grown.tenfold - grown.two, grown.many - grown.two];
 report('time added by 50,000 profiles / by 5,000', added, 'ms', ['at most', 10]);
 
 if (existsSync('/usr/bin/time')) {
-  const memory = await interleave({ emptyNode, launch }, FEW_ROUNDS, peakMemory);
-  report('peak memory of a launch / empty Node', [memory.launch, memory.emptyNode], 'MiB', ['at most', 1.4]);
+  for (const [build, home] of Object.entries(homes)) {
+    const memory = await interleave({ launch: awsenv('prod -- true', home), emptyNode }, FEW_ROUNDS, peakMemory);
+    report(`${build}: peak memory / empty Node`, Object.values(memory), 'MiB', ['at most', MEMORY_TARGETS[build]]);
+  }
 } else {
   console.log('Skipped, since GNU time is absent: peak memory');
 }

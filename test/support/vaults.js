@@ -1,9 +1,10 @@
 // Real gpg, openssl and gnome-keyring inside a sandbox.
 
+import { keyringCommand, KEYRING_PROGRAMS } from './keyring.js';
 import { succeeded, until } from './sandbox.js';
 
 export const GPG_USER = 'keys@example.com';
-export const KEYRING_PROGRAMS = ['gnome-keyring-daemon', 'dbus-run-session', 'secret-tool'];
+export { KEYRING_PROGRAMS };
 
 /** Makes a key in a scratch GNUPGHOME. Its agent starts cold. */
 export async function setUpGpg(box, passphrase = '') {
@@ -34,17 +35,7 @@ export async function opensslEncrypt(box, name, input, password, derivation) {
 
 /** Starts an unlocked Secret Service on a bus of the sandbox's own. Gives the function that stops it. */
 export async function startKeyring(box) {
-  const daemon = 'printf password | gnome-keyring-daemon --foreground --unlock --components=secrets';
-  const owned =
-    'dbus-send --session --print-reply --dest=org.freedesktop.DBus / org.freedesktop.DBus.NameHasOwner string:org.freedesktop.secrets';
-  const script = `${daemon} >&2 & until ${owned} | grep -q true; do sleep 0.05; done; echo "$DBUS_SESSION_BUS_ADDRESS"; wait`;
-  // A bus with no service folders, so that it cannot start a second daemon or a password window.
-  const config = box.write(
-    'bus.conf',
-    `<busconfig><type>session</type><listen>unix:dir=${box.env.TMPDIR}</listen><policy context="default">` +
-      '<allow send_destination="*"/><allow receive_sender="*"/><allow own="*"/></policy></busconfig>',
-  );
-  const session = box.start(['dbus-run-session', `--config-file=${config}`, '--', 'sh', '-c', script]);
+  const session = box.start(keyringCommand(box));
   await until(() => session.output.stdout.includes('\n'));
   box.env.DBUS_SESSION_BUS_ADDRESS = session.output.stdout.trim();
   return async () => {

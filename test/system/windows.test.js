@@ -10,7 +10,7 @@ import { AWSENV, Wine, WINE_NEEDS, windowsPath } from '../support/wine.js';
 const STATUS = 'echo status=%ERRORLEVEL%;';
 const statusOn = async (terminal) => Number((await terminal.see(/status=(\d+);/))[1]);
 
-describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 60_000 }, () => {
+describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }, () => {
   let wine;
   beforeAll(() => (wine = new Wine()).start(), 300_000);
   afterAll(() => wine.stop());
@@ -49,6 +49,12 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 60_000 },
     await terminal.answer(/aws:prod Z:.*home>/, 'exit 7');
     expect(await statusOn(terminal)).toBe(7);
     expect(box.allFiles().filter((file) => file.endsWith('.credentials'))).toEqual([]);
+  });
+
+  test('the shell is SHELL where that exists, else PowerShell where that is installed', async ({ box }) => {
+    for (const name of ['mine', 'pwsh']) box.write(`tools/${name}.cmd`, `@echo ${name} in %SHELLSTACK%\r\n`);
+    const terminal = await run(box, 'set SHELL=mine', `${AWSENV} prod`, 'set SHELL=gone', `${AWSENV} prod`);
+    expect(terminal.text).toMatch(/mine in aws:prod.*pwsh in aws:prod/s);
   });
 
   test.for(['node', 'tool', 'old.bat'])(
