@@ -12,13 +12,12 @@ const PATCHES = [
 
   // The rest only spare each launch the set-up of what awsenv never uses.
   ['execa/lib/verbose/default.js', /.*/s, 'export const defaultVerboseFunction = ({ message }) => message;'],
-  ['execa/lib/stdio/native.js', "import tty from 'node:tty';", lazily('tty', 'isatty')],
+
   [
-    'execa/lib/ipc/ipc-input.js',
-    "import {serialize} from 'node:v8';",
-    `${lazily('v8', 'serialize')} const {serialize} = v8;`,
+    'human-signals/build/src/main.js',
+    /=(getSignalsBy\w+\(\))/g,
+    '=/* @__PURE__ */ new Proxy({}, { get: (_, key) => $1[key] })',
   ],
-  ['human-signals/build/src/main.js', '=getSignalsByNumber()', '=/* @__PURE__ */ getSignalsByNumber()'],
 ];
 
 export const PATCHED_FILES = new RegExp(PATCHES.map(([file]) => `${file.replaceAll('/', '.')}$`).join('|'));
@@ -28,8 +27,4 @@ export function patchExeca(source, path) {
   const patched = source.replace(old, replacement);
   if (patched === source) throw new Error(`the patch for ${path} no longer applies`);
   return patched;
-}
-
-function lazily(module, name) {
-  return `const ${module} = { ${name}: (value) => process.getBuiltinModule('node:${module}').${name}(value) };`;
 }

@@ -4,20 +4,17 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
+import { runChunks, type Chunk } from './system/chunks.js';
 import { homeOf } from './system/context.js';
 import { readCodeCache, writeCodeCache } from './system/files/code-cache.js';
 import { captureVariables } from './system/process-variables.js';
 
 declare const PACK_OF_CHUNK: Record<string, string>;
 
-interface Module {
-  exports: unknown;
-}
-
 /** One file of dist/. */
 interface Pack {
   script: Script;
-  chunks: Record<string, (module: Module, require: (name: string) => unknown, entryFile: string) => void>;
+  chunks: Record<string, Chunk>;
   cached: Set<string>;
   isCacheBehind?: boolean;
 }
@@ -25,21 +22,14 @@ interface Pack {
 const variables = captureVariables();
 const whereabouts = { home: homeOf(variables), variables };
 const packs = new Map<string, Pack>();
-const modules = new Map<string, Module>();
-
-function load(name: string): unknown {
+function findChunk(name: string): Chunk | undefined {
   const file = PACK_OF_CHUNK[name];
-  if (!file) return module.require(name);
-  let loaded = modules.get(name);
-  if (!loaded) {
-    const pack = packs.get(file) ?? compile(file);
-    packs.set(file, pack);
-    pack.isCacheBehind ||= !pack.cached.has(name);
-    pack.cached.add(name);
-    modules.set(name, (loaded = { exports: {} }));
-    pack.chunks[name]?.(loaded, load, __filename);
-  }
-  return loaded.exports;
+  if (!file) return undefined;
+  const pack = packs.get(file) ?? compile(file);
+  packs.set(file, pack);
+  pack.isCacheBehind ||= !pack.cached.has(name);
+  pack.cached.add(name);
+  return pack.chunks[name];
 }
 
 function compile(file: string): Pack {
@@ -56,4 +46,4 @@ process.once('exit', () => {
     if (isCacheBehind) writeCodeCache(whereabouts, file, { chunks: [...cached], code: script.createCachedData() });
   }
 });
-load('./main.js');
+runChunks(findChunk, (name) => module.require(name));

@@ -1,16 +1,9 @@
-import { parseArgs } from 'node:util';
 import { UsageFailure } from '../system/errors.js';
 import { commandOf, isCommandName, optionsOf, type Arguments, type CommandName } from './grammar.js';
-import { OPTIONS, type OptionName } from './options.js';
+import { type OptionName } from './options.js';
+import { takesValue, tokensOf, type WrittenOption } from './tokens.js';
 
 // The short parser. It tells awsenv's own words from the command's, which yargs cannot do without being loaded.
-
-interface WrittenOption {
-  name: string;
-  rawName: string;
-  value?: string;
-  inlineValue?: boolean;
-}
 
 export interface Scan {
   /** The command word, if one was typed. */
@@ -28,13 +21,13 @@ export function scan(argv: string[]): Scan {
   let nameIndex: number | undefined;
   let ownEnd = argv.length;
 
-  for (const token of parseArgs({ args: argv, options: OPTIONS, strict: false, tokens: true }).tokens) {
+  for (const token of tokensOf(argv)) {
     const isLaunch = (found.name ?? 'run') === 'run';
     if (token.kind === 'option') {
       found.written.push(token);
-    } else if (token.kind === 'option-terminator' || (isLaunch && hasLabel(found, token.value))) {
+    } else if (token.kind === 'end' || (isLaunch && hasLabel(found, token.value))) {
       ownEnd = token.index;
-      found.commandStart = token.index + Number(token.kind === 'option-terminator');
+      found.commandStart = token.index + Number(token.kind === 'end');
       break;
     } else if (!found.name && isCommandName(token.value)) {
       found.name = token.value;
@@ -60,11 +53,11 @@ export function readOptions({ name = 'run', written }: Scan): Arguments['options
   const options: Record<string, string | boolean> = {};
   for (const { name: option, rawName, value, inlineValue } of written) {
     if (!allowed.includes(option)) throw usageFailure(name, `unknown option ${rawName}`);
-    const takesValue = OPTIONS[option as OptionName].type === 'string';
-    if (takesValue && (value === undefined || (!inlineValue && value.startsWith('-')))) {
+
+    if (takesValue(option) && (value === undefined || (!inlineValue && value.startsWith('-')))) {
       throw usageFailure(name, `${rawName} needs a value`);
     }
-    if (!takesValue && value !== undefined) throw usageFailure(name, `${rawName} takes no value`);
+    if (!takesValue(option) && value !== undefined) throw usageFailure(name, `${rawName} takes no value`);
     options[option] = value ?? true;
   }
   return options;

@@ -47,8 +47,8 @@ export function cacheKey({ steps, connection }: Plan, length = steps.length): st
 
 const pathOf = (context: Context, key: string) => inRuntimeFolder(context, 'cache', `${key}.json`);
 
-// The check covers the name too, so that a file copied from another entry is refused like a damaged one.
-const checkOf = (key: string, entry: unknown) => digest(`${VERSION} ${key} ${JSON.stringify(entry)}`);
+// A second copy, since comparing is far quicker than hashing. It has the name too, so a file of another entry fails.
+const checkOf = (key: string, entry: unknown) => `${VERSION} ${key} ${JSON.stringify(entry)}`;
 
 export function readCache(context: Context, key: string): CacheEntry {
   const { entry, check } = readJsonIfWhole(pathOf(context, key)) ?? {};

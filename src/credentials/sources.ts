@@ -6,7 +6,7 @@ import { KEY_ID, SECRET_KEY, SESSION_TOKEN } from '../profiles/settings.js';
 import { portalOfProfile } from '../sso/portal.js';
 import { tokenFile } from '../sso/token-cache.js';
 import type { Context } from '../system/context.js';
-import { digest, sha256Hex } from '../system/digest.js';
+import { digest, hashAsHex } from '../system/digest.js';
 import { failureAt, type Origin } from '../system/errors.js';
 import { inHome, pathFromVariable } from '../system/files/paths.js';
 import { looksLikeSecret } from '../system/secrets.js';
@@ -71,7 +71,7 @@ export function sourceStep(catalogue: Catalogue, profile: Profile): Step | undef
         origin: originOf(profile, 'login_session'),
         session,
         region: soundRegionIn(settings) ?? soundRegionIn(catalogue.ownDefault().settings),
-        tokenFile: join(folder, `${sha256Hex(session)}.json`),
+        tokenFile: join(folder, `${hashAsHex('sha256', session)}.json`),
       };
     }
     case 'process': {

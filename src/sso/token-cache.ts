@@ -1,6 +1,5 @@
-import { sha1 } from '@noble/hashes/legacy.js';
 import type { Context } from '../system/context.js';
-import { digest } from '../system/digest.js';
+import { digest, hashAsHex } from '../system/digest.js';
 import { inHome } from '../system/files/paths.js';
 import { readJsonIfWhole } from '../system/files/read.js';
 import { fieldOf, textFieldOf } from '../system/files/text.js';
@@ -25,13 +24,7 @@ export interface Token {
 }
 
 export function tokenFile(context: Context, portal: Portal): string {
-  return inHome(
-    context,
-    '.aws',
-    'sso',
-    'cache',
-    `${Buffer.from(sha1(Buffer.from(tokenName(portal)))).toString('hex')}.json`,
-  );
+  return inHome(context, '.aws', 'sso', 'cache', `${hashAsHex('sha1', tokenName(portal))}.json`);
 }
 
 /** A time that cannot be read counts as past, which leads to a refresh or a sign-in. */

@@ -1,4 +1,3 @@
-import { homedir } from 'node:os';
 import { HOME_VARIABLE } from './platform.js';
 
 export type Variables = Record<string, string>;
@@ -29,7 +28,7 @@ export interface Context extends Whereabouts {
 }
 
 export function homeOf(variables: Variables): string {
-  return variables[HOME_VARIABLE] || homedir();
+  return variables[HOME_VARIABLE] || process.getBuiltinModule('node:os').homedir();
 }
 
 /** For work that runs while the terminal belongs to a command. */

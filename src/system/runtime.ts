@@ -7,7 +7,7 @@ import type { Variables } from './context.js';
 import { attempt } from './errors.js';
 import { restoreDefault } from './processes/signals.js';
 
-/** scripts/compile.js puts the package's files here, by their paths. */
+/** scripts/standalone.js puts the package's files here, by their paths. */
 declare const EMBEDDED_FILES: Record<string, string> | undefined;
 
 export const IS_STANDALONE = typeof EMBEDDED_FILES !== 'undefined';
@@ -38,6 +38,13 @@ function ownScript(): string {
 
 /** Node's children inherit each descriptor that is not close-on-exec. Bun's get only those that are named. */
 export const PASSES_OPEN_DESCRIPTORS = !IS_STANDALONE;
+
+declare const Bun: { CryptoHasher: { hash(algorithm: string, data: string | Buffer, encoding: 'hex'): string } };
+
+/** Bun hashes natively with no module to load. Loading Node's would be a third of what a cached export adds. */
+export function nativeHash(algorithm: string, data: string | Buffer): string | undefined {
+  return IS_STANDALONE ? Bun.CryptoHasher.hash(algorithm, data, 'hex') : undefined;
+}
 
 /** Bun would answer a crash with a page of text, and on macOS with a report to its makers. */
 export function silenceCrashReports(): void {

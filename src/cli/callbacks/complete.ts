@@ -6,6 +6,7 @@ import { printable } from '../../system/terminal/wording.js';
 import { commandOf, COMMANDS, optionsOf, SHELLS, type Command } from '../grammar.js';
 import { OPTIONS, type Option, type OptionName } from '../options.js';
 import { scan, valuesOf, type Scan } from '../scan.js';
+import { takesValue } from '../tokens.js';
 
 /**
  * `awsenv --complete WORD…`, the last being the one under the cursor. The first line of the answer is `words` and
@@ -38,10 +39,6 @@ export async function run(context: Context, typed: string[]): Promise<void> {
       : flagsFor(found);
   const fitting = new Set(candidates.filter((word) => word.startsWith(current) && word === printable(word)));
   print(['words', ...fitting, ''].join('\n'));
-}
-
-function takesValue(name: string): boolean {
-  return Object.hasOwn(OPTIONS, name) && OPTIONS[name as OptionName].type === 'string';
 }
 
 function flagsFor({ name, words }: Scan): string[] {

@@ -44,14 +44,12 @@ export function rememberNames(context: Context, place: string, stamp: string | n
 export function recallEntries(context: Context, place: string, stamp: string): Remembered[] | undefined {
   const stored = readJsonIfWhole(entriesFile(context, place));
   const isCurrent = stored?.version === VERSION && stored.stamp === stamp;
-  return isCurrent && stored.check === digest(JSON.stringify(stored.entries) ?? '')
-    ? (stored.entries as Remembered[])
-    : undefined;
+  return isCurrent && stored.check === JSON.stringify(stored.entries) ? (stored.entries as Remembered[]) : undefined;
 }
 
 export function rememberEntries(context: Context, place: string, stamp: string, opened: Entries): Remembered[] {
   const entries = [...opened.values()].map(withoutSecrets);
-  const content = JSON.stringify({ version: VERSION, stamp, entries, check: digest(JSON.stringify(entries)) });
+  const content = JSON.stringify({ version: VERSION, stamp, entries, check: JSON.stringify(entries) });
   attempt(() => replaceRuntimeFile(context, entriesFile(context, place), content));
   return entries;
 }

@@ -1,5 +1,4 @@
 import { chmodSync, lstatSync, mkdirSync, statSync, type Stats } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import type { Whereabouts } from '../context.js';
 import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
@@ -58,7 +57,10 @@ function sessionRoot({ variables: { XDG_RUNTIME_DIR } }: Whereabouts): string | 
 
 function temporaryRoot({ variables }: Whereabouts): string {
   const { TMPDIR, TMP, TEMP } = variables;
-  return resolve(TMPDIR || TMP || TEMP || tmpdir(), `awsenv-${process.getuid?.() ?? 'user'}`);
+  return resolve(
+    TMPDIR || TMP || TEMP || process.getBuiltinModule('node:os').tmpdir(),
+    `awsenv-${process.getuid?.() ?? 'user'}`,
+  );
 }
 
 export function isOwn({ uid }: Stats): boolean {
