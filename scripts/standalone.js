@@ -1,6 +1,7 @@
 // Builds the single executable build/awsenv: the same chunks as in the npm package, compiled by a pinned Bun.
 
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { execaSync } from 'execa';
 import { buildChunks, joinChunks } from './chunks.js';
 
@@ -44,4 +45,23 @@ writeFileSync('build/chunks/keyring.js', "export default require('@napi-rs/keyri
 
 // Left on, these would obey files of the working folder, which may have come with a clone.
 const noAutoload = ['bunfig', 'dotenv', 'tsconfig', 'package-json'].map((file) => `--no-compile-autoload-${file}`);
-run`${bun} build --compile --bytecode --format=esm --splitting --minify ${noAutoload} --outfile build/awsenv build/chunks/entry.js`;
+// A run is over before the JIT compiler would have paid for itself.
+const options = ['--compile', '--bytecode', '--format=esm', '--splitting', '--minify', '--compile-jit-policy=8'];
+const compile = (more) =>
+  run`${bun} build ${options} ${noAutoload} ${more} --outfile build/awsenv build/chunks/entry.js`;
+
+// The second time, the code that a launch runs is laid out together, so that fewer pages are read.
+compile([]);
+compile([`--bytecode-order=${recordLaunch()}`]);
+
+/** Has the executable note what it runs, in a launch that needs no network. */
+function recordLaunch() {
+  const home = resolve('build/chunks/home');
+  mkdirSync(`${home}/.aws`, { recursive: true });
+  writeFileSync(`${home}/.aws/config`, '[profile a]\naws_access_key_id = a\naws_secret_access_key = a\n', {
+    mode: 0o600,
+  });
+  const env = { HOME: home, TMPDIR: home, AWS_EC2_METADATA_DISABLED: 'true', BUN_BYTECODE_ORDER_OUT: `${home}/order` };
+  execaSync('build/awsenv', ['a', '/bin/sh', '-c', ''], { env, extendEnv: false });
+  return env.BUN_BYTECODE_ORDER_OUT;
+}

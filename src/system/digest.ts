@@ -1,10 +1,14 @@
 import { sha1 } from '@noble/hashes/legacy.js';
-import { sha256 } from '@noble/hashes/sha2.js';
+import { hash as sha256 } from 'fast-sha256';
 import { nativeHash } from './runtime.js';
 
-/** A short name for any data, safe as a file name. */
+const digests = new Map<string | Buffer, string>();
+
+/** A short name for any data, safe as a file name. A launch asks for the same few again and again. */
 export function digest(data: string | Buffer): string {
-  return hashAsHex('sha256', data).slice(0, 32);
+  const known = digests.get(data) ?? hashAsHex('sha256', data).slice(0, 32);
+  digests.set(data, known);
+  return known;
 }
 
 export function hashAsHex(algorithm: 'sha1' | 'sha256', data: string | Buffer): string {

@@ -1,5 +1,5 @@
 import { chmodSync, lstatSync, mkdirSync, statSync, type Stats } from 'node:fs';
-import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import type { Whereabouts } from '../context.js';
 import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
 import { SECOND } from '../time.js';
@@ -18,7 +18,9 @@ const TRUSTED_FOR = SECOND;
 let checked = { at: 0, roots: new Map<string, string>(), folders: new Set<string>() };
 
 export function inRuntimeFolder(context: Whereabouts, area: Area, name = ''): string {
-  return join(claimFolder(join(runtimeFolder(context), area)), name);
+  // Not path.join, which called this often sets V8's optimiser to work, at the cost of a millisecond.
+  const folder = claimFolder(runtimeFolder(context) + sep + area);
+  return name ? folder + sep + name : folder;
 }
 
 /** One for a home, whatever the caller's variables say: the one in use, for as long as it exists. */
