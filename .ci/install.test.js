@@ -39,8 +39,7 @@ async function expectToWork(box) {
 test('the tarball holds only what runs, and launches', { timeout }, async ({ box }) => {
   const tarball = pack(box);
   const files = execFileSync('tar', ['tzf', tarball], { encoding: 'utf8' }).trim().split('\n');
-  const needed =
-    /^package\/(package\.json|README\.md|shell\/(awsenv|start)\.\w+|dist\/(awsenv\.cjs|\w+\.js|.*NOTICES\.txt))$/;
+  const needed = /^package\/(package\.json|README\.md|shell\/(awsenv|start)\.\w+|dist\/([\w-]+\.c?js|.*NOTICES\.txt))$/;
   expect(files.filter((file) => !needed.test(file))).toEqual([]);
   install(box, tarball);
   await expectToWork(box);

@@ -8,23 +8,19 @@ import { buildChunks, ESBUILD, joinChunks } from './chunks.js';
 const { chunks, notices } = await buildChunks();
 // These share one file, since opening a file costs more than passing over a small chunk.
 const quick = chunks.filter(({ isQuick, hasExeca }) => isQuick && !hasExeca);
-const packs = [quick, ...chunks.filter((chunk) => !quick.includes(chunk)).map((chunk) => [chunk])];
+const others = chunks.filter((chunk) => !quick.includes(chunk));
+const hash = createHash('sha256').update(joinChunks(chunks)).digest('hex').slice(0, 12);
 
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices);
+writeFileSync(`dist/${hash}-quick.js`, joinChunks(quick));
+for (const chunk of others) writeFileSync(`dist/${hash}-${chunk.name.slice(2)}`, joinChunks([chunk]));
 await build({
   ...ESBUILD,
-  entryPoints: ['src/loader.ts'],
-  outfile: 'dist/awsenv.cjs',
+  entryPoints: { awsenv: 'src/loader.ts', 'save-code-cache': 'src/save-code-cache.ts' },
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
   format: 'cjs',
-  define: { PACK_OF_CHUNK: JSON.stringify(Object.fromEntries(packs.flatMap(writePack))) },
+  define: { BUILD: JSON.stringify(hash) },
 });
-
-/** The name is a hash of the content, so that a code cache can never be taken for another build's. */
-function writePack(pack) {
-  const source = joinChunks(pack);
-  const file = `${createHash('sha256').update(source).digest('hex').slice(0, 12)}.js`;
-  writeFileSync(`dist/${file}`, source);
-  return pack.map(({ name }) => [name, file]);
-}

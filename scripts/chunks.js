@@ -91,10 +91,9 @@ function rewriting(filter, change) {
 
 /** Both runtimes start a script faster than an ES module, and only a script can use V8's code cache. */
 async function toFunction(text, isQuick) {
-  const source = requireBuiltIns(isQuick ? exportPlainly(text) : text).replaceAll(
-    'IMPORT_META_URL',
-    'require("node:url").pathToFileURL(process.execPath).href',
-  );
+  const source = requireBuiltIns(isQuick ? exportPlainly(text) : text)
+    .replace(/\bimport\(("\.\/[\w.-]+")\)/g, 'Promise.resolve($1).then(require)')
+    .replaceAll('IMPORT_META_URL', 'require("node:url").pathToFileURL(process.execPath).href');
   const { code } = await transform(source, { format: 'cjs', minify: true, supported: { 'dynamic-import': false } });
   const deferred = isQuick ? code.replace(SLOW_BUILT_INS, 'requireOnUse($1)') : code;
   // As ASCII, which the loader can read without decoding.

@@ -1,15 +1,17 @@
 #!/usr/bin/env node
-// The installed command. It loads the chunks that scripts/build.js made, through V8's code cache.
+// The installed command. It loads the chunks that scripts/chunks.js made, through V8's code cache.
 
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { runChunks, type Chunk } from './system/chunks.js';
 import { homeOf } from './system/context.js';
-import { readCodeCache, writeCodeCache } from './system/files/code-cache.js';
-import { captureVariables } from './system/process-variables.js';
+import { attempt } from './system/errors.js';
+import { readCodeCache } from './system/files/code-cache.js';
+import { liveVariables } from './system/process-variables.js';
 
-declare const PACK_OF_CHUNK: Record<string, string>;
+/** A hash of all the chunks. It starts each file's name, so that a code cache can never be taken for another build's. */
+declare const BUILD: string;
 
 /** One file of dist/. */
 interface Pack {
@@ -19,17 +21,23 @@ interface Pack {
   isCacheBehind?: boolean;
 }
 
-const variables = captureVariables();
+const variables = liveVariables();
 const whereabouts = { home: homeOf(variables), variables };
 const packs = new Map<string, Pack>();
 function findChunk(name: string): Chunk | undefined {
-  const file = PACK_OF_CHUNK[name];
-  if (!file) return undefined;
-  const pack = packs.get(file) ?? compile(file);
-  packs.set(file, pack);
+  if (!name.startsWith('./')) return undefined;
+  const quick = open('quick.js');
+  const pack = name in quick.chunks ? quick : open(name.slice(2));
   pack.isCacheBehind ||= !pack.cached.has(name);
   pack.cached.add(name);
   return pack.chunks[name];
+}
+
+function open(name: string): Pack {
+  const file = `${BUILD}-${name}`;
+  const pack = packs.get(file) ?? compile(file);
+  packs.set(file, pack);
+  return pack;
 }
 
 function compile(file: string): Pack {
@@ -43,7 +51,12 @@ function compile(file: string): Pack {
 // At the end, so that the cache holds the functions that ran too.
 process.once('exit', () => {
   for (const [file, { script, cached, isCacheBehind }] of packs) {
-    if (isCacheBehind) writeCodeCache(whereabouts, file, { chunks: [...cached], code: script.createCachedData() });
+    if (!isCacheBehind) continue;
+    // An upgrade may have replaced the package while a shell was open.
+    attempt(() => {
+      const { writeCodeCache } = module.require('./save-code-cache.cjs') as typeof import('./save-code-cache.js');
+      writeCodeCache(whereabouts, file, { chunks: [...cached], code: script.createCachedData() });
+    });
   }
 });
 runChunks(findChunk, (name) => module.require(name));

@@ -58,13 +58,17 @@ export function partitionOfArn(arn: string): Partition {
 
 /** A region becomes part of a host name, so it must be no more than one label of one. */
 export function isRegionName(text: string): boolean {
+  if (ALWAYS_ON.includes(text)) return true;
   return /^[a-z0-9][a-z0-9_-]{0,62}$/i.test(text) && !looksLikeSecret(text) && !/^A[KS]IA\w{16}$/.test(text);
 }
 
 /** The commercial regions that every account has. Each later one must be turned on, account by account. */
-const ALWAYS_ON =
-  /^(us-(east|west)-[12]|ap-(northeast-[123]|southeast-[12]|south-1)|eu-(west-[123]|central-1|north-1)|ca-central-1|sa-east-1)$/;
+const ALWAYS_ON = [
+  ...['us-east-1', 'us-east-2', 'us-west-1', 'us-west-2', 'ca-central-1', 'sa-east-1'],
+  ...['eu-west-1', 'eu-west-2', 'eu-west-3', 'eu-central-1', 'eu-north-1'],
+  ...['ap-northeast-1', 'ap-northeast-2', 'ap-northeast-3', 'ap-southeast-1', 'ap-southeast-2', 'ap-south-1'],
+];
 
 export function isOptIn(region: string): boolean {
-  return /^(af|ap|ca|eu|il|me|mx|sa|us)-[a-z]+-\d+$/.test(region) && !ALWAYS_ON.test(region);
+  return !ALWAYS_ON.includes(region) && /^(af|ap|ca|eu|il|me|mx|sa|us)-[a-z]+-\d+$/.test(region);
 }

@@ -9,8 +9,7 @@ import { originOf, secretOf } from './sources.js';
 import type { Step, StepOf } from './types.js';
 
 const MOST_TAGS = 50;
-const TAG_KEY = /^[\p{L}\p{Z}\p{N}_.:/=+@-]{1,128}$/u;
-const TAG_VALUE = /^[\p{L}\p{Z}\p{N}_.:/=+@-]{0,256}$/u;
+
 const NAME = /^[\w+=,.@-]{2,64}$/;
 
 export function roleStep(profile: Profile, duration: number | undefined): StepOf<'role'> {
@@ -72,6 +71,9 @@ function tagsOf({ settings }: Profile): [key: string, value: string][] | undefin
   const setting = settingOf(settings, 'session_tags');
   if (!setting) return undefined;
   const items = itemsOf(setting);
+  // Not at the top of the file, where reading these Unicode classes would cost every launch a millisecond.
+  const isTagText = (text: string, longest: number) =>
+    /^[\p{L}\p{Z}\p{N}_.:/=+@-]*$/u.test(text) && [...text].length <= longest;
   const hint = 'Write it like team=blue,env=dev, with letters, digits, spaces and _.:/=+-@ only.';
   if (items.length > MOST_TAGS) throw failureAt(setting, `session_tags is over STS's limit of ${MOST_TAGS}`, hint);
   const seen = new Set<string>();
@@ -79,8 +81,9 @@ function tagsOf({ settings }: Profile): [key: string, value: string][] | undefin
     const refuse = (why: string) => failureAt(setting, `tag ${index + 1} of session_tags ${why}`, hint);
     const [key = '', value] = item.split(/=(.*)/s, 2).map((part) => part.trim());
     if (value === undefined) throw refuse('has no =');
-    if (!TAG_KEY.test(key) || /^aws:/i.test(key)) throw refuse('needs a key of 1 to 128 characters that STS takes');
-    if (!TAG_VALUE.test(value)) throw refuse('needs a value of up to 256 characters that STS takes');
+    if (!key || !isTagText(key, 128) || /^aws:/i.test(key))
+      throw refuse('needs a key of 1 to 128 characters that STS takes');
+    if (!isTagText(value, 256)) throw refuse('needs a value of up to 256 characters that STS takes');
     if (seen.has(key.toLowerCase())) throw refuse('repeats a key, and letter case does not count');
     seen.add(key.toLowerCase());
     return [key, value];

@@ -1,5 +1,5 @@
 import type { Portal } from '../sso/portal.js';
-import { readToken } from '../sso/token-cache.js';
+import { readSignIn } from '../sso/token-cache.js';
 import { digest } from '../system/digest.js';
 import { attempt } from '../system/errors.js';
 import { readJsonIfWhole, readText } from '../system/files/read.js';
@@ -11,7 +11,7 @@ import type { Plan } from './types.js';
  * they were made, so they end when anyone signs out, or signs in again.
  */
 export function currentSignIn({ context, steps: [root] }: Plan): string | undefined {
-  const ofPortal = (portal: Portal) => readToken(context, portal)?.signIn ?? 'none';
+  const ofPortal = (portal: Portal) => readSignIn(context, portal)?.signIn ?? 'none';
   switch (root?.kind) {
     case 'sso':
       return ofPortal(root.portal);

@@ -1,8 +1,8 @@
-import { execa, type Options } from 'execa';
+import { execa } from 'execa';
 import type { Variables } from '../system/context.js';
 import { IS_WINDOWS } from '../system/platform.js';
 import { untouchedByExeca } from '../system/processes/programs.js';
-import { inheritedDescriptors } from './descriptors.js';
+import { handingOnDescriptors } from './descriptors.js';
 import { cannotRun, endingOf, requireProgram, type Ending } from './ending.js';
 import type { SignalRelay } from './signal-relay.js';
 
@@ -23,11 +23,9 @@ export async function runChild(
   relay: SignalRelay,
 ): Promise<Ending> {
   const [program = '', ...parameters] = command;
-  const stdio = Array.from({ length: Math.max(2, ...inheritedDescriptors()) + 1 }, (_, descriptor) =>
-    descriptor <= 2 || inheritedDescriptors().includes(descriptor) ? 'inherit' : 'ignore',
-  );
+
   const file = fileToStart(program, env, folder);
-  const child = execa(file, parameters, { ...UNSUPERVISED, env, stdio: stdio as unknown as Options['stdio'] });
+  const child = handingOnDescriptors(() => execa(file, parameters, { ...UNSUPERVISED, env, stdio: 'inherit' }));
   relay.follow(child.pid);
   const result = await child;
   relay.stop();

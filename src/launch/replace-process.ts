@@ -3,11 +3,12 @@ import { resolve } from 'node:path';
 import type { Variables } from '../system/context.js';
 import { attempt, Failure } from '../system/errors.js';
 import { IS_WINDOWS } from '../system/platform.js';
-import { execve } from '../system/runtime.js';
+import { findExecve, type Execve } from '../system/runtime.js';
 import { inheritedDescriptors } from './descriptors.js';
 import { cannotRun, requireProgram } from './ending.js';
 
-export function requireExecve(): NonNullable<typeof execve> {
+export function requireExecve(): Execve {
+  const execve = findExecve();
   if (execve && !IS_WINDOWS) return execve;
   throw new Failure(
     `--exec needs Node 22.15 or later on Linux or macOS, and this is ${process.version}`,

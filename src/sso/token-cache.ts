@@ -29,27 +29,31 @@ export function tokenFile(context: Context, portal: Portal): string {
 
 /** A time that cannot be read counts as past, which leads to a refresh or a sign-in. */
 export function readToken(context: Context, portal: Portal): Token | undefined {
-  const stored = readJsonIfWhole(tokenFile(context, portal)) ?? {};
-  const [accessToken, refreshToken, clientId, clientSecret, startUrl] = [
-    'accessToken',
-    'refreshToken',
-    'clientId',
-    'clientSecret',
-    'startUrl',
-  ].map((name) => textFieldOf(stored, name));
-  // The session may since have been pointed at another organisation, which must not be sent this token.
-  if (!accessToken || (startUrl && !isSameAddress(startUrl, portal.startUrl))) return undefined;
-
+  const found = readSignIn(context, portal);
+  if (!found) return undefined;
+  const { stored, accessToken, signIn } = found;
+  const [refreshToken, clientId, clientSecret] = ['refreshToken', 'clientId', 'clientSecret'].map((name) =>
+    textFieldOf(stored, name),
+  );
   const registeredUntil = parseTime(fieldOf(stored, 'registrationExpiresAt')) ?? Infinity;
-  const [refreshedTo, signIn] = textFieldOf(stored, 'awsenvSignIn')?.split(':') ?? [];
-  const own = digest(accessToken);
   return {
     accessToken,
-    signIn: (refreshedTo === own && signIn) || own,
+    signIn,
     expiresAt: parseTime(fieldOf(stored, 'expiresAt')) ?? 0,
     refreshToken,
     registration: clientId && clientSecret ? { clientId, clientSecret, expiresAt: registeredUntil } : undefined,
   };
+}
+
+/** All that a cached launch needs of the token. */
+export function readSignIn(context: Context, portal: Portal) {
+  const stored = readJsonIfWhole(tokenFile(context, portal)) ?? {};
+  const [accessToken, startUrl] = [textFieldOf(stored, 'accessToken'), textFieldOf(stored, 'startUrl')];
+  // The session may since have been pointed at another organisation, which must not be sent this token.
+  if (!accessToken || (startUrl && !isSameAddress(startUrl, portal.startUrl))) return undefined;
+  const [refreshedTo, signIn] = textFieldOf(stored, 'awsenvSignIn')?.split(':') ?? [];
+  const own = digest(accessToken);
+  return { stored, accessToken, signIn: (refreshedTo === own && signIn) || own };
 }
 
 export function isSameAddress(a: string, b: string): boolean {

@@ -11,7 +11,12 @@ export function captureVariables(): Variables {
   return variables;
 }
 
-const takeTurn = oneAtATime();
+/** For the loader, which reads a few of them and keeps none. */
+export function liveVariables(): Variables {
+  return process.env as Variables;
+}
+
+const takeTurn = /* @__PURE__ */ oneAtATime();
 
 /** Lends variables to a library that reads the process's own, one borrower at a time. Undefined removes one. */
 export function withProcessVariables<T>(lent: Record<string, string | undefined>, work: () => Promise<T>): Promise<T> {

@@ -36,9 +36,6 @@ function ownScript(): string {
   return realpathSync.native(process.argv[1] ?? '');
 }
 
-/** Node's children inherit each descriptor that is not close-on-exec. Bun's get only those that are named. */
-export const PASSES_OPEN_DESCRIPTORS = !IS_STANDALONE;
-
 declare const Bun: { CryptoHasher: { hash(algorithm: string, data: string | Buffer, encoding: 'hex'): string } };
 
 /** Bun hashes natively with no module to load. Loading Node's would be a third of what a cached export adds. */
@@ -60,10 +57,12 @@ export function setNativeVariable(name: string, value: string | undefined): void
   else libc().setenv(cText(name), cText(value), 1);
 }
 
-type Execve = (file: string, command: string[], environment: Variables, descriptors: number[]) => void;
+export type Execve = (file: string, command: string[], environment: Variables, descriptors: number[]) => void;
 
 /** Replaces this process. Node has that from 22.15 on, and closes the low descriptors whatever it is told. */
-export const execve = IS_STANDALONE ? execveOfLibc : (process as { execve?: Execve }).execve;
+export function findExecve(): Execve | undefined {
+  return IS_STANDALONE ? execveOfLibc : (process as { execve?: Execve }).execve;
+}
 
 /** Bun's own would close every descriptor above stderr. */
 function execveOfLibc(...[file, command, environment, descriptors]: Parameters<Execve>): void {

@@ -5,6 +5,7 @@ const isMixed = (text: string) => /[a-z]/.test(text) && /[A-Z].*[A-Z].*[A-Z].*[A
 
 /** The last guard of every message, for a secret that was pasted where a name or a path belongs. */
 export function hideSecrets(text: string): string {
+  if (text.length < 40) return text;
   return text.replace(SECRET_SHAPE, (found) => (isMixed(found) ? '(a value that looks like a secret)' : found));
 }
 

@@ -23,6 +23,8 @@ testWith('/proc/self/fd')('descriptors above stderr are handed on', async ({ box
     'from three\nnine\n',
   );
   expect(succeeded(await box.sh('awsenv prod -- cat <(echo substituted)'))).toBe('substituted\n');
+  const listing = async (start) => succeeded(await box.sh(`${start} ls /proc/self/fd 4<three 700<three`));
+  expect(await listing('awsenv prod')).toBe(await listing(''));
   expect(await box.ok('prod ls /proc/self/fd')).toBe(succeeded(await box.exec(['ls', '/proc/self/fd'])));
 });
 

@@ -3,25 +3,9 @@ import { attempt } from '../../system/errors.js';
 import { inHome, pathFromVariable } from '../../system/files/paths.js';
 import { isPresent, readBytes } from '../../system/files/read.js';
 import { decodeText } from '../../system/files/text.js';
-import { addSetting, entryIn, type Entries } from '../entry.js';
-import {
-  needsShell,
-  readAssignments,
-  splitShellWords,
-  splitStatements,
-  type Assignment,
-} from '../formats/shell-data.js';
-import { KEY_ID, SECRET_KEY, SESSION_TOKEN } from '../settings.js';
+import { type Entries } from '../entry.js';
 import { plainFile, type Place } from './place.js';
 import { SealedFile } from './sealed.js';
-
-/** The variables that can hold each setting. The first that a function sets is the one that counts. */
-const VARIABLES = {
-  [KEY_ID]: ['AWS_ACCESS_KEY_ID', 'AWS_ACCESS_KEY'],
-  [SECRET_KEY]: ['AWS_SECRET_ACCESS_KEY', 'AWS_SECRET_KEY'],
-  [SESSION_TOKEN]: ['AWS_SESSION_TOKEN', 'AWS_SECURITY_TOKEN'],
-  region: ['AWS_REGION', 'AWS_DEFAULT_REGION', 'EC2_REGION'],
-};
 
 // "Salted__", which starts every salted OpenSSL file, in base64.
 const SALTED = 'U2FsdGVkX1';
@@ -41,54 +25,6 @@ export function bashPlaces(context: Context): Place[] {
   ];
 }
 
-export function parseBashProfiles(text: string, file: string): Entries {
-  const entries: Entries = new Map();
-  for (const { name, line, assignments } of readFunctions(text, file)) {
-    const valuesOf = (variables: string[]) =>
-      variables
-        .map((variable) => assignments.filter((one) => one.name.toUpperCase() === variable && one.text.trim()))
-        .find((found) => found.length > 0) ?? [];
-    if (valuesOf(VARIABLES[KEY_ID]).length + valuesOf(VARIABLES[SECRET_KEY]).length === 0) continue;
-
-    const keyName = valuesOf(['AWS_KEY_NAME']).at(-1);
-    const label = keyName && !keyName.isComputed ? keyName.text.trim() : name;
-    const entry = entryIn(entries, label, { file, line });
-    for (const [key, variables] of Object.entries(VARIABLES)) {
-      for (const found of valuesOf(variables)) {
-        const origin = { file, line: found.line };
-        if (found.isComputed) entry.problem ??= needsShell(origin, label);
-        else addSetting(entry, key, { value: found.text.trim(), ...origin });
-      }
-    }
-  }
-  return entries;
-}
-
-interface ShellFunction {
-  name: string;
-  line: number;
-  assignments: Assignment[];
-}
-
-function readFunctions(text: string, file: string): ShellFunction[] {
-  const functions: ShellFunction[] = [];
-  let current: ShellFunction | undefined;
-  let depth = 0;
-
-  for (const statement of splitStatements(splitShellWords(text, file))) {
-    const hasKeyword = statement.words[0]?.text === 'function';
-    const isHeader = hasKeyword || (statement.end === '(' && statement.words.length === 1);
-    const title = isHeader ? statement.words[hasKeyword ? 1 : 0] : undefined;
-    const name = /^aws_([^=]+)$/i.exec(title?.text ?? '')?.[1];
-    if (title && name) {
-      current = { name, line: title.line, assignments: [] };
-      functions.push(current);
-      depth = 0;
-    }
-    const body = statement.words.slice(hasKeyword ? 2 : 0);
-    if (body[0]?.text === '{') depth++;
-    if (depth > 0) for (const assignment of readAssignments(body)) current?.assignments.push(assignment);
-    if (body.at(-1)?.text === '}' && --depth <= 0) current = undefined;
-  }
-  return functions;
+async function parseBashProfiles(text: string, file: string): Promise<Entries> {
+  return (await import('../formats/shell-functions.js')).parseBashProfiles(text, file);
 }
