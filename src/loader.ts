@@ -10,7 +10,7 @@ import { attempt } from './system/errors.js';
 import { readCodeCache } from './system/files/code-cache.js';
 import { liveVariables } from './system/process-variables.js';
 
-/** A hash of all the chunks. It starts each file's name, so that a code cache can never be taken for another build's. */
+/** A hash of all the chunks. It starts each file's name, so that no code cache is taken for another build's. */
 declare const BUILD: string;
 
 /** One file of dist/. */

@@ -12,10 +12,13 @@ export interface WrittenOption {
 type Token = { index: number } & (({ kind: 'option' } & WrittenOption) | { kind: 'word' | 'end'; value: string });
 
 /** What util.parseArgs would give. Loading that costs every command a millisecond, in both runtimes. */
-export function* tokensOf(argv: string[]): Generator<Token> {
+export function* tokensOf(argv: string[]): Generator<Token, void, undefined> {
   for (let index = 0; index < argv.length; index++) {
     const word = argv[index] ?? '';
-    if (word === '--') return yield { kind: 'end', index, value: word };
+    if (word === '--') {
+      yield { kind: 'end', index, value: word };
+      return;
+    }
     if (word[0] !== '-' || word === '-') yield { kind: 'word', index, value: word };
     else {
       for (const option of word[1] === '-' ? [longOption(word)] : shortOptions(word)) {

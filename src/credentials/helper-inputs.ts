@@ -15,7 +15,7 @@ import { isIdentityVariable, PROFILE_VARIABLES } from './identity-variables.js';
 
 /** What a helper's answer may depend on besides its command line, as far as that can be known from outside. */
 export interface HelperInputs {
-  /** A digest of its profile, the profiles that it names, the home, the AWS files, and its program and file arguments. */
+  /** A digest of its profile, the profiles that it names, the home, the AWS files and the files in its command. */
   surroundings: string;
   /** A digest of the identity variables that it is given, if there are any. */
   variables?: string;
@@ -62,7 +62,7 @@ function wordsOf(line: string): string[] {
   return [...new Set([...words, ...words.slice(1).flatMap((word) => word.match(/[^\s=;|&<>()'"]+/g) ?? [])])];
 }
 
-/** The working folder counts only through the files that it holds, so a password manager is asked once for all folders. */
+/** The working folder counts only where the command names a file in it. So a password manager is unlocked once. */
 function filesNamedBy(context: Context, [program = '', ...rest]: string[]): (string | undefined)[] {
   const relative = rest
     .filter((word) => !isAbsolute(word))

@@ -8,7 +8,7 @@ import { notice } from '../system/terminal/output.js';
 import { lookUp } from './cache.js';
 import { chainOf } from './chain.js';
 import { pinOf } from './pin.js';
-import { fits, homeOfChain, inheritedRegion, regionOf, stsRegionFor } from './regions.js';
+import { fitsPartition, homeOfChain, inheritedRegion, regionOf, stsRegionFor } from './regions.js';
 import { narrowed, roleTitle } from './role-settings.js';
 import { routesOf } from './routes.js';
 import type { Plan, Request, Step } from './types.js';
@@ -41,7 +41,7 @@ export async function planProfile(
   const defaults = catalogue.inAwsFiles('default').settings;
   const home = homeOfChain(steps, chain.root);
   const region = request.region ?? regionOf(profile);
-  if (region && !fits(home, region)) {
+  if (region && !fitsPartition(home, region)) {
     notices.push(`warning: ${region} is not in ${label}'s partition, ${home.partition?.name}`);
   }
   const inEffect = region ?? inheritedRegion(context, home, defaults);

@@ -9,7 +9,7 @@ export function homeOfChain(steps: Step[], root: Profile): HomeRegion {
   const portalRegion = steps[0]?.kind === 'sso' ? steps[0].portal.region : undefined;
   const arn = steps.map(arnOf).find((text) => text?.startsWith('arn:'));
   const partition = portalRegion ? partitionOfRegion(portalRegion) : arn ? partitionOfArn(arn) : undefined;
-  const region = [soundRegionIn(root.settings), portalRegion].find((one) => one && fits({ partition }, one));
+  const region = [soundRegionIn(root.settings), portalRegion].find((one) => one && fitsPartition({ partition }, one));
   return { partition, region: region ?? (partition ?? partitionOfRegion()).defaultRegion };
 }
 
@@ -19,7 +19,7 @@ function arnOf(step: Step): string | undefined {
 }
 
 /** Whether a region that was meant for other labels too is of any use to this one. */
-export function fits({ partition }: Pick<HomeRegion, 'partition'>, region: string): boolean {
+export function fitsPartition({ partition }: Pick<HomeRegion, 'partition'>, region: string): boolean {
   return !partition || partitionOfRegion(region) === partition;
 }
 
@@ -41,12 +41,14 @@ export function inheritedRegion({ variables }: Context, home: HomeRegion, defaul
   if (variables[name] && !isRegionName(variables[name])) {
     throw new Failure(`the value of ${name} is not a region`, 'Unset it, or pass --region.');
   }
-  return [variables[name], soundRegionIn(defaults)].find((region) => region && fits(home, region)) ?? home.region;
+  return (
+    [variables[name], soundRegionIn(defaults)].find((region) => region && fitsPartition(home, region)) ?? home.region
+  );
 }
 
 /** STS knows a caller only in its own partition, and only in the regions that are on for the caller's account. */
 export function stsRegionFor(region: string, home: HomeRegion, [root]: Step[]): string {
   // A machine's own region may be the only one that it can reach, and a web identity has no account yet.
   const isLocal = root?.kind === 'machine' || root?.kind === 'web-identity';
-  return !fits(home, region) || (isOptIn(region) && !isLocal) ? home.region : region;
+  return !fitsPartition(home, region) || (isOptIn(region) && !isLocal) ? home.region : region;
 }

@@ -5,7 +5,8 @@ import { readText } from '../system/files/read.js';
 import { inStateFolder } from '../system/files/session.js';
 import { replaceFile } from '../system/files/write.js';
 
-// `rotate` notes whose each replaced key was. A launch that started on that key can then be shown to stay in its account.
+// `rotate` notes the account of each key that it replaces. With that, a launch that started on the old key can check
+// that its renewals stay in the same account.
 
 const noteFile = (context: Context, keyId: string) => inStateFolder(context, 'retired-keys', digest(keyId));
 

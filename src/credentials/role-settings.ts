@@ -81,8 +81,9 @@ function tagsOf({ settings }: Profile): [key: string, value: string][] | undefin
     const refuse = (why: string) => failureAt(setting, `tag ${index + 1} of session_tags ${why}`, hint);
     const [key = '', value] = item.split(/=(.*)/s, 2).map((part) => part.trim());
     if (value === undefined) throw refuse('has no =');
-    if (!key || !isTagText(key, 128) || /^aws:/i.test(key))
+    if (!key || !isTagText(key, 128) || /^aws:/i.test(key)) {
       throw refuse('needs a key of 1 to 128 characters that STS takes');
+    }
     if (!isTagText(value, 256)) throw refuse('needs a value of up to 256 characters that STS takes');
     if (seen.has(key.toLowerCase())) throw refuse('repeats a key, and letter case does not count');
     seen.add(key.toLowerCase());

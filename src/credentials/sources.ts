@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { fingerprint, pathIn, settingOf, valueOf, type Setting, type Settings } from '../profiles/entry.js';
 import { endOf, sourceKindOf, type Profile } from '../profiles/profile.js';
-import { KEY_ID, SECRET_KEY, SESSION_TOKEN } from '../profiles/settings.js';
+import { KEY_ID, SECRET_KEY, SECURITY_TOKEN, SESSION_TOKEN } from '../profiles/settings.js';
 import { portalOfProfile } from '../sso/portal.js';
 import { tokenFile } from '../sso/token-cache.js';
 import type { Context } from '../system/context.js';
@@ -116,7 +116,7 @@ export function credentialSourceStep({ variables: env }: Context, profile: Profi
       "Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY. An outer launch's keys do not count: use source_profile for those.",
     );
   }
-  const keys = [KEY_ID, SECRET_KEY, SESSION_TOKEN, 'aws_security_token'].map((key): [string, Setting] => [
+  const keys = [KEY_ID, SECRET_KEY, SESSION_TOKEN, SECURITY_TOKEN].map((key): [string, Setting] => [
     key,
     { ...origin, value: env[key.toUpperCase()] ?? '' },
   ]);
@@ -142,7 +142,7 @@ function keysStep(name: string, keys: Settings, fallback: Origin): StepOf<'keys'
     origin,
     id,
     secret,
-    token: secretOf(keys, 'aws_security_token') ?? secretOf(keys, SESSION_TOKEN),
+    token: secretOf(keys, SECURITY_TOKEN) ?? secretOf(keys, SESSION_TOKEN),
     endsAt: endOf(keys)?.at,
   };
 }

@@ -1,4 +1,4 @@
-import { fits } from '../credentials/regions.js';
+import { fitsPartition } from '../credentials/regions.js';
 import type { Plan } from '../credentials/types.js';
 import { pickSettings, valueOf, type Setting, type Settings } from '../profiles/entry.js';
 import type { Profile } from '../profiles/profile.js';
@@ -16,7 +16,7 @@ export function clientSettings({ profile, region, home, defaults }: Plan): Map<s
     if (value !== undefined) settings.set(key, { ...setting, value });
   }
   const inherited = valueOf(settings, 'region');
-  if (inherited && !fits(home, inherited)) settings.set('region', { file: profile.file, value: home.region });
+  if (inherited && !fitsPartition(home, inherited)) settings.set('region', { file: profile.file, value: home.region });
 
   for (const [key, setting] of ownSettings(profile)) settings.set(key, setting);
   if (region) settings.set('region', { file: profile.file, value: region });

@@ -33,8 +33,9 @@ export function cannotRun(program: string, code: string | undefined): Failure {
 
 function notFoundHint(program: string): string {
   if (/^\w+=/.test(program)) return 'To set a variable, put env in front:  awsenv LABEL -- env NAME=VALUE COMMAND';
-  if (/[\s|;&<>]/.test(program))
+  if (/[\s|;&<>]/.test(program)) {
     return `It runs with no shell. For a whole line:  awsenv LABEL -- sh -c ${quote(program)}`;
+  }
   return `It runs with no shell. For an alias or a function:  awsenv LABEL -- $SHELL -ic ${quote(program)}`;
 }
 

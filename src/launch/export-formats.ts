@@ -19,12 +19,13 @@ const forShell =
 function exportedSettings(plan: Plan): Variables {
   const [set, unsaid] = [settingVariables(plan), unsaidSettings(plan)];
   const lost = unsaid.filter((key) => kindOf(key) !== 'endpoint');
-  if (lost.length > 0)
+  if (lost.length > 0) {
     notice(`no variable can say ${lost.join(', ')} of ${plan.label}; a launch delivers every setting`);
+  }
   return { ...set, ...againstDefaultEndpoint(plan, unsaid, set) };
 }
 
-/** Unquoted, the `unset` line becomes more words of the first `export`, and nothing here can tell how it will be run. */
+/** The bare `$(awsenv export …)` cannot unset, and awsenv cannot tell whether it is being run that way. */
 function renderShWithWarning(credentials: Credentials, plan: Plan): string[] {
   return forShell((change) => {
     const isDeciding = (name: string) =>

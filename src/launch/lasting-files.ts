@@ -12,8 +12,8 @@ import { valuesInOtherProcesses } from '../system/processes/owners.js';
 import { say } from '../system/terminal/output.js';
 import { HOUR } from '../system/time.js';
 
-// A command may leave programs behind that go on reading its private config, so these files lie where neither the
-// launcher's end nor a temp cleaner removes them. They are named by their content, so that launches do not pile them up.
+// A command may leave programs behind that go on reading its private config. So these files lie where neither the
+// launcher's end nor a temp cleaner removes them. Each is named by its content, so that launches do not pile them up.
 
 const KEPT_FOR = 30 * 24 * HOUR;
 

@@ -5,7 +5,7 @@ import { isOwnedByLiveProcess, removeFile } from '../system/files/live-files.js'
 import { inRuntimeFolder } from '../system/files/runtime-folder.js';
 import { replaceRuntimeFile } from '../system/files/write.js';
 
-/** What AWS_CREDENTIAL_FILE holds. Its readers know no quoting, so `ini`, which quotes a value with `=`, cannot write it. */
+/** What AWS_CREDENTIAL_FILE holds. `ini` would quote a value with `=`, which the file's readers cannot undo. */
 export function legacyFileContent({ accessKeyId, secretAccessKey, sessionToken }: Credentials): string {
   // s3cmd takes the token only under its second name.
   const token = sessionToken ? `AWSSessionToken=${sessionToken}\naws_session_token=${sessionToken}\n` : '';

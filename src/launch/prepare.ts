@@ -31,7 +31,10 @@ export interface Delivery {
   end?: () => void;
 }
 
-/** Writes the files of one launch, hands `run` its environment and the part that it has set, and removes the legacy file when that ends. */
+/**
+ * Writes the files of one launch, and removes the legacy file when `run` ends. `run` gets the whole environment, and
+ * the part of it that the launch has set.
+ */
 export async function withLaunch<T>(
   launch: Launch,
   run: (environment: Variables, set: Variables) => Promise<T>,
@@ -94,7 +97,7 @@ async function deliverKeys({ catalogue, plan, credentials }: Launch): Promise<De
   return { variables, end: config?.giveBack };
 }
 
-/** A renewal after an edit or a new key must prove that the account is the same. Only that is lost if STS is slow. */
+/** With the account known, a renewal can go on after an edit or a new key. The launch itself does not depend on it. */
 async function learnAccount(plan: Plan, credentials: Credentials): Promise<string | undefined> {
   if (!credentials.accessKeyId.startsWith('ASIA')) return undefined;
   return within(2 * SECOND, findAccount(plan, credentials)).catch(() => undefined);

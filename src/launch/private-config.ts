@@ -34,8 +34,9 @@ export function privateConfig(catalogue: Catalogue, profiles: Map<string, Settin
     const header = `[${section.header}]`;
     sections.set(header, new Map([...(sections.get(header) ?? []), ...config.buildEntry('', [section]).settings]));
   }
-  for (const [name, settings] of profiles)
+  for (const [name, settings] of profiles) {
     sections.set(formatHeader('config', name), withoutKeys(catalogue, name, settings));
+  }
   return [...sections].map(([header, settings]) => formatSection(header, settings)).join('\n');
 }
 

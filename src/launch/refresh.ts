@@ -49,10 +49,11 @@ export async function deliverByRenewal(launch: Launch, record: LaunchRecord): Pr
     keeper?.stop();
     endpoint?.close();
     const saved = attempt(() => readAwsFiles(context).credentials.entry(name));
-    if (saved)
+    if (saved) {
       say(
         `warning: the command saved [${name}] in ${describeOrigin(saved)}. No launch will use it, so rename that header`,
       );
+    }
     config.giveBack();
   };
   return { variables: { ...variables, ...endpoint?.variables }, end };

@@ -50,8 +50,9 @@ async function resolveInSameAccount(plan: Plan, record: LaunchRecord): Promise<C
   const credentials = await resolveCredentials(plan);
   const [root] = plan.steps;
   const presentKey = root?.kind === 'keys' ? root.id.fingerprint : fingerprint(KEY_ID, credentials.accessKeyId);
-  if (isEdited && !expected && (presentKey !== keyId || credentials.account))
+  if (isEdited && !expected && (presentKey !== keyId || credentials.account)) {
     throw moved('has been given other credentials');
+  }
   const account = expected && isEdited ? await findAccount(plan, credentials) : credentials.account;
   if (expected && account && account !== expected) throw moved(`has moved from account ${expected} to ${account}`);
   return credentials;

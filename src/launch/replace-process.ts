@@ -2,14 +2,13 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Variables } from '../system/context.js';
 import { attempt, Failure } from '../system/errors.js';
-import { IS_WINDOWS } from '../system/platform.js';
 import { findExecve, type Execve } from '../system/runtime.js';
 import { inheritedDescriptors } from './descriptors.js';
 import { cannotRun, requireProgram } from './ending.js';
 
 export function requireExecve(): Execve {
   const execve = findExecve();
-  if (execve && !IS_WINDOWS) return execve;
+  if (execve) return execve;
   throw new Failure(
     `--exec needs Node 22.15 or later on Linux or macOS, and this is ${process.version}`,
     'Leave --exec out, or use a newer Node or the single executable.',

@@ -1,5 +1,5 @@
 import { serviceEndpoints } from '../aws/connection.js';
-import { fits } from '../credentials/regions.js';
+import { fitsPartition } from '../credentials/regions.js';
 import type { Plan } from '../credentials/types.js';
 import { blockOf, flagOf, pickSettings, valueOf } from '../profiles/entry.js';
 import { isIdentitySetting, rowOf } from '../profiles/settings.js';
@@ -35,8 +35,9 @@ function regionVariables(plan: Plan): Variables {
   const { AWS_REGION, AWS_DEFAULT_REGION } = context.variables;
   const inherited = [AWS_REGION, AWS_DEFAULT_REGION, valueOf(defaults, 'region')].filter(Boolean) as string[];
   const isMisled =
-    (inherited.length > 0 && !fits(home, inherited[0] ?? '')) || !fits(home, AWS_DEFAULT_REGION || home.region);
-  const forced = region ?? (isMisled ? (inherited.find((one) => fits(home, one)) ?? home.region) : undefined);
+    (inherited.length > 0 && !fitsPartition(home, inherited[0] ?? '')) ||
+    !fitsPartition(home, AWS_DEFAULT_REGION || home.region);
+  const forced = region ?? (isMisled ? (inherited.find((one) => fitsPartition(home, one)) ?? home.region) : undefined);
   return defined({
     AWS_REGION: forced ?? (AWS_REGION || AWS_DEFAULT_REGION || undefined),
     AWS_DEFAULT_REGION: forced ?? (AWS_DEFAULT_REGION || AWS_REGION || undefined),

@@ -22,8 +22,9 @@ interface Start {
 export function shellStart(plan: Plan, environment: Variables, set: Variables): Start {
   const { context, title } = plan;
   const shell = userShell(context);
-  if (context.variables.AWSENV_HOOK === 'off' || !isTerminal(0) || !isTerminal(2))
+  if (context.variables.AWSENV_HOOK === 'off' || !isTerminal(0) || !isTerminal(2)) {
     return { words: [shell], environment };
+  }
   const hooked = (words: string[], more?: Variables) => ({
     words: [shell, ...words],
     environment: { ...environment, ...keptVariables(plan, set), ...more },

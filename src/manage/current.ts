@@ -71,18 +71,18 @@ async function currentDefault(catalogue: Catalogue, profile: Profile): Promise<C
   const target = catalogue.defaultTarget();
   if (target) return { label: target, why: 'the default, set by awsenv use', profile: target };
 
-  const identity = identityOf(profile);
+  const identity = principalOf(profile);
   const others = (await listProfiles(catalogue)).filter(
     (row) => row.profile.name !== 'default' && !isFormerDefault(row.profile.name),
   );
-  const twin = others.find((row) => identityOf(row.profile) === identity);
+  const twin = others.find((row) => principalOf(row.profile) === identity);
   if (!twin) return { label: 'default', why: `[default] in ${profile.file}`, profile: 'default' };
   const shared = sourceKindOf(profile) === 'keys' ? 'keys' : 'source';
   return { label: labelOf(twin), why: `[default] in ${profile.file} has the same ${shared}`, profile: 'default' };
 }
 
 /** Equal for two profiles that are the same principal. */
-function identityOf(profile: Profile): string {
+function principalOf(profile: Profile): string {
   const kind = sourceKindOf(profile);
   const value = (key: string) => valueOf(profile.settings, key);
   if (kind === 'sso') return `sso ${value('sso_account_id')} ${value('sso_role_name')}`;

@@ -122,13 +122,14 @@ export class Catalogue {
     const own = this.declared(label);
     if (own && isComplete(own)) return own;
     const home = own && placeExportedBy(own);
-    if (home)
+    if (home) {
       return (
         (await this.inPlaces(
           label,
           this.places.filter(({ prefix }) => prefix === home),
         )) ?? own
       );
+    }
     if (slash < 0) return (await this.inPlaces(label, this.places)) ?? own;
 
     // Any profile of this very name comes first, but a place is not unlocked on the mere chance of one.

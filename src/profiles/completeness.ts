@@ -15,7 +15,7 @@ export function isComplete(profile: Profile): boolean {
   return exportedLabel(valueOf(profile.settings, 'credential_process')) !== profile.name && !placeExportedBy(profile);
 }
 
-/** The place that `import --from credentials` has moved a profile's key to, leaving a line that fetches it from there. */
+/** The place that `import --from credentials` has moved a profile's key to, as its credential_process shows. */
 export function placeExportedBy(profile: Profile): string | undefined {
   const command = sourceKindOf(profile) === 'process' ? valueOf(profile.settings, 'credential_process') : undefined;
   const [prefix, name] = (command?.includes(' --no-session') && exportedLabel(command)?.split(/\/(.*)/s)) || [];

@@ -1,5 +1,5 @@
-import { dirname, join } from 'node:path';
 import { parse } from 'ini';
+import { dirname, join } from 'node:path';
 import { Failure, failureAt } from '../system/errors.js';
 import { readText, statFile } from '../system/files/read.js';
 import { notice } from '../system/terminal/output.js';
@@ -11,7 +11,7 @@ export interface DirectoryLabel {
 
 const HINT = 'It needs one line:  label = NAME';
 
-/** The label in the nearest `.awsenv`. Such a file arrives with any clone, so it can choose a label and nothing else. */
+/** The label in the nearest `.awsenv`. Such a file may come with a clone, so it can choose nothing else. */
 export function findDirectoryLabel(folder: string): DirectoryLabel | undefined {
   const file = join(folder, '.awsenv');
   const stats = statFile(file);

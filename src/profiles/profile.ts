@@ -1,7 +1,7 @@
 import type { Origin } from '../system/errors.js';
 import { parseTime } from '../system/time.js';
 import { settingOf, valueOf, type Entry, type Setting, type Settings } from './entry.js';
-import { END_SETTINGS, KEY_ID, kindOf, SECRET_KEY, SESSION_TOKEN } from './settings.js';
+import { END_SETTINGS, KEY_ID, kindOf, SECRET_KEY, SECURITY_TOKEN, SESSION_TOKEN } from './settings.js';
 
 /** Everything that is known about one label, from every file that has a say. */
 export interface Profile extends Origin {
@@ -75,7 +75,7 @@ export function sourceKindOf(profile: Profile, isSource = false): SourceKind | u
 
 /** When saved session keys end, if the tool that saved them has noted that. */
 export function endOf(keys: Settings): { at: number; setting: Setting } | undefined {
-  if (!settingOf(keys, SESSION_TOKEN) && !settingOf(keys, 'aws_security_token')) return undefined;
+  if (!settingOf(keys, SESSION_TOKEN) && !settingOf(keys, SECURITY_TOKEN)) return undefined;
   const ends = END_SETTINGS.flatMap((key) => {
     const setting = settingOf(keys, key);
     // A time with no zone is believed only once it has passed in every zone.

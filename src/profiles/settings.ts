@@ -24,6 +24,8 @@ interface Row {
 export const KEY_ID = 'aws_access_key_id';
 export const SECRET_KEY = 'aws_secret_access_key';
 export const SESSION_TOKEN = 'aws_session_token';
+/** The token's older name, which the AWS CLI still puts first. */
+export const SECURITY_TOKEN = 'aws_security_token';
 
 /** Where saml2aws, aws-azure-login, aws-mfa and their kin note when the keys that they saved will end. */
 export const END_SETTINGS = [
@@ -40,7 +42,7 @@ const ROWS: Record<string, Row> = {
   [KEY_ID]: { kind: 'key', isSecret: true },
   [SECRET_KEY]: { kind: 'key', isSecret: true },
   [SESSION_TOKEN]: { kind: 'key', isSecret: true },
-  aws_security_token: { kind: 'key', isSecret: true },
+  [SECURITY_TOKEN]: { kind: 'key', isSecret: true },
   ...Object.fromEntries(END_SETTINGS.map((name): [string, Row] => [name, { kind: 'key' }])),
 
   role_arn: { kind: 'source' },

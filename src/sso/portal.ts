@@ -63,8 +63,9 @@ function readAddress(settings: Settings, origin: Origin): { startUrl: string; re
     throw failureAt(origin, `${missing} is missing`, 'Identity Center needs sso_start_url and sso_region.');
   }
   if (!isRegionName(region.value)) throw failureAt(region, 'sso_region is not a region', 'Write it like us-east-1.');
-  if (looksLikeSecret(startUrl.value))
+  if (looksLikeSecret(startUrl.value)) {
     throw failureAt(startUrl, 'sso_start_url is not a URL', 'Write it like https://example.awsapps.com/start.');
+  }
   return { startUrl: startUrl.value, region: region.value };
 }
 

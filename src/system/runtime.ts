@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import type { Readable } from 'node:stream';
 import type { Variables } from './context.js';
 import { attempt } from './errors.js';
+import { IS_WINDOWS } from './platform.js';
 import { restoreDefault } from './processes/signals.js';
 
 /** scripts/standalone.js puts the package's files here, by their paths. */
@@ -61,6 +62,7 @@ export type Execve = (file: string, command: string[], environment: Variables, d
 
 /** Replaces this process. Node has that from 22.15 on, and closes the low descriptors whatever it is told. */
 export function findExecve(): Execve | undefined {
+  if (IS_WINDOWS) return undefined;
   return IS_STANDALONE ? execveOfLibc : (process as { execve?: Execve }).execve;
 }
 

@@ -34,11 +34,12 @@ test(
       else rmSync(tokenFile, { force: true });
 
       const name = `${team}${['named profile', 'home', 'folder', 'variable'].map(bit).join('')}${state.AWS_PROFILE ? 1 : ''}`;
-      if (!answers.has(name))
+      if (!answers.has(name)) {
         box.write(
           `answers/${name}`,
           processJson(aws.principals.issueForRole(`5${name}`.padEnd(12, '9'), 'Helper', 'me', 3600)),
         );
+      }
       answers.add(name);
       const env = {
         HOME: home,

@@ -96,6 +96,7 @@ test('a narrowed launch never gets, renews into or leaves a wider session', asyn
   expect(policyOf(aws.principals.keys.get(AccessKeyId))).toBe(READ_ONLY);
   await box.ok([...words, 'awsenv', 'console', '--print']);
   expect([...aws.signIn.consoleTokens.values()].map(policyOf)).toEqual([READ_ONLY]);
-  for (const label of ['dev', 'prod'])
+  for (const label of ['dev', 'prod']) {
     expect(await box.refusal([label, '--policy-arn', READ_ONLY])).toContain('no role');
+  }
 });

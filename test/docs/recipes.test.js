@@ -6,7 +6,7 @@ import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { expect } from 'vitest';
 import { CLIENTS, PYTHON } from '../support/clients.js';
-import { DEV, isInstalled, keyLines, OTHER, PROJECT, succeeded, test, testWith } from '../support/sandbox.js';
+import { DEV, isInstalled, keyLines, OTHER, PROJECT, succeeded, test, testWith, toolPath } from '../support/sandbox.js';
 import { GPG_USER, KEYRING_PROGRAMS, setUpGpg, startKeyring, withKey } from '../support/vaults.js';
 
 const SECTIONS = readFileSync(join(PROJECT, 'docs/recipes.md'), 'utf8').split(/^## /m);
@@ -25,6 +25,30 @@ testWith(PYTHON)('the Python REPL', async ({ box }) => {
   const terminal = box.terminal(['awsenv', 'prod', PYTHON, '-q'], { env });
   await terminal.answer('aws:prod >>> ', 'exit()');
   expect(await terminal.status()).toBe(0);
+});
+
+const POWERSHELL = toolPath('pwsh/bin/pwsh');
+
+testWith(POWERSHELL)('PowerShell shows the label as text, and takes an export', async ({ box }) => {
+  box.append('.aws/credentials', `[it's-‘$(1+1)’]\n${keyLines(box.devKey)}`);
+  writeJob(box, 'job.sh');
+  const exported = 'awsenv export $env:AWSENV_LABEL -F powershell | Invoke-Expression';
+  const lines = [
+    blocksOf('PowerShell')[0],
+    'prompt',
+    "$env:AWS_PROFILE = 'prod'",
+    exported,
+    '$env:AWS_KEY_NAME',
+    './job.sh',
+  ];
+  const env = {
+    POWERSHELL_TELEMETRY_OPTOUT: '1',
+    POWERSHELL_UPDATECHECK: 'Off',
+    DOTNET_ROOT: toolPath('pwsh/lib/dotnet'),
+  };
+  expect(await box.ok(["it's-‘$(1+1)’", POWERSHELL, '-File', box.write('try.ps1', lines.join('\n'))], { env })).toBe(
+    `aws:it's-‘$(1+1)’ PS ${box.home}> \nit's-‘$(1+1)’\n${DEV}\n`,
+  );
 });
 
 testWith('direnv')('direnv', async ({ box }) => {

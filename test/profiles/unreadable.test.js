@@ -39,8 +39,9 @@ test.for([
 ])('a guard in %s as %j runs nothing', async ([file, text, message], { box, aws }) => {
   box.append(file, text);
   expect(await box.refusal('dev')).toContain(message);
-  for (const words of ['export dev', 'use dev', 'each d* -- true', 'console dev --print'])
+  for (const words of ['export dev', 'use dev', 'each d* -- true', 'console dev --print']) {
     expect((await box.awsenv(words)).status).toBe(1);
+  }
   expect(aws.calls).toEqual([]);
 });
 
@@ -74,8 +75,9 @@ describe('an end time beside saved keys', () => {
   ])('%s is believed', async (line, { box, aws }) => {
     save(box, aws.principals.issueForRole(OTHER, 'Saved', 'me', 3600), line);
     box.addRole('role', 'saved');
-    for (const label of ['saved', 'role'])
+    for (const label of ['saved', 'role']) {
       expect(await box.refusal(label)).toContain('saved keys of saved have expired');
+    }
     box.append(
       '.aws/config',
       `[profile saved]\ncredential_process = cat ${box.write('key.json', processJson(box.devKey))}\n`,

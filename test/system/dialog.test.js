@@ -34,8 +34,9 @@ test('twenty callers get one window', async ({ box, aws }) => {
 test('a cancelled window stays away, while a terminal still asks', async ({ box }) => {
   const asked = answerWith(box, undefined);
   needCode(box);
-  for (const stderr of await atOnce(4, () => box.refusal('dev')))
+  for (const stderr of await atOnce(4, () => box.refusal('dev'))) {
     expect(stderr).toMatch(/needs an MFA code.*cancelled/);
+  }
   await box.terminal(['awsenv', 'dev', 'true']).see('MFA code for');
   expect(asked()).toHaveLength(1);
 });

@@ -9,8 +9,8 @@ import { scan, valuesOf, type Scan } from '../scan.js';
 import { takesValue } from '../tokens.js';
 
 /**
- * `awsenv --complete WORD…`, the last being the one under the cursor. The first line of the answer is `words` and
- * the candidates follow, or `files`, or `command N` when the words from the Nth on (the first is 1) are another command.
+ * `awsenv --complete WORD…`, the last being the one under the cursor. The answer's first line is one of three:
+ * `words`, with the candidates below it; `files`; or `command N`, where another command starts at word N, from 1.
  */
 export async function run(context: Context, typed: string[]): Promise<void> {
   silenceNotices();

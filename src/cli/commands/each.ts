@@ -22,8 +22,9 @@ export async function run({ context, options, words: patterns, command }: Argume
   const outcomes = await fleet.run(labels, command);
 
   if (errorCode(fleet.writeError) === 'EPIPE') return { signal: 'SIGPIPE' };
-  if (fleet.writeError)
+  if (fleet.writeError) {
     throw new Failure(`cannot write the output: ${reasonOf(fleet.writeError)}`, 'The commands were ended.');
+  }
 
   const failed = outcomes.filter(({ status }) => status !== 0);
   const skipped = labels.length - outcomes.length;

@@ -31,8 +31,9 @@ export async function fromProcess(step: StepOf<'process'>, { context }: Plan): P
 export function checkHelper(context: Context, step: Step, line: string): string[] {
   const words = splitCommand(line) ?? [];
   const [program] = words;
-  if (!program)
+  if (!program) {
     throw failureAt(step.origin, 'credential_process has an unclosed quote, or no program', 'Mend the line.');
+  }
   if (findProgram(context, program)) return words;
   const isThere = candidatesFor(context, program).some((file) => existsSync(file));
   const hint = /^[~$]/.test(program)

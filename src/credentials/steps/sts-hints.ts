@@ -26,8 +26,9 @@ export function roleHint({ kind, message }: Refusal, step: StepOf<'role' | 'web-
   if (['InvalidClientTokenId', 'SignatureDoesNotMatch', 'ExpiredToken'].includes(kind)) {
     return `AWS does not take the credentials of ${root.origin.name} (${describeOrigin(root.origin)}). Check that they are right and active.`;
   }
-  if (step.policyArns && /polic/i.test(kind))
+  if (step.policyArns && /polic/i.test(kind)) {
     return "Check --policy-arn: each policy must be AWS's, or in the role's account.";
+  }
   const lacksMfa = !mfa && mayBeLongTerm(root);
   return [
     `Check the settings of ${profile} and the role's trust policy.`,

@@ -29,7 +29,7 @@ export async function openConsole(visitor: Visitor, link: string): Promise<boole
   }
 }
 
-/** Notes whose console a browser holds now, and gives the other label that it may hold still, which AWS will not replace. */
+/** Notes which label a browser is signed in to. Gives an earlier label instead, if its session may be in the way. */
 export function swapConsoleHolder({ context, browser }: Visitor, title: string, replaces: boolean): string | undefined {
   const file = inRuntimeFolder(context, 'launches', `console-${digest(JSON.stringify(browser ?? []))}`);
   const { holder, at } = readJsonIfWhole(file) ?? {};

@@ -35,8 +35,9 @@ export function labelProblems(rows: Listed[], name: string | undefined): Problem
   return rows
     .filter(({ profile }) => name === undefined || profile.name === name || profile.name === '')
     .flatMap(({ profile, kind, failure, isShadowed }) => {
-      if (kind === 'broken')
+      if (kind === 'broken') {
         return [{ what: failure?.message ?? '', fix: failure?.hint ?? 'Mend that file, or move it away.' }];
+      }
       const what = `${profile.name} in ${describeOrigin(profile)} is shadowed by another of that name`;
       return isShadowed ? [{ what, fix: `Launch it as ${profile.uri}, or rename one of them.` }] : [];
     });

@@ -18,7 +18,7 @@ import { labelProblems, modeProblems, shellProblems, useProblems, variableProble
 import { allLabelProblems, planProblems, slipProblems } from './label-problems.js';
 import { problemOf, type Problem, type Report } from './report.js';
 
-/** Looks at the set-up, and at the named label or else at all. It makes no credentials, and one failed check does not stop the others. */
+/** Checks the set-up, and the named label or else all. It makes no credentials, and goes on after a failed check. */
 export async function examine(
   context: Context,
   named: string | undefined,

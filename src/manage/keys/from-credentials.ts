@@ -6,7 +6,7 @@ import { settingOf, type Entry } from '../../profiles/entry.js';
 import type { AwsFile } from '../../profiles/formats/aws-file.js';
 import type { IniSetting } from '../../profiles/formats/aws-ini.js';
 import type { KeyPair } from '../../profiles/places/keychain.js';
-import { KEY_ID, SECRET_KEY, SESSION_TOKEN } from '../../profiles/settings.js';
+import { KEY_ID, SECRET_KEY, SECURITY_TOKEN, SESSION_TOKEN } from '../../profiles/settings.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { withLock } from '../../system/files/lock.js';
@@ -52,7 +52,7 @@ export async function importFromCredentials(
 
 function isLongTermEntry(entry: Entry | undefined): boolean {
   const has = (key: string) => entry !== undefined && settingOf(entry.settings, key) !== undefined;
-  return has(KEY_ID) && !has(SESSION_TOKEN) && !has('aws_security_token');
+  return has(KEY_ID) && !has(SESSION_TOKEN) && !has(SECURITY_TOKEN);
 }
 
 /** Why AWS clients would not have the same rights with a credential_process in the key's place. */

@@ -33,8 +33,9 @@ export function rotateKey(context: Context, stored: StoredKey, request: Request,
     const catalogue = new Catalogue(context);
 
     const { accessKeyId: oldId } = await store.read(name);
-    if (!oldId.startsWith('AKIA'))
+    if (!oldId.startsWith('AKIA')) {
       throw new Failure(`${name} is not an AWS access key`, 'Rotate it where it was issued.');
+    }
     const plan = await planForUser(catalogue, store.uri(name), request);
     const iam = new AccessKeys(plan.connection, signingAs(plan));
     const journal = new Journal(context, store.uri(name));

@@ -87,7 +87,7 @@ function signInOfProfile(catalogue: Catalogue, name: string): Access | undefined
   });
 }
 
-/** A session block has no CA bundle or endpoint of its own, so those come from a profile that uses it, else `[default]`. */
+/** A session has no CA bundle or endpoint, so those come from a profile that uses it, else from `[default]`. */
 export function accessTo({ context, aws: { config } }: Catalogue, portal: Portal): Access {
   const settingsOf = (name: string) => config.entry(name)?.settings ?? new Map<never, never>();
   const user = config.names().find((name) => valueOf(settingsOf(name), 'sso_session') === portal.session);

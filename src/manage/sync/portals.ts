@@ -80,7 +80,8 @@ async function askForAddress(context: Context): Promise<{ startUrl: string; regi
     throw new Failure('that is not an https URL', 'Copy it from the address bar of your AWS access portal.');
   }
   const region = await answerTo('Region of IAM Identity Center, such as us-east-1: ');
-  if (!isRegionName(region))
+  if (!isRegionName(region)) {
     throw new Failure(`"${region}" is not a region`, 'The portal shows it under "Access keys".');
+  }
   return { startUrl, region };
 }

@@ -1,5 +1,5 @@
 import { partitionOfRegion } from '../../aws/partitions.js';
-import { fits, soundRegionIn } from '../../credentials/regions.js';
+import { fitsPartition, soundRegionIn } from '../../credentials/regions.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { settingOf } from '../../profiles/entry.js';
 import { formatHeader } from '../../profiles/formats/aws-file.js';
@@ -28,7 +28,7 @@ export async function syncProfiles(
     const naming = { session: tokenName(portal), template: options.template ?? templateOf(catalogue, portal) };
     const offers = (await discoverAssignments(access)).filter(isWritable).map((one) => ({ ...one, ...naming }));
     const region = soundRegionIn(catalogue.ownDefault().settings);
-    const isUsable = region && fits({ partition: partitionOfRegion(portal.region) }, region);
+    const isUsable = region && fitsPartition({ partition: partitionOfRegion(portal.region) }, region);
     discoveries.push({ session: tokenName(portal), region: isUsable ? region : portal.region, offers });
   }
   // A new profile must not take over a label that lives in another place.

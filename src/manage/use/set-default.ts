@@ -64,7 +64,7 @@ export function useAsDefault(plan: Plan): Promise<void> {
   });
 }
 
-/** A second `use` keeps the former default as it is, unless there is a new one to set aside, as after `aws configure`. */
+/** A second `use` keeps the former default's name, unless `aws configure` has since written a new default. */
 function formerNameToKeep(config: Draft, credentials: Draft, earlier: UseRecord | undefined): string | undefined {
   const former = useIn(config.parsed)?.former;
   if (!former || ownDefaultSections(config).length > 0) return undefined;
@@ -95,8 +95,9 @@ function writeBlock(config: Draft, settings: Record<string, string>, earlier: Re
 }
 
 function requireEffect(context: Context, config: Draft, credentials: Draft, label: string): void {
-  if (new Catalogue(context, { config: config.parsed, credentials: credentials.parsed }).defaultTarget() === label)
+  if (new Catalogue(context, { config: config.parsed, credentials: credentials.parsed }).defaultTarget() === label) {
     return;
+  }
   throw new Failure(
     `${label} would not become the default: other credentials under [default] or [DEFAULT] in ${config.file} would outrank it`,
     'Move them to a profile of their own. Nothing was changed.',

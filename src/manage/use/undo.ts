@@ -13,7 +13,7 @@ import { readUseRecord, useRecordFile, type UseRecord } from './record.js';
 
 type Pairs = [key: string, value: string][];
 
-/** Takes back each line that `use` wrote, and no other. It works from the files, so a lost record costs only spelling. */
+/** Takes back the lines that `use` wrote. Without the record it still works, but may spell a header differently. */
 export function undoUse(context: Context): Promise<void> {
   return withAwsFilesLocked(context, () => {
     const [config, credentials] = [new Draft(context, 'config'), new Draft(context, 'credentials')];

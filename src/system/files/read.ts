@@ -76,8 +76,9 @@ export function readStream(file: string): Buffer {
       got = readSync(descriptor, buffer, length, buffer.length - length, null);
     }
   } catch (error) {
-    if (errorCode(error) === 'ENOENT')
+    if (errorCode(error) === 'ENOENT') {
       throw new Failure(`cannot read ${file}: there is no such file`, 'Check the path.');
+    }
     if (errorCode(error) !== 'EOF') throw unreadable(file, error);
   }
   if (length > MAX_FILE_BYTES) throw tooLarge(file);

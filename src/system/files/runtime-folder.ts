@@ -37,7 +37,7 @@ export function runtimeFolder(context: Whereabouts): string {
   return root;
 }
 
-/** The folder in use, and any other that these variables lead to, where an earlier release may have left credentials. */
+/** The folder in use, and the others in which an earlier release may have left credentials. */
 export function allRuntimeFolders(context: Whereabouts): string[] {
   const others = [sessionRoot(context), temporaryRoot(context)].flatMap((root) =>
     root && isOwnFolder(root) ? root : [],

@@ -1,5 +1,5 @@
-import { readlinkSync } from 'node:fs';
 import { execa } from 'execa';
+import { readlinkSync } from 'node:fs';
 import type { Context, Variables } from '../context.js';
 import { AnswerNeeded, attempt, Failure } from '../errors.js';
 import { MAX_FILE_BYTES } from '../limits.js';
@@ -47,8 +47,9 @@ export async function gpgDecrypt(context: Context, file: string, encrypted: Buff
     result = await decrypt(['--pinentry-mode', 'loopback', '--passphrase-fd', '0'], input);
   }
   if (hasOpened(result)) return result.stdout;
-  if (isLocked && !inWindow)
+  if (isLocked && !inWindow) {
     throw new AnswerNeeded(`${otherwise.need}, and no question can be asked here`, otherwise.wayOut);
+  }
   throw new Failure(`cannot decrypt ${file}: ${complaint(result.stderr)}`, `Check that gpg --decrypt opens it.`);
 }
 

@@ -32,7 +32,7 @@ export async function withoutInterruption<T>(work: () => Promise<T>): Promise<T>
   }
 }
 
-/** Starts a child so that `signalGroup` reaches it. On Windows that would take it off the console, and is not needed. */
+/** Starts a child so that `signalGroup` reaches it. On Windows a group would take it off the console. */
 export const OWN_GROUP = { detached: !IS_WINDOWS };
 
 /** Signals a child that was started with `OWN_GROUP`, and all that it has started. */

@@ -100,8 +100,9 @@ export class StandIn {
   #applyPolicies(caller, { Action, TokenCode }, request) {
     if (this.regionsOff.includes(signingRegion(request))) throw new Refused(403, 'InvalidClientTokenId');
     const isAllowed = caller.hasMfa || TokenCode || ['GetSessionToken', 'GetCallerIdentity'].includes(Action);
-    if (this.principals.forcedToMfa.has(caller.arn) && !isAllowed)
+    if (this.principals.forcedToMfa.has(caller.arn) && !isAllowed) {
       throw new Refused(403, 'AccessDenied', 'Explicit deny');
+    }
   }
 
   #route({ url }, { Action }) {
