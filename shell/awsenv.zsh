@@ -74,6 +74,20 @@ _awsenv_is_shown() {
     [[ -n $AWS_KEY_NAME && $PS1 == "$_awsenv_first_prompt" && " $1 " == *[^[:alnum:]_/%-]"$AWS_KEY_NAME"[^[:alnum:]_/-]* ]]
 }
 
+# powerlevel10k draws after every hook, so there the segment becomes one of its own.
+_awsenv_join_p10k() {
+  ((${+functions[p10k]})) || return 1
+  local elements=" ${POWERLEVEL9K_LEFT_PROMPT_ELEMENTS[*]-} ${POWERLEVEL9K_RIGHT_PROMPT_ELEMENTS[*]-} "
+  [[ -n ${AWSENV_SEGMENT-} && ${AWSENV_PROMPT-} != off && $elements != *' awsenv '* ]] || return 0
+  prompt_awsenv() {
+    _awsenv_set_segment
+    [[ -z ${AWSENV_SEGMENT-} ]] || p10k segment -b 0 -f "${AWSENV_COLOR:-3}" -t "${AWSENV_SEGMENT//\%/%%}"
+  }
+  ((${+POWERLEVEL9K_LEFT_PROMPT_ELEMENTS})) || typeset -g POWERLEVEL9K_LEFT_PROMPT_ELEMENTS=(context dir vcs)
+  POWERLEVEL9K_LEFT_PROMPT_ELEMENTS=(awsenv "${POWERLEVEL9K_LEFT_PROMPT_ELEMENTS[@]}")
+  p10k reload
+}
+
 # Themes write PS1 afresh at each prompt, so the segment is put in front each time.
 _awsenv_decorate() {
   setopt local_options extended_glob
@@ -98,12 +112,14 @@ awsenv_hook() {
   emulate -L zsh
   _awsenv_renew_if_due
   _awsenv_set_segment
+  _awsenv_join_p10k && return
   _awsenv_decorate
   # A theme that was loaded later must not get the last word again.
   precmd_functions=(${precmd_functions:#awsenv_hook} awsenv_hook)
 }
 
 _awsenv_set_segment
+_awsenv_join_p10k || true
 add-zsh-hook precmd awsenv_hook
 add-zsh-hook preexec _awsenv_renew_if_due
 

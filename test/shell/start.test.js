@@ -106,6 +106,17 @@ testWith('zsh')('a zsh theme that draws first already has AWSENV_SEGMENT', async
   expect((await terminal.see(/<(.*)> /))[1]).toBe('aws:prod');
 });
 
+testWith('zsh')('a theme with the interface of powerlevel10k gets the segment as an element', async ({ box }) => {
+  const terminal = launch(box, 'zsh', [
+    'p10k() { [[ $1 != segment ]] || PS1+="<${@[-1]}>" }; POWERLEVEL9K_LEFT_PROMPT_ELEMENTS=(dir)',
+    'prompt_dir() { PS1+=" dir> " }; draw() { PS1=; for e in $POWERLEVEL9K_LEFT_PROMPT_ELEMENTS; prompt_$e }',
+    'precmd_functions+=(draw)',
+  ]);
+  await terminal.answer('<aws:prod> dir> ', 'export AWS_PROFILE=work');
+  await terminal.see('<aws:prod (overridden)> dir> ');
+  expect(terminal.text).not.toMatch(/aws:prod.*aws:prod/);
+});
+
 anywhere("bash's first prompt has the status of the rc file, and a coloured newline stays first", async ({ box }) => {
   await launch(box, 'bash', [String.raw`PS1='\[\e[1m\]\n$?> '`, '(exit 4)']).see('\naws:prod 4> ');
 });
