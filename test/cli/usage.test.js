@@ -58,8 +58,8 @@ test.for([
 });
 
 // It watches Node's loader, so it takes the npm package in both runs. The benchmark holds the executable to its times.
-test('a cached launch loads neither yargs nor the SDK, and a cached export not even execa', async ({ box }) => {
-  box.install(BUILDS.package);
+test('a cached launch loads neither yargs nor the SDK, and a cached export not even execa', async ({ empty: box }) => {
+  box.withDevAndProd().install(BUILDS.package);
   const spy = box.write(
     'spy.cjs',
     `const { Script } = vm = require('vm'); vm.Script = class extends Script { constructor(source, options) { super(source, options); require('fs').appendFileSync('loaded', source); } };`,

@@ -19,12 +19,12 @@ let count = 0;
 for (const [name, isChange] of Object.entries(CHANGES)) {
   const original = fs[name];
   fs[name] = (...words) => {
-    if (isChange(...words) && ++count >= Number(at)) {
+    // A disk that fills at a step which takes no room is the same as one that fills at the next which does.
+    const isStep = kind === 'kill' ? isChange : TAKES_ROOM[name];
+    if (isStep?.(...words) && ++count >= Number(at)) {
       if (count === Number(at)) writeSync(2, 'fault struck\n');
       if (kind === 'kill') process.kill(process.pid, 'SIGKILL');
-      if (TAKES_ROOM[name]?.(...words)) {
-        throw Object.assign(new Error(`ENOSPC: no space left on device, ${name}`), { code: 'ENOSPC' });
-      }
+      throw Object.assign(new Error(`ENOSPC: no space left on device, ${name}`), { code: 'ENOSPC' });
     }
     return original(...words);
   };

@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test as base } from 'vitest';
-import { Scratch } from './scratch.js';
+import { expect, inject, test as base } from 'vitest';
+import { IS_STANDALONE, Scratch } from './scratch.js';
 import { StandIn } from './stand-in/index.js';
 import { Terminal } from './terminal.js';
 
@@ -12,6 +12,14 @@ export * from './scratch.js';
 /** A scratch home in which tests run the built binary. */
 export class Sandbox extends Scratch {
   cleanUps = [];
+
+  withCodeCache(from) {
+    if (IS_STANDALONE) return this;
+    const to = join(this.runtime, 'code');
+    mkdirSync(to, { recursive: true, mode: 0o700 });
+    for (const name of readdirSync(from)) copyFileSync(join(from, name), join(to, name));
+    return this;
+  }
 
   /** Starts a program with no terminal. `done` gives its status, signal, stdout and stderr. */
   start([program, ...words], { env, input = '', cwd = this.home, ...options } = {}) {
@@ -150,7 +158,7 @@ export const test = base.extend({
     await use(sandbox);
     await sandbox.close();
   },
-  box: ({ empty }, use) => use(empty.withDevAndProd()),
+  box: ({ empty }, use) => use(empty.withDevAndProd().withCodeCache(inject('codeCache'))),
 });
 
 export const isInstalled = (program) =>

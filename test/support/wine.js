@@ -58,7 +58,9 @@ export class Wine {
     const start = Object.entries(settings).map(([name, value]) => `set "${name}=${value}"`);
     const file = box.write(`script${++this.#scripts}.bat`, ['@echo off', ...start, ...lines, ''].join('\r\n'));
     const withheld = { XDG_RUNTIME_DIR: '', BROWSER: '' };
-    return box.terminal(['wine', 'cmd', '/c', windowsPath(file)], { env: { ...this.env, ...withheld } });
+    // Wine makes the Linux terminal raw only at its first read, and what is typed before that would be echoed.
+    const command = ['sh', '-c', 'stty raw -echo; exec wine cmd /c "$0"', windowsPath(file)];
+    return box.terminal(command, { env: { ...this.env, ...withheld } });
   }
 
   stop() {

@@ -33,14 +33,16 @@ testWith(...bound.slice(0, 1))(
   },
 );
 
-test('a runtime folder that is a symlink is refused', async ({ box }) => {
+test('a runtime folder that is a symlink is refused', async ({ empty: box }) => {
+  box.withDevAndProd();
   mkdirSync(box.path('elsewhere'), 0o700);
   symlinkSync(box.path('elsewhere'), box.runtime);
   expect(await box.refusal('prod')).toContain('symbolic link');
   expect(readdirSync(box.path('elsewhere'))).toEqual([]);
 });
 
-test.runIf(isRoot)('so is one of another user', async ({ box }) => {
+test.runIf(isRoot)('so is one of another user', async ({ empty: box }) => {
+  box.withDevAndProd();
   mkdirSync(box.runtime, 0o700);
   chownSync(box.runtime, 12_345, 12_345);
   expect(await box.refusal('prod')).toContain('belongs to another user');

@@ -87,9 +87,7 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }
     const text = `aws_qa () { export AWS_ACCESS_KEY_ID=${key.id} AWS_SECRET_ACCESS_KEY=${key.secret}; }`;
     await opensslEncrypt(box, '.bash_aws_profiles.enc', text, 'sesame', ['-pbkdf2']);
     box.append('.aws/config', `[profile qa]\nmfa_serial = ${key.mfaSerial}\nawsenv_confirm = true\n`);
-    // Until something reads from Wine's console, the Linux terminal behind it echoes.
-    const terminal = wine.batch(box, ['set /p any=Ready?', `${AWSENV} qa ${witness(box)}`, STATUS]);
-    await terminal.answer('Ready?', 'yes');
+    const terminal = wine.batch(box, [`${AWSENV} qa ${witness(box)}`, STATUS]);
     await terminal.answer('Password for', 'sesame');
     await terminal.answer('Type qa', 'qa');
     await terminal.answer('MFA code for', aws.principals.nextCode(key));
