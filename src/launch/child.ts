@@ -1,4 +1,4 @@
-import { execa } from 'execa';
+import { execa, type ResultPromise } from 'execa';
 import type { Variables } from '../system/context.js';
 import { IS_WINDOWS } from '../system/platform.js';
 import { untouchedByExeca } from '../system/processes/programs.js';
@@ -27,9 +27,18 @@ export async function runChild(
   const file = fileToStart(program, env, folder);
   const child = handingOnDescriptors(() => execa(file, parameters, { ...UNSUPERVISED, env, stdio: 'inherit' }));
   relay.follow(child.pid);
-  const result = await child;
+  // Not execa's result, which takes a millisecond to put together, unless the command did not start.
+  const result = child.pid === undefined ? await child : await exitOf(child);
   relay.stop();
   return endingOf(program, result);
+}
+
+function exitOf(child: ResultPromise): Promise<{ exitCode?: number; signal?: NodeJS.Signals }> {
+  return new Promise((resolve) => {
+    child.prependOnceListener('exit', (status: number | null, signal: NodeJS.Signals | null) =>
+      resolve({ exitCode: status ?? undefined, signal: signal ?? undefined }),
+    );
+  });
 }
 
 /** On Windows a missing program would be left to cmd.exe, whose status for that is one that any command may give. */

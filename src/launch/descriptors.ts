@@ -1,9 +1,11 @@
 import type { SpawnOptions } from 'node:child_process';
-import { readdirSync, readlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { attempt } from '../system/errors.js';
 import { HAS_PROC } from '../system/platform.js';
+import { PASSES_OPEN_DESCRIPTORS } from '../system/runtime.js';
 
 const FOLDER = '/proc/self/fd';
+const CLOSE_ON_EXEC = 0o2000000;
 
 let inherited: number[] | undefined;
 
@@ -32,7 +34,13 @@ function findInherited(): number[] {
     target.startsWith('pipe:') && open.filter((other) => other.target === target).length > 1;
   return open
     .filter(({ descriptor, target }) => descriptor < firstOwn || !(target.startsWith('anon_inode') || isPaired(target)))
-    .map(({ descriptor }) => descriptor);
+    .map(({ descriptor }) => descriptor)
+    .filter((descriptor) => !PASSES_OPEN_DESCRIPTORS || isCloseOnExec(descriptor));
+}
+
+function isCloseOnExec(descriptor: number): boolean {
+  const flags = /^flags:\s*(\d+)/m.exec(attempt(() => readFileSync(`${FOLDER}info/${descriptor}`, 'utf8')) ?? '')?.[1];
+  return (parseInt(flags ?? '0', 8) & CLOSE_ON_EXEC) !== 0;
 }
 
 /**

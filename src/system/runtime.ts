@@ -13,6 +13,9 @@ declare const EMBEDDED_FILES: Record<string, string> | undefined;
 
 export const IS_STANDALONE = typeof EMBEDDED_FILES !== 'undefined';
 
+/** Node's children inherit each descriptor that is not close-on-exec. Bun's get only those that are named. */
+export const PASSES_OPEN_DESCRIPTORS = !IS_STANDALONE;
+
 export function describeBuild(): string {
   return IS_STANDALONE
     ? `the single executable, on Bun ${process.versions.bun}`
