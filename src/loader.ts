@@ -17,19 +17,20 @@ declare const BUILD: string;
 interface Pack {
   script: Script;
   chunks: Record<string, Chunk>;
+  /** The chunks whose runs have gone into its code cache. */
   cached: Set<string>;
-  isCacheBehind?: boolean;
 }
 
 const variables = liveVariables();
 const whereabouts = { home: homeOf(variables), variables };
 const packs = new Map<string, Pack>();
+const loaded: string[] = [];
+
 function findChunk(name: string): Chunk | undefined {
   if (!name.startsWith('./')) return undefined;
   const quick = open('quick.js');
   const pack = name in quick.chunks ? quick : open(name.slice(2));
-  pack.isCacheBehind ||= !pack.cached.has(name);
-  pack.cached.add(name);
+  loaded.push(name);
   return pack.chunks[name];
 }
 
@@ -50,12 +51,14 @@ function compile(file: string): Pack {
 
 // At the end, so that the cache holds the functions that ran too.
 process.once('exit', () => {
-  for (const [file, { script, cached, isCacheBehind }] of packs) {
-    if (!isCacheBehind) continue;
+  for (const [file, { script, cached, chunks }] of packs) {
+    // Another command runs other functions of a pack, so each quick command adds to every cache once.
+    const news = loaded.filter((name) => !cached.has(name) && (name in chunks || name in open('quick.js').chunks));
+    if (news.length === 0) continue;
     // An upgrade may have replaced the package while a shell was open.
     attempt(() => {
       const { writeCodeCache } = module.require('./save-code-cache.cjs') as typeof import('./save-code-cache.js');
-      writeCodeCache(whereabouts, file, { chunks: [...cached], code: script.createCachedData() });
+      writeCodeCache(whereabouts, file, { chunks: [...cached, ...news], code: script.createCachedData() });
     });
   }
 });

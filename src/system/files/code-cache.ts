@@ -7,7 +7,7 @@ import { inRuntimeFolder } from './runtime-folder.js';
 // comparing the halves is far quicker than any checksum that can be had without loading a module.
 
 export interface CodeCache {
-  /** The chunks that had run when it was made. Only their functions are in it. */
+  /** The chunks that had run when it was made. Only the functions that they called are in it. */
   chunks: string[];
   code: Buffer;
 }
