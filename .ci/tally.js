@@ -6,7 +6,9 @@ const [failedSteps, ...reports] = process.argv.slice(2);
 const tests = reports
   .filter(existsSync)
   .flatMap((report) => JSON.parse(readFileSync(report, 'utf8')).testResults)
-  .flatMap(({ assertionResults }) => assertionResults);
+  .flatMap(({ assertionResults }) => assertionResults)
+  // The vectors are no part of the repository, and cannot be installed.
+  .filter(({ status, title }) => !(status === 'skipped' && title === 'are not beside this checkout'));
 const notPassed = tests.filter(({ status }) => status !== 'passed');
 for (const { status, fullName } of notPassed) console.log(`${status}: ${fullName}`);
 

@@ -118,9 +118,11 @@ test('a helper is not run again for want of the keys that the launch took out of
 test('the default and a --refresh command outlast an upgrade that moves the runtime', async ({ box, aws }) => {
   const [name, runtime] = IS_STANDALONE ? ['awsenv', BINARY] : ['node', process.execPath];
   const [old, fresh] = ['20.1.0', '20.2.0'].map((version) => box.path(`Cellar/node/${version}`));
-  const point = (folder) => (rmSync(join(box.bin, name)), symlinkSync(join(folder, name), join(box.bin, name)));
-  mkdirSync(old, { recursive: true });
-  copyFileSync(runtime, join(old, name));
+  const point = (folder) => (rmSync(join(box.bin, name)), symlinkSync(join(folder, 'bin', name), join(box.bin, name)));
+  mkdirSync(join(old, 'bin'), { recursive: true });
+  copyFileSync(runtime, join(old, 'bin', name));
+  // Some builds of Node keep their libraries beside it.
+  symlinkSync(join(runtime, '../../lib'), join(old, 'lib'));
   point(old);
   await box.ok('use prod');
   const env = await box.environmentOf(['dev', '--refresh']);
