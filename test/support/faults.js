@@ -3,6 +3,9 @@ import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { IS_STANDALONE, isInstalled, PROJECT } from './sandbox.js';
 
+/** A quick run strikes at every fourth step. `.ci/run` sets FAULTS=all. */
+const USUAL_STRIDE = process.env.FAULTS === 'all' ? 1 : 4;
+
 /** Defines the same tests for each kind of fault. */
 export function describeFaults(defineTests) {
   describe.runIf(!IS_STANDALONE || isInstalled('strace')).each([
@@ -39,7 +42,7 @@ const byStrace = (box, kind, words, env, calls) => async (step) => {
  * Runs awsenv once for every change that it makes to a file, with the fault at that change, each time from the same
  * files. `check` gets the result, and ends with a run that must clear what was left.
  */
-export async function atEveryStep(box, kind, words, { options, prepare, check }) {
+export async function atEveryStep(box, kind, words, { options, prepare, check, stride = USUAL_STRIDE }) {
   const restore = (from, to) => {
     for (const folder of ['.aws', '.local']) {
       rmSync(box.path(to + folder), { recursive: true, force: true });
@@ -51,9 +54,9 @@ export async function atEveryStep(box, kind, words, { options, prepare, check })
     ? SYSTEM_CALLS[kind].map((calls) => byStrace(box, kind, words, options?.env, calls))
     : [byPreload(box, kind, words, options?.env)];
 
-  let faults = 0;
+  let stepsPassed = 0;
   for (const runWithFaultAt of injectors) {
-    for (let step = 1; ; step++, faults++) {
+    for (let step = 1; ; step += stride, stepsPassed += stride) {
       restore('snapshot/', '');
       rmSync(join(box.runtime, 'cache'), { recursive: true, force: true });
       await prepare?.();
@@ -70,5 +73,5 @@ export async function atEveryStep(box, kind, words, { options, prepare, check })
       expect([...leftOver, ...box.liveFiles()], `after a fault at step ${step}`).toEqual([]);
     }
   }
-  expect(faults).toBeGreaterThan(2);
+  expect(stepsPassed).toBeGreaterThan(2);
 }

@@ -14,6 +14,7 @@ describeFaults((kind) => {
   test('a refresh loses the new refresh token only when killed before it could write a byte', async ({ box, aws }) => {
     let lost = 0;
     await atEveryStep(box, kind, 'export prod', {
+      stride: 1,
       prepare: () => box.signIn({ expiresAt: '2020-01-01T00:00:00Z' }),
       async check() {
         expect(JSON.parse(box.read(box.tokenFile())).accessToken).toMatch(/^access-/);
