@@ -7,8 +7,8 @@ import { buildChunks, ESBUILD, joinChunks } from './chunks.js';
 
 const { chunks, notices } = await buildChunks();
 // These share one file, since opening a file costs more than passing over a small chunk.
-const quick = chunks.filter(({ isQuick, hasExeca }) => isQuick && !hasExeca);
-const others = chunks.filter((chunk) => !quick.includes(chunk));
+const quick = chunks.filter(({ isCore }) => isCore);
+const others = chunks.filter(({ isCore }) => !isCore);
 const hash = createHash('sha256').update(joinChunks(chunks)).digest('hex').slice(0, 12);
 
 rmSync('dist', { recursive: true, force: true });

@@ -54,7 +54,9 @@ export async function buildChunks() {
     const path = `dist/${basename(file.path)}`;
     const isQuick = quickPaths.includes(path);
     const hasExeca = 'node_modules/execa/index.js' in metafile.outputs[path].inputs;
-    return { name: `./${basename(path)}`, code: await toFunction(file.text, isQuick), isQuick, hasExeca };
+    // What every command loads. Only a launch needs execa.
+    const isCore = isQuick && !hasExeca;
+    return { name: `./${basename(path)}`, code: await toFunction(file.text, isQuick), isCore };
   });
   return { chunks: await Promise.all(chunks), notices: thirdPartyNotices(Object.keys(metafile.inputs)) };
 }

@@ -26,8 +26,8 @@ rmSync('build/chunks', { recursive: true, force: true });
 mkdirSync('build/chunks', { recursive: true });
 writeFileSync('build/THIRD-PARTY-NOTICES.txt', notices);
 // Bun keeps a module that is required apart, and maps it into memory only then.
-const finders = chunks.map(({ name, code, isQuick, hasExeca }) => {
-  if (isQuick && !hasExeca) return { name, code };
+const finders = chunks.map(({ name, code, isCore }) => {
+  if (isCore) return { name, code };
   writeFileSync(`build/chunks/${name}`, `export default ${code};`);
   return { name, code: `(...words) => require('${name}').default(...words)` };
 });
