@@ -2,10 +2,21 @@ import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
-const { TEST_REPORT, TEST_BUILD } = process.env;
+const { TEST_REPORT, TEST_BUILD, TEST_SCOPE } = process.env;
 
 /** Wine runs Windows's Node, and a simulated keychain needs a preload, which the executable does not take. */
 const ONLY_FOR_PACKAGE = ['**/windows.test.js', '**/simulated-keychain.test.js'];
+
+/** What can differ on another Node, or in the executable. `TEST_SCOPE=runtime` runs these alone. */
+const BY_RUNTIME = {
+  spawning: ['launch/command', 'launch/each', 'launch/outliving', 'launch/same-account'],
+  signals: ['launch/signals'],
+  terminals: ['system/questions', 'cli/pick'],
+  keychain: ['system/keychain-bus', 'credentials/stores', 'manage/stored-formats'],
+  tls: ['aws/network'],
+  loader: ['system/standalone', 'system/private-files', 'credentials/cache'],
+};
+const runtimeFiles = Object.values(BY_RUNTIME).flatMap((names) => names.map((name) => `test/${name}.test.js`));
 
 /** By itself vitest would start these small files last, and the other cores would then stand idle. */
 class LongestFirst extends BaseSequencer {
@@ -16,16 +27,29 @@ class LongestFirst extends BaseSequencer {
   }
 }
 
+const project = (name, settings) => ({ extends: true, test: { name, ...settings } });
+
 export default defineConfig({
   test: {
-    dir: 'test',
-    globalSetup: 'test/support/warm-up.js',
-    exclude: ['**/node_modules/**', ...(TEST_BUILD === 'standalone' ? ONLY_FOR_PACKAGE : ['**/standalone.test.js'])],
     reporters: TEST_REPORT ? ['default', ['json', { outputFile: TEST_REPORT }]] : ['default'],
     // Tests mostly wait for the processes that they start.
     testTimeout: 120_000,
     hookTimeout: 60_000,
     maxWorkers: Math.min(8, availableParallelism() + 3),
     sequence: { sequencer: LongestFirst },
+    projects:
+      TEST_SCOPE === 'install'
+        ? [project('install', { include: ['.ci/*.test.js'] })]
+        : [
+            project('unit', { include: TEST_SCOPE === 'runtime' ? [] : ['test/unit/*.test.js'] }),
+            project('binary', {
+              include: TEST_SCOPE === 'runtime' ? runtimeFiles : ['test/**/*.test.js'],
+              exclude: [
+                'test/unit/**',
+                ...(TEST_BUILD === 'standalone' ? ONLY_FOR_PACKAGE : ['**/standalone.test.js']),
+              ],
+              globalSetup: 'test/support/code-cache.js',
+            }),
+          ],
   },
 });

@@ -1,22 +1,18 @@
 #!/usr/bin/env node
 // The npm package's command. It is `require` with V8's code cache, which Node 20 does not keep by itself.
 
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
-import { COMMAND_WORDS, YIELDING_WORDS } from './system/command-words.js';
+import { isCommandName } from './system/command-line/command-words.js';
 import { homeOf } from './system/context.js';
 import { attempt } from './system/errors.js';
-import { removeFile } from './system/files/live-files.js';
-import { inRuntimeFolder } from './system/files/runtime-folder.js';
+import { pathOf } from './system/files/own-files.js';
 import { replaceRuntimeFile } from './system/files/write.js';
 import { liveVariables } from './system/process-variables.js';
-import { HOUR } from './system/time.js';
 
 /** The file that scripts/build.js has made of main.ts. */
 declare const MAIN_CHUNK: string;
-
-const KEPT_FOR = 30 * 24 * HOUR;
 
 const baseEnv = { home: homeOf(liveVariables()), userEnv: liveVariables() };
 const chunks = new Map<string, { exports: unknown }>();
@@ -25,7 +21,7 @@ const uncached = new Map<string, Script>();
 // A cache holds only the functions that have run, so it is written after a success, and the main chunk has one for
 // each command. Any other first word is a label.
 const [, , word = ''] = process.argv;
-const command = [...COMMAND_WORDS, ...YIELDING_WORDS, ''].includes(word) || /^--[a-z]+$/.test(word) ? word : 'run';
+const command = /^(--[a-z]+)?$/.test(word) || isCommandName(word) ? word : 'run';
 process.on('exit', (status) => status === 0 && uncached.size > 0 && attempt(writeCaches));
 
 load(`./${MAIN_CHUNK}`);
@@ -53,19 +49,15 @@ function compile(file: string): Script {
 
 /** V8 would crash on wrong bytes, so a file holds the code twice, then its own name. A checksum is slower to load. */
 function readCache(name: string): Buffer | undefined {
-  const stored = readFileSync(inRuntimeFolder(baseEnv, 'code', name));
+  const stored = readFileSync(pathOf(baseEnv, 'compiledCode', name));
   const size = (stored.length - name.length) >> 1;
   const code = stored.subarray(0, size);
   return code.equals(stored.subarray(size, 2 * size)) && stored.toString('utf8', 2 * size) === name ? code : undefined;
 }
 
 function writeCaches(): void {
-  const pathOf = (name = '') => inRuntimeFolder(baseEnv, 'code', name);
   for (const [name, script] of uncached) {
     const code = script.createCachedData();
-    replaceRuntimeFile(baseEnv, pathOf(name), Buffer.concat([code, code, Buffer.from(name)]));
-  }
-  for (const name of readdirSync(pathOf())) {
-    if (Date.now() - statSync(pathOf(name)).mtimeMs > KEPT_FOR) removeFile(pathOf(name));
+    replaceRuntimeFile(baseEnv, pathOf(baseEnv, 'compiledCode', name), Buffer.concat([code, code, Buffer.from(name)]));
   }
 }

@@ -13,30 +13,20 @@ export interface Temporary extends Signer {
   expiresAt: number;
 }
 
-export function assumeRole(call: StsCall, input: sts.AssumeRoleRequest): Promise<Temporary> {
-  return requestCredentials(call, (client) => client.send(new sts.AssumeRoleCommand(input)));
-}
-
-export function assumeRoleWithWebIdentity(
-  call: StsCall,
-  input: sts.AssumeRoleWithWebIdentityRequest,
-): Promise<Temporary> {
-  return requestCredentials(call, (client) => client.send(new sts.AssumeRoleWithWebIdentityCommand(input)));
-}
-
-export function getSessionToken(call: StsCall, input: sts.GetSessionTokenRequest): Promise<Temporary> {
-  return requestCredentials(call, (client) => client.send(new sts.GetSessionTokenCommand(input)));
-}
-
-export function getFederationToken(call: StsCall, input: sts.GetFederationTokenRequest): Promise<Temporary> {
-  return requestCredentials(call, (client) => client.send(new sts.GetFederationTokenCommand(input)));
-}
+export const assumeRole = (call: StsCall, input: sts.AssumeRoleRequest) =>
+  requestCredentials(call, (client) => client.send(new sts.AssumeRoleCommand(input)));
+export const assumeWebRole = (call: StsCall, input: sts.AssumeRoleWithWebIdentityRequest) =>
+  requestCredentials(call, (client) => client.send(new sts.AssumeRoleWithWebIdentityCommand(input)));
+export const getSessionToken = (call: StsCall, input: sts.GetSessionTokenRequest) =>
+  requestCredentials(call, (client) => client.send(new sts.GetSessionTokenCommand(input)));
+export const getFederationToken = (call: StsCall, input: sts.GetFederationTokenRequest) =>
+  requestCredentials(call, (client) => client.send(new sts.GetFederationTokenCommand(input)));
 
 export async function getCallerIdentity(
   connection: Connection,
   signer: Signer,
-  hint: Call['hint'] = 'Check that they are right and still active.',
 ): Promise<{ account: string; arn: string }> {
+  const hint = 'Check that they are right and still active.';
   const call = { connection, signer, action: 'find out whose credentials these are', hint };
   const { Account, Arn } = await withSts(call, (client) => client.send(new sts.GetCallerIdentityCommand()));
   if (!Account || !Arn) throw incompleteReply(call.action);

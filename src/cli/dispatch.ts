@@ -1,21 +1,46 @@
 import { inheritedDescriptors } from '../launch/child/descriptors.js';
 import { LAUNCH_FAILED, type ExitStatus } from '../launch/child/exit-status.js';
+import { isReservedWord, type CommandName } from '../system/command-line/command-words.js';
+import { scan, valuesOf, type Scan } from '../system/command-line/scan.js';
 import { withDialog, withoutQuestions, type Context } from '../system/context.js';
 import { Failure, UsageFailure } from '../system/errors.js';
 import { saveDesktopEnv } from '../system/files/save-desktop-env.js';
 import { report, silenceNotices } from '../system/terminal/output.js';
-import { commandOf, isReservedWord, type Arguments } from './grammar.js';
+import { commandOf, type Arguments } from './grammar.js';
 import { parse } from './parse.js';
-import { scan, valuesOf, type Scan } from './scan.js';
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
 
+type Handler = (input: Arguments) => Promise<ExitStatus | void> | ExitStatus | void;
+type Callback = (context: Context, words: string[]) => Promise<ExitStatus | void>;
+
+const HANDLERS: Record<CommandName, () => Promise<{ run: Handler }>> = {
+  run: () => import('./commands/run.js'),
+  pick: () => import('./commands/pick.js'),
+  switch: () => import('./commands/switch.js'),
+  renew: () => import('./commands/switch.js'),
+  each: () => import('./commands/each.js'),
+  export: () => import('./commands/export.js'),
+  use: () => import('./commands/use.js'),
+  console: () => import('./commands/console.js'),
+  list: () => import('./commands/list.js'),
+  current: () => import('./commands/current.js'),
+  doctor: () => import('./commands/doctor.js'),
+  sync: () => import('./commands/sync.js'),
+  login: () => import('./commands/login.js'),
+  logout: () => import('./commands/logout.js'),
+  add: () => import('./commands/add.js'),
+  import: () => import('./commands/import.js'),
+  rotate: () => import('./commands/rotate.js'),
+  remove: () => import('./commands/remove.js'),
+  init: () => import('./commands/init.js'),
+  lock: () => import('./commands/lock.js'),
+  help: () => import('./commands/help.js'),
+};
+
 /** What the snippets and a private config call. A callback is spelled as an option, so that it takes no label's name. */
-const CALLBACKS = new Map<
-  string | undefined,
-  () => Promise<{ run(context: Context, words: string[]): Promise<ExitStatus | void> }>
->([
+const CALLBACKS = new Map<string | undefined, () => Promise<{ run: Callback }>>([
   ['--complete', () => import('./callbacks/complete.js')],
   ['--renew', () => import('./callbacks/renew-shell.js')],
   ['--in-shell', () => import('./callbacks/in-shell.js')],
@@ -56,7 +81,7 @@ async function runCommand(
   // This comes first, since yargs, the picker and the keychain open descriptors that would pass for the caller's.
   if (name && commandOf(name).runsCommand) inheritedDescriptors();
   const input = await argumentsOf(context, found, argv);
-  return (await (name ? commandOf(name).load() : import('./commands/overview.js'))).run(input);
+  return (await (name ? HANDLERS[name]() : import('./commands/overview.js'))).run(input);
 }
 
 /** A command word that is not reserved yields to a label of the same name. */

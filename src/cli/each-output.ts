@@ -1,5 +1,7 @@
+import { StringDecoder } from 'node:string_decoder';
 import type { Observer, Outcome, Stream } from '../launch/each.js';
 import { Failure } from '../system/errors.js';
+import { noteGarbage } from '../system/runtime.js';
 import { report } from '../system/terminal/output.js';
 import { writeAll } from '../system/terminal/streams.js';
 import { printable } from '../system/terminal/wording.js';
@@ -20,10 +22,10 @@ class Backlog {
     return (held.size += chunk.length);
   }
 
-  take(label: string, stream: Stream): Buffer {
-    const bytes = Buffer.concat(this.chunks.get(`${stream} ${label}`)?.parts ?? []);
+  take(label: string, stream: Stream): Buffer[] {
+    const parts = this.chunks.get(`${stream} ${label}`)?.parts ?? [];
     this.chunks.delete(`${stream} ${label}`);
-    return bytes;
+    return parts;
   }
 }
 
@@ -46,7 +48,7 @@ export class LabelledLines implements Observer {
 
   // As latin1, which keeps every byte whatever the command's encoding.
   private flush(label: string, stream: Stream): void {
-    const text = this.backlog.take(label, stream).toString('latin1');
+    const text = Buffer.concat(this.backlog.take(label, stream)).toString('latin1');
     if (!text) return;
     const prefix = Buffer.from(`${printable(label)}: `).toString('latin1');
     const lines = text.replace(/\n$/, '').split('\n');
@@ -62,12 +64,19 @@ export class JsonRecords implements Observer {
     this.backlog.add(label, stream, chunk);
   }
 
+  /** The output goes out chunk by chunk, since each whole copy of it would cost as much memory again. */
   ended({ label, account, status, signal, failure }: Outcome): void {
-    const [stdout, stderr] = [
-      this.backlog.take(label, 'stdout').toString(),
-      this.backlog.take(label, 'stderr').toString(),
-    ];
-    const record = { label, account, status, signal, stdout, stderr, error: failure?.message };
-    writeAll(DESCRIPTORS.stdout, `${printable(JSON.stringify(record, (_, value: unknown) => value ?? null))}\n`);
+    const write = (json: string) => writeAll(DESCRIPTORS.stdout, printable(json));
+    write(JSON.stringify({ label, account, status, signal }, (_, value: unknown) => value ?? null).slice(0, -1));
+    for (const stream of ['stdout', 'stderr'] as const) {
+      const decoder = new StringDecoder();
+      write(`,"${stream}":"`);
+      for (const chunk of this.backlog.take(label, stream)) {
+        write(JSON.stringify(decoder.write(chunk)).slice(1, -1));
+        noteGarbage(chunk.length);
+      }
+      write(JSON.stringify(decoder.end()).slice(1));
+    }
+    writeAll(DESCRIPTORS.stdout, `,"error":${printable(JSON.stringify(failure?.message ?? null))}}\n`);
   }
 }

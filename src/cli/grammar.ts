@@ -1,10 +1,12 @@
-// What each command takes, and where its code is. `help-texts.ts` has what help says about it.
+// What each command takes. `help-texts.ts` has what help says about it, and `dispatch.ts` where its code is.
 
-import type { ExitStatus } from '../launch/child/exit-status.js';
 import { INIT_LINES } from '../launch/shell/init-lines.js';
-import { COMMAND_WORDS, type YIELDING_WORDS } from '../system/command-words.js';
+import type { CommandName } from '../system/command-line/command-words.js';
+import type { OptionName, Options } from '../system/command-line/options.js';
+import type { Scan } from '../system/command-line/scan.js';
+import { mayBeValue, takesValue } from '../system/command-line/tokens.js';
 import type { Context } from '../system/context.js';
-import type { OptionName, Options } from './options.js';
+import { UsageFailure } from '../system/errors.js';
 
 export interface Arguments {
   context: Context;
@@ -14,8 +16,6 @@ export interface Arguments {
   /** The command to run, untouched. */
   command: string[];
 }
-
-export type Handler = (input: Arguments) => Promise<ExitStatus | void> | ExitStatus | void;
 
 export interface Command {
   synopsis: string;
@@ -29,7 +29,6 @@ export interface Command {
   /** The values of `--format`. */
   formats?: readonly string[];
   defaultFormat?: string;
-  load(): Promise<{ run: Handler }>;
 }
 
 export const SHELLS = Object.keys(INIT_LINES);
@@ -49,42 +48,27 @@ const REQUEST: OptionName[] = [
 const LAUNCH: OptionName[] = [...REQUEST, 'refresh', 'exec'];
 
 export const COMMANDS = {
-  run: {
-    synopsis: '[LABEL] [[--] COMMAND...]',
-    options: LAUNCH,
-    arity: [0, 1],
-    takes: 'label',
-    runsCommand: true,
-    load: () => import('./commands/run.js'),
-  },
+  run: { synopsis: '[LABEL] [[--] COMMAND...]', options: LAUNCH, arity: [0, 1], takes: 'label', runsCommand: true },
   pick: {
     synopsis: '[WORD...] [-- COMMAND...]',
     options: LAUNCH,
     arity: [0, Infinity],
     takes: 'label',
     runsCommand: true,
-    load: () => import('./commands/pick.js'),
   },
   switch: {
     synopsis: '[LABEL | - | --off]',
     options: [...LAUNCH.filter((option) => option !== 'exec'), 'off'],
     arity: [0, 1],
     takes: 'label',
-    load: () => import('./commands/switch.js'),
   },
-  renew: {
-    synopsis: '',
-    options: [],
-    arity: [0, 0],
-    load: () => import('./commands/switch.js'),
-  },
+  renew: { synopsis: '', options: [], arity: [0, 0] },
   each: {
     synopsis: 'PATTERN... -- COMMAND...',
     options: ['jobs', 'json', ...REQUEST, 'refresh'],
     arity: [1, Infinity],
     takes: 'label',
     runsCommand: true,
-    load: () => import('./commands/each.js'),
   },
   export: {
     synopsis: 'LABEL',
@@ -93,21 +77,13 @@ export const COMMANDS = {
     takes: 'label',
     formats: ['sh', 'fish', 'powershell', 'cmd', 'dotenv', 'ini', 'process'],
     defaultFormat: 'sh',
-    load: () => import('./commands/export.js'),
   },
-  use: {
-    synopsis: '[LABEL]',
-    options: ['undo', 'dialog', 'yes'],
-    arity: [0, 1],
-    takes: 'label',
-    load: () => import('./commands/use.js'),
-  },
+  use: { synopsis: '[LABEL]', options: ['undo', 'dialog', 'yes'], arity: [0, 1], takes: 'label' },
   console: {
     synopsis: '[LABEL]',
     options: ['to', 'logout', 'isolated', 'print', ...REQUEST.filter((option) => option !== 'no-session')],
     arity: [0, 1],
     takes: 'label',
-    load: () => import('./commands/console.js'),
   },
   list: {
     synopsis: '[WORD...]',
@@ -115,102 +91,35 @@ export const COMMANDS = {
     arity: [0, Infinity],
     takes: 'label',
     formats: ['table', 'plain', 'csv', 'json'],
-    load: () => import('./commands/list.js'),
   },
-  current: {
-    synopsis: '',
-    options: ['verify', 'mfa-code', 'dialog'],
-    arity: [0, 0],
-    load: () => import('./commands/current.js'),
-  },
-  doctor: {
-    synopsis: '[LABEL]',
-    options: ['fix'],
-    arity: [0, 1],
-    takes: 'label',
-    load: () => import('./commands/doctor.js'),
-  },
+  current: { synopsis: '', options: ['verify', 'mfa-code', 'dialog'], arity: [0, 0] },
+  doctor: { synopsis: '[LABEL]', options: ['fix'], arity: [0, 1], takes: 'label' },
   sync: {
     synopsis: '[URL | SSO-SESSION | LABEL]',
     options: ['region', 'name', 'dry-run', 'prune', 'use-device-code'],
     arity: [0, 1],
     takes: 'session',
-    load: () => import('./commands/sync.js'),
   },
   login: {
     synopsis: '[LABEL | SSO-SESSION]',
     options: ['if-needed', 'use-device-code', 'no-browser'],
     arity: [0, 1],
     takes: 'label-or-session',
-    load: () => import('./commands/login.js'),
   },
-  logout: {
-    synopsis: '[LABEL | SSO-SESSION]',
-    options: [],
-    arity: [0, 1],
-    takes: 'label-or-session',
-    load: () => import('./commands/logout.js'),
-  },
-  add: {
-    synopsis: 'LABEL',
-    options: ['profile', 'env', 'gpg', 'dialog', 'yes'],
-    arity: [1, 1],
-    load: () => import('./commands/add.js'),
-  },
+  logout: { synopsis: '[LABEL | SSO-SESSION]', options: [], arity: [0, 1], takes: 'label-or-session' },
+  add: { synopsis: 'LABEL', options: ['profile', 'env', 'gpg', 'dialog', 'yes'], arity: [1, 1] },
   import: {
     synopsis: 'FILE | --from aws-vault|credentials [LABEL...]',
     options: ['profile', 'from', 'label', 'gpg', 'yes'],
     arity: [0, Infinity],
     takes: 'file',
-    load: () => import('./commands/import.js'),
   },
-  rotate: {
-    synopsis: 'LABEL',
-    options: ['gpg', 'mfa-code', 'dialog', 'yes'],
-    arity: [1, 1],
-    takes: 'label',
-    load: () => import('./commands/rotate.js'),
-  },
-  remove: {
-    synopsis: 'LABEL',
-    options: ['gpg', 'yes'],
-    arity: [1, 1],
-    takes: 'label',
-    load: () => import('./commands/remove.js'),
-  },
-  init: {
-    synopsis: SHELLS.join('|'),
-    options: [],
-    arity: [1, 1],
-    takes: 'shell',
-    load: () => import('./commands/init.js'),
-  },
-  lock: {
-    synopsis: '[LABEL]',
-    options: [],
-    arity: [0, 1],
-    takes: 'label',
-    load: () => import('./commands/lock.js'),
-  },
-  help: {
-    synopsis: '[COMMAND]',
-    options: [],
-    arity: [0, 1],
-    takes: 'command-word',
-    load: () => import('./commands/help.js'),
-  },
-} satisfies Record<(typeof COMMAND_WORDS | typeof YIELDING_WORDS)[number], Command>;
-
-export type CommandName = keyof typeof COMMANDS;
-
-export function isCommandName(word: string | undefined): word is CommandName {
-  return word !== undefined && Object.hasOwn(COMMANDS, word);
-}
-
-/** A reserved word is always a command. Any other command word yields to a label of the same name. */
-export function isReservedWord(word: string): boolean {
-  return COMMAND_WORDS.some((reserved) => reserved === word);
-}
+  rotate: { synopsis: 'LABEL', options: ['gpg', 'mfa-code', 'dialog', 'yes'], arity: [1, 1], takes: 'label' },
+  remove: { synopsis: 'LABEL', options: ['gpg', 'yes'], arity: [1, 1], takes: 'label' },
+  init: { synopsis: SHELLS.join('|'), options: [], arity: [1, 1], takes: 'shell' },
+  lock: { synopsis: '[LABEL]', options: [], arity: [0, 1], takes: 'label' },
+  help: { synopsis: '[COMMAND]', options: [], arity: [0, 1], takes: 'command-word' },
+} satisfies Record<CommandName, Command>;
 
 export function commandOf(name: CommandName): Command {
   return COMMANDS[name];
@@ -223,4 +132,23 @@ export function optionsOf(name: CommandName): OptionName[] {
 
 export function usageOf(name: CommandName): string {
   return `awsenv ${name === 'run' ? '' : `${name} `}${commandOf(name).synopsis}`.trim();
+}
+
+export function readOptions({ name = 'run', written }: Scan): Arguments['options'] {
+  const allowed: string[] = optionsOf(name);
+  const options: Record<string, string | boolean> = {};
+  for (const { name: option, rawName, value, inlineValue } of written) {
+    if (!allowed.includes(option)) throw usageFailure(name, `unknown option ${rawName}`);
+
+    if (takesValue(option) && (value === undefined || (!inlineValue && !mayBeValue(value)))) {
+      throw usageFailure(name, `${rawName} needs a value`);
+    }
+    if (!takesValue(option) && value !== undefined) throw usageFailure(name, `${rawName} takes no value`);
+    options[option] = value ?? true;
+  }
+  return options;
+}
+
+export function usageFailure(name: CommandName, why: string): UsageFailure {
+  return new UsageFailure(why, `Usage: ${usageOf(name)}\nFor the options: awsenv ${name} --help`);
 }

@@ -1,6 +1,7 @@
-import { commandOf, optionsOf, usageOf, type CommandName } from './grammar.js';
-import { HELP_TEXTS } from './help-texts.js';
-import { optionOf, OPTIONS, type OptionName } from './options.js';
+import type { CommandName } from '../system/command-line/command-words.js';
+import { optionOf, OPTIONS, type OptionName } from '../system/command-line/options.js';
+import { commandOf, optionsOf, usageOf } from './grammar.js';
+import { HELP_GROUPS, HELP_TEXTS } from './help-texts.js';
 
 type Row = [typed: string, meaning: string];
 
@@ -8,11 +9,8 @@ const WIDTH = 80;
 const WIDEST_FIRST_COLUMN = 36;
 
 export function generalHelp(): string[] {
-  const commands = Object.entries(HELP_TEXTS);
-  const groups = [...new Set(commands.map(([, { group }]) => group))];
-  const column = widest(commands.map(([name]) => `awsenv ${name}`));
-  const rowsOf = (wanted: string) =>
-    commands.filter(([, { group }]) => group === wanted).map(([name, { summary }]): Row => [`awsenv ${name}`, summary]);
+  const column = widest(Object.keys(HELP_TEXTS).map((name) => `awsenv ${name}`));
+  const rowOf = (name: CommandName): Row => [`awsenv ${name}`, HELP_TEXTS[name].summary];
   return [
     'Run a shell or a command in any of your AWS accounts.',
     'A label names an account: it is a profile in ~/.aws, or a stored key.',
@@ -22,7 +20,7 @@ export function generalHelp(): string[] {
       ['awsenv -- COMMAND...', 'The same, for the label in the nearest .awsenv'],
       ['awsenv', 'List the labels'],
     ]),
-    ...groups.flatMap((group) => section(group, rowsOf(group), column)),
+    ...Object.entries(HELP_GROUPS).flatMap(([title, names]) => section(title, names.map(rowOf), column)),
     ...section('Options', [optionRow('help', OPTIONS.help.describe), optionRow('version', OPTIONS.version.describe)]),
     ...section('Examples', [
       ['awsenv sync START-URL', 'Get labels from IAM Identity Center'],

@@ -1,10 +1,8 @@
 import { INIT_LINES } from '../launch/shell/init-lines.js';
-import type { CommandName } from './grammar.js';
-import type { OptionName } from './options.js';
+import type { CommandName } from '../system/command-line/command-words.js';
+import type { OptionName } from '../system/command-line/options.js';
 
 interface HelpText {
-  /** Its heading in the general help. */
-  group: 'Work in an account' | 'See what you have' | 'IAM Identity Center' | 'Long-term keys' | 'Other commands';
   summary: string;
   /** What its own help adds to the summary. */
   details?: string;
@@ -13,9 +11,17 @@ interface HelpText {
   describeOptions?: Partial<Record<OptionName, string>>;
 }
 
+/** The headings of the general help. */
+export const HELP_GROUPS: Record<string, CommandName[]> = {
+  'Work in an account': ['run', 'pick', 'switch', 'renew', 'each', 'export', 'use', 'console'],
+  'See what you have': ['list', 'current', 'doctor'],
+  'IAM Identity Center': ['sync', 'login', 'logout'],
+  'Long-term keys': ['add', 'import', 'rotate', 'remove'],
+  'Other commands': ['init', 'lock', 'help'],
+};
+
 export const HELP_TEXTS: Record<CommandName, HelpText> = {
   run: {
-    group: 'Work in an account',
     summary: 'Start a shell or a command in an account',
     details:
       'The word "run" is needed only for a label that has the name of a command. With no label, the nearest .awsenv file names one. The status is the command\'s, or 125 if awsenv failed and nothing ran.',
@@ -26,7 +32,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     ],
   },
   pick: {
-    group: 'Work in an account',
     summary: 'Choose a label, then start a shell or a command',
     details:
       'A word is part of a name or of an account id. If only one label holds every word, it is taken at once. Otherwise you choose, and the labels that you used lately come first.',
@@ -38,7 +43,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     describeOptions: { profile: 'The same as a WORD' },
   },
   switch: {
-    group: 'Work in an account',
     summary: 'Put the present shell into another label',
     details: 'It works in a shell that awsenv started, and in any that loads the line of awsenv init.',
     examples: [
@@ -50,13 +54,11 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     describeOptions: { refresh: "Let the shell's programs renew their credentials as they run" },
   },
   renew: {
-    group: 'Work in an account',
     summary: "Renew the present shell's credentials",
     details: 'It works in a shell that awsenv started or switched.',
     examples: [['awsenv renew', 'It may ask for a code or a sign-in']],
   },
   each: {
-    group: 'Work in an account',
     summary: 'Run a command in every matching account',
     details: 'A pattern is a label, in which *, ? and [...] work as in a shell. Quote it, or your shell expands it.',
     examples: [
@@ -66,7 +68,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     describeOptions: { profile: 'The same as a PATTERN' },
   },
   export: {
-    group: 'Work in an account',
     summary: 'Print credentials',
     details: 'Exported credentials do not renew. Those of awsenv switch do.',
     examples: [
@@ -75,7 +76,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     ],
   },
   use: {
-    group: 'Work in an account',
     summary: 'Make a label the default for every AWS program',
     details: 'It writes [default] in your AWS config, and keeps the former one. With no label, you choose from a list.',
     examples: [
@@ -84,7 +84,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     ],
   },
   console: {
-    group: 'Work in an account',
     summary: 'Open the AWS console, signed in',
     details: 'With no label, it takes the one in force.',
     examples: [
@@ -94,7 +93,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     ],
   },
   list: {
-    group: 'See what you have',
     summary: 'List the labels',
     details:
       'A word is part of a name or of an account id, and only the labels that hold every word are listed. On a terminal the table is short, and * marks the label in force. Piped, or with -F, it has every column.',
@@ -106,13 +104,11 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     describeOptions: { profile: 'The same as a WORD' },
   },
   current: {
-    group: 'See what you have',
     summary: 'Print the label in force',
     examples: [['awsenv current --verify', 'Also ask AWS']],
     describeOptions: { 'mfa-code': 'The six digits from the MFA device, if --verify needs them' },
   },
   doctor: {
-    group: 'See what you have',
     summary: 'Explain a label, and what is wrong with the set-up',
     details:
       'Key ids, URLs, user names, your home and all but the last four digits of an account id are hidden. Label and role names are shown, so read the output before you paste it in public.',
@@ -123,7 +119,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     ],
   },
   sync: {
-    group: 'IAM Identity Center',
     summary: 'Write a label for each account and role',
     details:
       'A start URL that is new is added first, also beside other organisations. With no argument, every session is synced. Profiles that exist are not changed.',
@@ -138,7 +133,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     },
   },
   login: {
-    group: 'IAM Identity Center',
     summary: 'Sign in to IAM Identity Center',
     details:
       'With no name, it takes the label in force, else the only session. For the web console, see awsenv console.',
@@ -149,12 +143,10 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     ],
   },
   logout: {
-    group: 'IAM Identity Center',
     summary: 'Sign out of IAM Identity Center',
     examples: [['awsenv logout', 'Sign out of every session']],
   },
   add: {
-    group: 'Long-term keys',
     summary: 'Store a long-term key',
     examples: [
       ['awsenv add dev', 'Ask for it, and keep it in the keychain'],
@@ -163,7 +155,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     describeOptions: { yes: 'Replace a stored key without asking' },
   },
   import: {
-    group: 'Long-term keys',
     summary: "Store keys from the console's CSV, aws-vault or ~/.aws",
     examples: [
       ['awsenv import keys.csv --label dev', "The console's download"],
@@ -176,7 +167,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     },
   },
   rotate: {
-    group: 'Long-term keys',
     summary: 'Replace a stored key with a new one',
     examples: [['awsenv rotate dev', 'The old key is deleted last']],
     describeOptions: {
@@ -185,7 +175,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     },
   },
   remove: {
-    group: 'Long-term keys',
     summary: 'Remove a stored key',
     examples: [['awsenv remove dev', 'The key stays active at AWS']],
     describeOptions: {
@@ -194,7 +183,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     },
   },
   init: {
-    group: 'Other commands',
     summary: 'Print the snippet for switch, the prompt and completion',
     examples: [
       [INIT_LINES.bash, "Last in bash's start-up file"],
@@ -204,7 +192,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     ],
   },
   lock: {
-    group: 'Other commands',
     summary: 'Forget cached temporary credentials',
     examples: [
       ['awsenv lock dev', 'The next launch of dev gets new ones'],
@@ -212,7 +199,6 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     ],
   },
   help: {
-    group: 'Other commands',
     summary: 'Show help',
     examples: [['awsenv help each', 'The same as awsenv each --help']],
   },

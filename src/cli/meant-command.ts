@@ -24,10 +24,10 @@ const HABITS = new Map([
 
 /** An unknown label may have been meant as a command. */
 export function withMeantCommand(error: unknown, word: string): unknown {
-  if (!(error instanceof UnknownLabel) || !error.message.startsWith('unknown label')) return error;
+  if (!(error instanceof UnknownLabel) || error.label !== word) return error;
   if (word.startsWith('https://')) return withHint(error, `If that is a start URL: awsenv sync ${joinWords([word])}`);
   const commands = Object.keys(COMMANDS);
-  const isGuessed = word.length > 3 && !commands.includes(word) && !error.message.endsWith('?');
+  const isGuessed = word.length > 3 && !commands.includes(word) && !error.hasGuess;
   const near = isGuessed && (commands.find((name) => name.startsWith(word)) ?? nearNames(word, commands)[0]);
   const meant = HABITS.get(word) ?? (near && `awsenv ${near}`);
   return meant ? withHint(error, `If you meant a command: ${meant}`) : error;

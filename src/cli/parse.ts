@@ -1,5 +1,6 @@
-import { commandOf, type Arguments, type CommandName } from './grammar.js';
-import { readOptions, usageFailure, valuesOf, type Scan } from './scan.js';
+import type { CommandName } from '../system/command-line/command-words.js';
+import { valuesOf, type Scan } from '../system/command-line/scan.js';
+import { commandOf, readOptions, usageFailure, type Arguments } from './grammar.js';
 
 /** These commands run before every program, prompt or AWS call, so the quick reader serves them in place of yargs. */
 const READ_QUICKLY: CommandName[] = ['run', 'export', 'init', 'switch', 'renew'];

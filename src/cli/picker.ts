@@ -5,7 +5,7 @@ import { holdsWords, wordsIn, type Searchable } from '../profiles/label-search.j
 import { listLabels } from '../profiles/listing.js';
 import { FIRST_LABEL_HINT } from '../profiles/missing-label.js';
 import { accountOf } from '../profiles/profile.js';
-import { launchLine } from '../system/command-words.js';
+import { launchLine } from '../system/command-line/command-words.js';
 import { AnswerNeeded, Failure } from '../system/errors.js';
 import { notice } from '../system/terminal/output.js';
 import { canUseTerminal } from '../system/terminal/terminal.js';

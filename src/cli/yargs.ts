@@ -1,8 +1,9 @@
 import yargs from 'yargs';
-import { optionsOf, type CommandName } from './grammar.js';
-import { optionOf, OPTIONS, type Options } from './options.js';
-import { readOptions, usageFailure, type Scan } from './scan.js';
-import { mayBeValue, withValueApart, type WrittenOption } from './tokens.js';
+import type { CommandName } from '../system/command-line/command-words.js';
+import { optionOf, OPTIONS, type Options } from '../system/command-line/options.js';
+import type { Scan } from '../system/command-line/scan.js';
+import { mayBeValue, withValueApart, type WrittenOption } from '../system/command-line/tokens.js';
+import { optionsOf, readOptions, usageFailure } from './grammar.js';
 
 // Every value stays as it was typed: a label may look like a number, and --no-cache is an option of its own.
 const LITERAL = {

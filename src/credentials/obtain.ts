@@ -1,10 +1,19 @@
 import type { Catalogue } from '../profiles/catalogue.js';
+import { flagOf } from '../profiles/entry.js';
 import { asksInWindow } from '../system/terminal/terminal.js';
+import { goodEnough } from './cache/cache.js';
 import { confirmLabel } from './guards/confirm.js';
 import { isInsideHelper } from './steps/helper-trail.js';
 import { planFor } from './plan/plan.js';
 import { resolveCredentials } from './steps/resolve.js';
 import type { Credentials, Plan, Request } from './types.js';
+
+interface Wanted {
+  label: string;
+  request: Request;
+  /** The label needs no confirmation. */
+  yes: boolean;
+}
 
 /** From a label to its credentials, with every question on the way. */
 export function obtainCredentials(
@@ -13,7 +22,7 @@ export function obtainCredentials(
   request: Request,
   yes: boolean,
 ): Promise<{ plan: Plan; credentials: Credentials }> {
-  return oneWindowFor(catalogue, label, async () => {
+  return oneWindowFor(catalogue, { label, request, yes }, async () => {
     const plan = await planFor(catalogue, label, request);
     await confirmLabel(plan, yes);
     return { plan, credentials: await resolveCredentials(plan) };
@@ -21,10 +30,19 @@ export function obtainCredentials(
 }
 
 /** Callers that would each open a window take turns, so that all but the first find its answer in the cache. */
-export async function oneWindowFor<T>(catalogue: Catalogue, label: string, work: () => Promise<T>): Promise<T> {
-  const { context } = catalogue.askingAs(label);
+export async function oneWindowFor<T>(catalogue: Catalogue, wanted: Wanted, work: () => Promise<T>): Promise<T> {
+  const { context } = catalogue.askingAs(wanted.label);
   // The awsenv above a helper holds this lock already.
   if (!asksInWindow(context) || isInsideHelper(context)) return work();
   const { withLock } = await import('../system/files/lock.js');
-  return withLock(context, `window ${context.home} ${label}`, work);
+  const instead = async () => ((await needsNoAnswer(catalogue, wanted)) ? work() : undefined);
+  return withLock(context, `window ${context.home} ${wanted.label}`, work, instead);
+}
+
+/** Whether the cache can serve the label, so that its caller need not wait for another's question. */
+export async function needsNoAnswer(catalogue: Catalogue, { label, request, yes }: Wanted): Promise<boolean> {
+  const plan = await planFor(catalogue.sealed(), label, request).catch(() => undefined);
+  return (
+    plan !== undefined && goodEnough(plan) !== undefined && (yes || !flagOf(plan.profile.settings, 'awsenv_confirm'))
+  );
 }

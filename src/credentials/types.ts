@@ -4,8 +4,8 @@ import type { Partition } from '../aws/partitions.js';
 import type { Setting, Settings } from '../profiles/entry.js';
 import type { Profile } from '../profiles/profile.js';
 import type { Portal } from '../sso/portal.js';
-import type { Context } from '../system/context.js';
 import type { Origin } from '../system/errors.js';
+import type { StoreContext } from '../system/store.js';
 import type { HelperInputs } from './plan/helper-inputs.js';
 
 export interface Credentials extends Signer {
@@ -85,7 +85,7 @@ export type StepOf<Kind extends Step['kind']> = Extract<Step, { kind: Kind }>;
 
 /** How a label becomes credentials. Each step takes the result of the one before. */
 export interface Plan {
-  context: Context;
+  context: StoreContext;
   label: string;
   /** What the prompt and the variables call the launch: the label, or the role of `--role-arn`. */
   title: string;
@@ -106,7 +106,12 @@ export interface Plan {
   connection: Connection;
   pin?: Setting;
   /** Notices to show when credentials are made, and not at each cached launch. */
-  notices: string[];
+  notices: Notice[];
+}
+
+export interface Notice {
+  code: 'other-partition' | 'capped-duration' | 'ignored-duration';
+  text: string;
 }
 
 /** Where a chain's identity lives. */

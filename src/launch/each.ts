@@ -7,12 +7,12 @@ import { resolveCredentials } from '../credentials/steps/resolve.js';
 import type { Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { withoutTerminal, type Variables } from '../system/context.js';
-import { Failure } from '../system/errors.js';
+import { Failure, failureOrThrow } from '../system/errors.js';
 import { sweepLiveFiles } from '../system/files/live-files.js';
 import { OWN_GROUP, signalGroup } from '../system/processes/signals.js';
 import { SECOND } from '../system/time.js';
-import { handlePendingSignals, removeOwnLiveFiles } from './child/early-stop.js';
 import { LAUNCH_FAILED, type ExitStatus } from './child/exit-status.js';
+import { handlePendingSignals, removeOwnLiveFiles } from './child/signal-relay.js';
 import { runChild } from './child/spawn.js';
 import type { LaunchOptions } from './launch.js';
 import { warnOfTmux } from './notices.js';
@@ -62,16 +62,15 @@ export class EachRunner {
 
   private async prepare(labels: string[]): Promise<Prepared[]> {
     const { catalogue, options } = this;
-    const plans = await pMap(labels, (label) => orFailure(planFor(catalogue, label, options.request)), {
-      concurrency: 1,
-    });
+    const planOf = (label: string) => planFor(catalogue, label, options.request).catch(failureOrThrow);
+    const plans = await pMap(labels, planOf, { concurrency: 1 });
     // One label that is not confirmed stops them all.
     for (const plan of plans) if (!(plan instanceof Failure)) await confirmLabel(plan, options.yes);
 
     const resolve = async (plan: Plan | Failure, index: number): Promise<Prepared> => {
       const label = labels[index] ?? '';
       if (plan instanceof Failure) return { label, failure: plan };
-      const credentials = await orFailure(resolveCredentials(plan));
+      const credentials = await resolveCredentials(plan).catch(failureOrThrow);
       if (credentials instanceof Failure) return { label, failure: credentials };
       return { label, launch: { catalogue, plan, credentials, refresh: options.refresh, isOneOfMany: true } };
     };
@@ -81,7 +80,7 @@ export class EachRunner {
   private async runOne(one: Prepared, command: string[]): Promise<Outcome | undefined> {
     const { label } = one;
     if (this.writeError) return undefined;
-    const result = 'failure' in one ? one.failure : await orFailure(this.start(one.launch, command));
+    const result = 'failure' in one ? one.failure : await this.start(one.launch, command).catch(failureOrThrow);
     if (!result) return undefined;
     const account = 'launch' in one ? one.launch.credentials.account : undefined;
     const exit = result instanceof Failure ? { status: result.exitStatus ?? LAUNCH_FAILED, failure: result } : result;
@@ -138,11 +137,4 @@ export class EachRunner {
     for (const giveUp of this.starting) giveUp();
     for (const { pid } of this.running) signalGroup(pid, signal);
   }
-}
-
-function orFailure<T>(work: Promise<T>): Promise<T | Failure> {
-  return work.catch((error: unknown) => {
-    if (error instanceof Failure) return error;
-    throw error;
-  });
 }

@@ -5,7 +5,7 @@ import type { Variables } from '../system/context.js';
 import { attempt } from '../system/errors.js';
 import { claimFlag } from '../system/files/flags.js';
 import { notice } from '../system/terminal/output.js';
-import { stderrIsTerminal } from '../system/terminal/streams.js';
+import { isTerminal } from '../system/terminal/streams.js';
 import { MINUTE } from '../system/time.js';
 
 export async function warnOfTmux(plan: Plan, words: string[]): Promise<void> {
@@ -14,7 +14,7 @@ export async function warnOfTmux(plan: Plan, words: string[]): Promise<void> {
 
 /** After a command has failed, tells a person at a terminal of a cause that AWS's own error hides. */
 export function explainFailure(plan: Plan, credentials: Credentials, set: Variables): void {
-  if (!stderrIsTerminal()) return;
+  if (!isTerminal(2)) return;
   const { context, label } = plan;
   // A launch that renews itself sets no keys.
   const hasExpired = set.AWS_ACCESS_KEY_ID && Date.now() >= (credentials.expiresAt ?? Infinity);

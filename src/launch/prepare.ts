@@ -4,13 +4,14 @@ import type { Catalogue } from '../profiles/catalogue.js';
 import { flagOf } from '../profiles/entry.js';
 import { defined, type Variables } from '../system/context.js';
 import { newLivePath, removeFile } from '../system/files/live-files.js';
+import { encodeWord } from '../system/files/text.js';
 import { createPrivateFile } from '../system/files/write.js';
 import { ownCommand } from '../system/installation.js';
 import { deliverKeys } from './environment/key-delivery.js';
 import { labelEnv } from './environment/label-env.js';
 import { endNoteOf, legacyFileContent, wantsLegacy } from './environment/legacy-file.js';
 import { childEnvironment, colorVariable, labelVariables } from './environment/variables.js';
-import { encodeRecord, recordOf } from './record.js';
+import { recordOf } from './record.js';
 
 export interface Launch {
   catalogue: Catalogue;
@@ -82,7 +83,7 @@ export async function prepareLaunch(launch: Launch): Promise<{ set: Variables; e
       ...labelVariables(plan, delivery.identity, { ...ownEnv, ...delivery.settings }),
       ...colorVariable(plan),
       ...defined({ AWS_CREDENTIAL_FILE: legacyFile }),
-      AWSENV_LAUNCH: encodeRecord(record),
+      AWSENV_LAUNCH: encodeWord(record),
       AWSENV_LAUNCHED: plan.title,
       AWSENV_NODE,
       AWSENV_SCRIPT,

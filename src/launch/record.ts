@@ -1,18 +1,21 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import { keepContainerToken, readContainerToken } from '../credentials/cache/container-token.js';
 import { startingIdentity, type StartingIdentity } from '../credentials/guards/same-account.js';
 import { isIdentityVariable, PROFILE_VARIABLES } from '../profiles/identity-variables.js';
 import type { Credentials, Plan, Request } from '../credentials/types.js';
 import { pickVariables, type PromptMode, type Context, type Variables } from '../system/context.js';
+import { digest } from '../system/digest.js';
 import { attempt, Failure } from '../system/errors.js';
-import { readJsonIfWhole } from '../system/files/read.js';
-import { parseJsonObject } from '../system/files/text.js';
+import { pathOf } from '../system/files/own-files.js';
+import { readJsonIfWhole, readText } from '../system/files/read.js';
+import { decodeWord, encodeWord } from '../system/files/text.js';
+import { replaceRuntimeFile } from '../system/files/write.js';
+import { Store, type StoreContext } from '../system/store.js';
 import { labelInForce } from './environment/nesting.js';
 import { saveEnv, withSavedEnv, type SavedEnv } from './environment/saved-env.js';
 
 /** Where a launch ran: what a later awsenv needs to find the same labels and reach the same AWS. */
-export interface LaunchSite {
+export interface LaunchEnvironment {
   version: 1;
   /** From --dialog or --no-input. */
   dialog?: PromptMode['dialog'];
@@ -24,7 +27,7 @@ export interface LaunchSite {
 }
 
 /** What a renewal needs to ask for the same thing in the same way. It holds no secret, and travels in AWSENV_LAUNCH. */
-export interface LaunchRecord extends LaunchSite, StartingIdentity {
+export interface LaunchRecord extends LaunchEnvironment, StartingIdentity {
   label: string;
   request: Request;
   /** A digest of the variables that the label's helper was given. The variables are not written down. */
@@ -34,7 +37,7 @@ export interface LaunchRecord extends LaunchSite, StartingIdentity {
 
 const TOKEN_VARIABLE = 'AWS_CONTAINER_AUTHORIZATION_TOKEN';
 
-export function siteOf(context: Context, isKept = isConnectionVariable): LaunchSite {
+export function environmentOf(context: Context, isKept = isConnectionVariable): LaunchEnvironment {
   return {
     version: 1,
     dialog: context.promptMode.dialog === 'fallback' ? undefined : context.promptMode.dialog,
@@ -53,7 +56,7 @@ export function recordOf(plan: Plan, credentials: Credentials, isLegacy: boolean
     (root?.kind === 'machine' && name.startsWith('AWS_CONTAINER_') && name !== TOKEN_VARIABLE) ||
     (root?.kind === 'process' && PROFILE_VARIABLES.includes(name));
   return {
-    ...siteOf(context, isKept),
+    ...environmentOf(context, isKept),
     ...startingIdentity(plan, credentials),
     label,
     request: { region, duration, noSession, noCache, roleArn, policyArns },
@@ -64,31 +67,43 @@ export function recordOf(plan: Plan, credentials: Credentials, isLegacy: boolean
   };
 }
 
-/** The record as one plain word. */
-export function encodeRecord(record: LaunchRecord): string {
-  return Buffer.from(JSON.stringify(record)).toString('base64url');
-}
-
 /** Takes the encoded record, or the path of a file that holds it as JSON. */
 export function readLaunchRecord(reference = ''): LaunchRecord {
-  const record = isAbsolute(reference)
-    ? readJsonIfWhole(reference)
-    : parseJsonObject(Buffer.from(reference, 'base64url').toString());
+  const record = isAbsolute(reference) ? readJsonIfWhole(reference) : decodeWord(reference);
   if (record?.version === 1) return record as unknown as LaunchRecord;
   throw new Failure('the launch that started this program has left no record', 'Start it again with awsenv LABEL.');
+}
+
+/** An export has no record. Where options have changed its rights, this says how, for as long as its key is in force. */
+export function exportNote({ label, request: { roleArn, policyArns } }: Plan, { accessKeyId }: Credentials): Variables {
+  const note = { version: 1, label, request: { roleArn, policyArns }, keyId: accessKeyId };
+  return roleArn || policyArns ? { AWSENV_EXPORTED: encodeWord(note) } : {};
+}
+
+export function exportInForce({ AWSENV_EXPORTED, AWS_ACCESS_KEY_ID }: Variables): LaunchRecord | undefined {
+  const note = AWSENV_EXPORTED ? attempt(() => readLaunchRecord(AWSENV_EXPORTED)) : undefined;
+  return note?.keyId === AWS_ACCESS_KEY_ID ? note : undefined;
+}
+
+/** The record of the launch or `export` that gave these variables their AWSENV_LABEL. */
+export function recordInForce(variables: Variables): LaunchRecord | undefined {
+  const { AWSENV_LABEL, AWSENV_LAUNCH, AWSENV_LAUNCHED } = variables;
+  return (
+    exportInForce(variables) ??
+    (AWSENV_LAUNCHED === AWSENV_LABEL ? attempt(() => readLaunchRecord(AWSENV_LAUNCH)) : undefined)
+  );
 }
 
 /** What the launch or `export` in force asked for, as far as that chooses the identity. */
 export function requestInForce(context: Context): ({ label: string } & Request) | undefined {
   const label = labelInForce(context);
   if (label === undefined) return undefined;
-  const { AWSENV_LAUNCH, AWSENV_LAUNCHED } = context.rawEnv;
-  const record = AWSENV_LAUNCHED === label ? attempt(() => readLaunchRecord(AWSENV_LAUNCH)) : undefined;
+  const record = recordInForce(context.rawEnv);
   return { label: record?.label ?? label, roleArn: record?.request.roleArn, policyArns: record?.request.policyArns };
 }
 
 /** The context of the launch, rebuilt from that of the program which asks for a renewal. */
-export async function contextOfLaunch(caller: Context, record: LaunchSite): Promise<Context> {
+export async function contextOfLaunch(caller: Context, record: LaunchEnvironment): Promise<Context> {
   const userEnv = {
     ...pickVariables(caller.userEnv, (name) => !isConnectionVariable(name) && !isIdentityVariable(name)),
     ...record.awsVariables,
@@ -103,4 +118,21 @@ export async function contextOfLaunch(caller: Context, record: LaunchSite): Prom
 
 function isConnectionVariable(name: string): boolean {
   return /^AWS_(REGION|DEFAULT_REGION|CA_BUNDLE|ENDPOINT_|IGNORE_|USE_|EC2_|STS_)/.test(name);
+}
+
+/** A `--refresh` launch replaces the container's token with its own, so its renewals read the real one from this file. */
+function keepContainerToken(context: StoreContext, token: string): string {
+  const [{ store }, name] = [context, digest(token)];
+  const file = store.isEncrypted
+    ? store.fileOf(context, 'encryptedContainerToken', name, '')
+    : pathOf(context, 'containerToken', name);
+  replaceRuntimeFile(context, file, store.isEncrypted ? store.encrypt(file, {}, token) : token);
+  return file;
+}
+
+async function readContainerToken(context: Context, file: string): Promise<string | undefined> {
+  if (!file.endsWith('.encrypted')) return attempt(() => readText(file));
+  const store = new Store('run');
+  await store.open(context);
+  return store.decrypt(file, readJsonIfWhole(file));
 }

@@ -1,8 +1,10 @@
 import type { Signer } from '../aws/client.js';
 import { labelInForce } from '../launch/environment/nesting.js';
+import { requestInForce } from '../launch/record.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { isFormerDefault } from '../profiles/default-profile.js';
 import { fingerprint, valueOf } from '../profiles/entry.js';
+import { keysIn } from '../profiles/identity-variables.js';
 import { listProfiles, type Listed } from '../profiles/listing.js';
 import { sourceKindOf, type Profile } from '../profiles/profile.js';
 import { KEY_ID } from '../profiles/settings.js';
@@ -26,11 +28,16 @@ export function outrankingVariables({ rawEnv }: Context): string[] {
   return OUTRANKING.filter((name) => rawEnv[name]);
 }
 
+/** What a command takes where its label is left out. With `--role-arn`, that is the label which assumes the role. */
+export async function currentLabel(catalogue: Catalogue): Promise<string | undefined> {
+  return requestInForce(catalogue.context)?.label ?? (await findCurrent(catalogue)).label;
+}
+
 /** The launch's label, else what the AWS CLI would pick. A caller that has the inventory passes it, to save time. */
 export async function findCurrent(catalogue: Catalogue, inventory?: InventoryRow[]): Promise<Current> {
   const { context } = catalogue;
   const { rawEnv } = context;
-  const keys = keysInEnvironment(context);
+  const keys = keysIn(rawEnv);
   const launched = labelInForce(context);
   const by = rawEnv.AWSENV_LAUNCHED === launched ? 'launch' : 'export';
   if (launched) return { label: launched, why: `set by an awsenv ${by}`, keys, profile: launched };
@@ -84,14 +91,6 @@ function principalOf(profile: Profile): string {
   if (kind === 'sso') return `sso ${value('sso_account_id')} ${value('sso_role_name')}`;
   if (kind === 'keys') return `keys ${keyFingerprintOf(profile) ?? profile.uri}`;
   return `${kind} ${value('role_arn') ?? value('login_session') ?? value('credential_process')}`;
-}
-
-function keysInEnvironment({ rawEnv }: Context): Signer | undefined {
-  const { AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY = '', AWS_SECURITY_TOKEN, AWS_SESSION_TOKEN } = rawEnv;
-  const sessionToken = AWS_SECURITY_TOKEN || AWS_SESSION_TOKEN || undefined;
-  return AWS_ACCESS_KEY_ID
-    ? { accessKeyId: AWS_ACCESS_KEY_ID, secretAccessKey: AWS_SECRET_ACCESS_KEY, sessionToken }
-    : undefined;
 }
 
 function labelWithKey(inventory: InventoryRow[], id: string): string | undefined {

@@ -47,6 +47,14 @@ export class Draft {
     return { line, remove: 1, insert: [change(this.line(line) ?? '')] };
   }
 
+  /** Gives a setting another value of as many lines, and keeps whatever stands around it. */
+  rewriteValue({ line, value, continuation = [] }: IniSetting, newValue: string): LineEdit[] {
+    const newTexts = newValue.split('\n');
+    return [{ line, text: value }, ...continuation].flatMap(({ line, text }, index) =>
+      text === newTexts[index] ? [] : this.rewrite(line, (old) => old.replace(text, () => newTexts[index] ?? '')),
+    );
+  }
+
   /** Each section gets an empty line before it, which `removeHeader` takes away again. */
   append(sections: string[][]): LineEdit {
     return {
@@ -79,7 +87,8 @@ export function removeSetting(setting: IniSetting): LineEdit {
   return removeLines(setting.line, lastLineOf(setting));
 }
 
-/** `work` must read, change and save, so that two edits at once lose neither. */
-export function withAwsFilesLocked<T>(context: Context, work: () => T | Promise<T>): Promise<T> {
-  return withLock(context, `edit ${followLinks(awsFilePath(context, 'config'))}`, work);
+/** Reads both files under a lock that holds until `work` has saved them, so that two edits at once lose neither. */
+export function withDrafts<T>(context: Context, work: (...drafts: [Draft, Draft]) => T | Promise<T>): Promise<T> {
+  const read = () => work(new Draft(context, 'config'), new Draft(context, 'credentials'));
+  return withLock(context, `edit ${followLinks(awsFilePath(context, 'config'))}`, read);
 }

@@ -9,7 +9,7 @@ import { requestInForce } from '../launch/record.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { labelNames } from '../profiles/listing.js';
 import { accountInArn, accountOf } from '../profiles/profile.js';
-import { launchLine } from '../system/command-words.js';
+import { launchLine } from '../system/command-line/command-words.js';
 import type { Context } from '../system/context.js';
 import { Failure } from '../system/errors.js';
 import { joinWords } from '../system/processes/words.js';

@@ -108,6 +108,10 @@ export class Catalogue {
     return name === 'default' ? (this.defaultProfile ??= build()) : build();
   }
 
+  declaredNames(): string[] {
+    return [...new Set([...this.aws.config.names(), ...this.aws.credentials.names()])];
+  }
+
   awsParts(name: string): ProfileParts {
     const parts = withIncluded(name, (one) => sectionsAfterUse(this.context, this.aws, one));
     return withoutGranted(parts, (program) => this.isInstalled(program));

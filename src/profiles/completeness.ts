@@ -1,8 +1,9 @@
 // Whether a profile of the two AWS files stands by itself, or its key must be looked for in another place.
 
-import { exportedLabel, storedNameOf } from './default-profile.js';
+import { storedNameOf } from './default-profile.js';
 import { valueOf } from './entry.js';
-import { awsVaultNameIn, placeInLine } from './peer-settings.js';
+import { exportedBy } from './helper-line.js';
+import { placeInLine } from './peer-settings.js';
 import { type Profile, roleWithoutSource, sourceKindOf } from './profile.js';
 
 /** Whether the AWS files say all that is needed, so that no other place is consulted. */
@@ -13,7 +14,11 @@ export function isComplete(profile: Profile): boolean {
   }
   if (kind === 'role') return profile.keys !== undefined || !roleWithoutSource(profile.settings);
   if (kind !== 'process') return kind !== undefined && kind !== 'alias';
-  return exportedLabel(helperOf(profile)) !== profile.name && !placeExportedBy(profile) && !isInAwsVault(profile);
+  return (
+    exportedBy('awsenv', helperOf(profile))?.label !== profile.name &&
+    !placeExportedBy(profile) &&
+    !isInAwsVault(profile)
+  );
 }
 
 /** Whether an incomplete profile takes the key that the place with this prefix holds under the profile's name. */
@@ -30,7 +35,7 @@ export function placeExportedBy(profile: Profile): string | undefined {
 
 /** Whether the profile's helper asks aws-vault for the profile's own name. */
 function isInAwsVault(profile: Profile): boolean {
-  return awsVaultNameIn(helperOf(profile)) === storedNameOf(profile.name);
+  return exportedBy('aws-vault', helperOf(profile))?.label === storedNameOf(profile.name);
 }
 
 function helperOf(profile: Profile): string | undefined {

@@ -2,9 +2,9 @@ import type { Context } from '../system/context.js';
 import { attempt } from '../system/errors.js';
 import { inHome } from '../system/files/paths.js';
 import { readText } from '../system/files/read.js';
-import { splitCommand } from '../system/processes/words.js';
 import { settingOf, valueOf, type Setting, type Settings } from './entry.js';
 import { AwsFile } from './formats/aws-file.js';
+import { exportedBy } from './helper-line.js';
 import type { AwsFiles } from './places/config-and-credentials.js';
 import type { Profile, ProfileParts } from './profile.js';
 
@@ -20,6 +20,11 @@ export const FORMER_NAME_KEY = 'awsenv_former';
 /** The settings of awsenv's own that `[default]` gives to every label. They do not move aside with its identity. */
 export const SHARED_SETTINGS = ['awsenv_env', 'awsenv_legacy', 'awsenv_encrypt'];
 
+/** The settings that mark the block of `use`. */
+export function useMarks(former: string): Record<string, string> {
+  return former === FORMER_DEFAULT ? { [USE_VERSION_KEY]: '1' } : { [USE_VERSION_KEY]: '2', [FORMER_NAME_KEY]: former };
+}
+
 export function formerName(serial: number): string {
   return serial === 1 ? FORMER_DEFAULT : `${FORMER_DEFAULT}-${serial}`;
 }
@@ -31,28 +36,15 @@ export function isFormerDefault(name: string): boolean {
 /** What the `[default]` that `awsenv use` wrote says. */
 export interface Use {
   label: string;
-  command: string;
   /** The name under which the user's own default is kept. */
   former: string;
 }
 
 export function useIn(config: AwsFile): Use | undefined {
   const settings = config.entry('default')?.settings;
-  const command = settings?.has(USE_VERSION_KEY) ? valueOf(settings, 'credential_process') : undefined;
-  const label = exportedLabel(command);
-  return settings && command && label
-    ? { label, command, former: valueOf(settings, FORMER_NAME_KEY) ?? FORMER_DEFAULT }
-    : undefined;
-}
-
-/** The label in a `credential_process` of the form `… awsenv export LABEL …`. */
-export function exportedLabel(command = ''): string | undefined {
-  const words = command.includes('awsenv') ? (splitCommand(command) ?? []) : [];
-  const start = words.indexOf('export');
-  if (start < 1) return undefined;
-  if (words.at(-2) === '--') return words.at(-1);
-  const rest = words.slice(start + 1);
-  return rest.find((word, index) => !word.startsWith('-') && !/^(-F|--format)$/.test(rest[index - 1] ?? ''));
+  if (!settings?.has(USE_VERSION_KEY)) return undefined;
+  const call = exportedBy('awsenv', valueOf(settings, 'credential_process'));
+  return call && { label: call.label, former: valueOf(settings, FORMER_NAME_KEY) ?? FORMER_DEFAULT };
 }
 
 /** A profile's two sections. They stay paired also where `awsenv use` has moved one of them and not the other. */

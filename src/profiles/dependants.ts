@@ -1,9 +1,9 @@
 import { describeOrigin, type Origin } from '../system/errors.js';
-import { readCallbackLine } from '../system/installation.js';
-import { splitCommand } from '../system/processes/words.js';
+import { groupBy } from '../system/group.js';
 import type { Catalogue } from './catalogue.js';
 import { USE_VERSION_KEY } from './default-profile.js';
 import type { Entry } from './entry.js';
+import { readHelperLine } from './helper-line.js';
 import { INCLUDE_SETTINGS } from './peer-settings.js';
 
 export const NAMING_SETTINGS = ['source_profile', ...INCLUDE_SETTINGS];
@@ -12,6 +12,7 @@ export const HELPER_SETTINGS = ['credential_process', 'mfa_process', 'web_identi
 /** A profile that needs another label, and the line that says so. */
 export interface Dependant extends Origin {
   name: string;
+  label: string;
   /** The setting that names the label, or `awsenv use` for the default that `use` wrote. */
   via: string;
 }
@@ -27,12 +28,7 @@ export async function findDependants({ aws, places }: Catalogue): Promise<Depend
     ...aws.credentials.entries().values(),
     ...listings.flatMap((listing) => listing.entries),
   ];
-  const byLabel = new Map<string, Dependant[]>();
-  for (const [label, dependant] of entries.flatMap(needsOf)) {
-    const known = byLabel.get(label);
-    if (known) known.push(dependant);
-    else byLabel.set(label, [dependant]);
-  }
+  const byLabel = groupBy(entries.flatMap(needsOf), ({ label }) => label);
   return (name, uri = `/${name}`) =>
     [...new Set([name, uri].flatMap((label) => byLabel.get(label) ?? []))].filter((one) => one.name !== name);
 }
@@ -43,25 +39,13 @@ export function describeDependants(dependants: Dependant[]): string {
   return shown.join(', ') + (dependants.length > shown.length ? ` and ${dependants.length - shown.length} more` : '');
 }
 
-function needsOf({ name, settings }: Entry): [label: string, dependant: Dependant][] {
+function needsOf({ name, settings }: Entry): Dependant[] {
   return [...NAMING_SETTINGS, ...HELPER_SETTINGS].flatMap((key) => {
     const setting = settings.get(key);
     // A command in an encrypted place is known only by its fingerprint.
     if (!setting?.value || setting.reveal) return [];
     const via = key === 'credential_process' && settings.has(USE_VERSION_KEY) ? 'awsenv use' : key;
-    const dependant = { name, via, file: setting.file, line: setting.line };
-    const labels = NAMING_SETTINGS.includes(key) ? [setting.value] : labelsInCommand(setting.value);
-    return labels.map((label): [string, Dependant] => [label, dependant]);
+    const labels = NAMING_SETTINGS.includes(key) ? [setting.value] : readHelperLine(setting.value).labels;
+    return labels.map((label) => ({ name, label, via, file: setting.file, line: setting.line }));
   });
-}
-
-/** Any argument of a foreign helper may be a label, and so may a piece of `--profile=x` or of the script of `sh -c`. */
-function labelsInCommand(command: string): string[] {
-  const own = readCallbackLine(command);
-  if (own) return [own.label];
-  const [program = '', ...words] = splitCommand(command) ?? [];
-  const pieces = words.flatMap((word) => word.match(/[^\s=;|&<>()'"]+/g) ?? []);
-  const runsAwsCli = [program, ...pieces].some((word) => /(^|[/\\])aws(\.exe)?$/.test(word));
-  const readsDefault = runsAwsCli && !pieces.includes('--profile') && !pieces.includes('AWS_PROFILE');
-  return [...new Set([...words, ...pieces, ...(readsDefault ? ['default'] : [])])];
 }

@@ -55,3 +55,10 @@ export function isIdentityVariable(name: string): boolean {
 export function identityOf(variables: Variables): string {
   return `${variables.AWS_ACCESS_KEY_ID ?? ''}:${variables.AWS_PROFILE ?? ''}${variables.AWS_DEFAULT_PROFILE ?? ''}`;
 }
+
+/** The keys that these variables give a client. */
+export function keysIn(variables: Variables) {
+  const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey = '' } = variables;
+  const sessionToken = variables.AWS_SECURITY_TOKEN || variables.AWS_SESSION_TOKEN || undefined;
+  return accessKeyId ? { accessKeyId, secretAccessKey, sessionToken } : undefined;
+}

@@ -63,9 +63,8 @@ function isReachable({ profile, isShadowed }: Listed): boolean {
 }
 
 function listAwsFiles(catalogue: Catalogue, priority: number, nameStart: string): Listed[] {
-  const { config, credentials } = catalogue.aws;
-  const names = [...config.names(), ...credentials.names()].filter((name) => name.startsWith(nameStart));
-  return [...new Set(names)].flatMap((name) => {
+  const names = catalogue.declaredNames().filter((name) => name.startsWith(nameStart));
+  return names.flatMap((name) => {
     const parts = catalogue.awsParts(name);
     const profile = buildProfile(name, parts);
     const failure = parts.credentials?.problem ?? parts.config?.problem;

@@ -29,7 +29,14 @@ interface Found {
   words: string[];
 }
 
-export class UnknownLabel extends Failure {}
+export class UnknownLabel extends Failure {
+  /** The label that was not found. */
+  label = '';
+  /** The message offers labels that may have been meant. */
+  hasGuess = false;
+  /** The hint, without a list of all the labels. */
+  discreetHint = '';
+}
 
 const knownLabels = new WeakMap<Catalogue, { labels: Promise<Searchable[]>; searchesLeft: number }>();
 
@@ -39,12 +46,14 @@ export async function explainMissingLabel(catalogue: Catalogue, label: string, m
   knownLabels.set(catalogue, known);
   const labels = await known.labels;
   const { meant, words } = known.searchesLeft-- > 0 ? searchFor(label, labels) : { meant: [], words: [] };
-  const isInMessage = meant.length > 0 && meant.length <= MOST_IN_MESSAGE;
-  const hint = meant.length > MOST_IN_MESSAGE ? describeMeant(meant, words) : describeAll(labels);
-  return new UnknownLabel(
-    isInMessage ? `${message}: did you mean ${meant.join(' or ')}?` : message,
-    [...describeTypos(catalogue.aws, label), hint].join('\n'),
-  );
+  const hasGuess = meant.length > 0 && meant.length <= MOST_IN_MESSAGE;
+  const hint = (isDiscreet: boolean) =>
+    [
+      ...describeTypos(catalogue.aws, label),
+      meant.length > MOST_IN_MESSAGE ? describeMeant(meant, words) : describeAll(labels, isDiscreet),
+    ].join('\n');
+  const failure = new UnknownLabel(hasGuess ? `${message}: did you mean ${meant.join(' or ')}?` : message, hint(false));
+  return Object.assign(failure, { label, hasGuess, discreetHint: hint(true) });
 }
 
 async function searchableLabels(catalogue: Catalogue): Promise<Searchable[]> {
@@ -90,8 +99,9 @@ function describeMeant(meant: string[], words: string[]): string {
   ].join('\n');
 }
 
-function describeAll(labels: Searchable[]): string {
+function describeAll(labels: Searchable[], isDiscreet: boolean): string {
   if (labels.length === 0) return FIRST_LABEL_HINT;
+  if (isDiscreet) return 'awsenv list shows the labels.';
   if (labels.length <= FEW_LABELS) return `Labels: ${labels.map(({ name }) => name).join(', ')}`;
   return `There are ${labels.length} labels. To search them: awsenv list WORD, or awsenv pick`;
 }

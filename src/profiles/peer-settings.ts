@@ -2,9 +2,9 @@
 
 import { failureAt, type Failure } from '../system/errors.js';
 import { MAX_CHAIN_LINKS } from '../system/limits.js';
-import { splitCommand } from '../system/processes/words.js';
-import { exportedLabel, storedNameOf } from './default-profile.js';
+import { storedNameOf } from './default-profile.js';
 import { settingOf, valueOf, type Entry, type Setting } from './entry.js';
+import { exportedBy, readHelperLine } from './helper-line.js';
 import type { ProfileParts } from './profile.js';
 import { kindOf } from './settings.js';
 
@@ -38,7 +38,8 @@ function isKeyOf(name: string, key: string, { value }: Setting): boolean {
 
 /** The PREFIX in a line that exports the plain key of `PREFIX/name`. */
 export function placeInLine(line: string | undefined, name: string): string | undefined {
-  const [prefix, stored] = (line?.includes(' --no-session') && exportedLabel(line)?.split(/\/(.*)/s)) || [];
+  const call = exportedBy('awsenv', line);
+  const [prefix, stored] = call?.noSession ? call.label.split(/\/(.*)/s) : [];
   return (stored === storedNameOf(name) && prefix) || undefined;
 }
 
@@ -64,7 +65,7 @@ function badInclude(include: Setting, { config, credentials }: ProfileParts, tra
 export function withoutGranted(parts: ProfileParts, isInstalled: (program: string) => boolean): ProfileParts {
   const { config } = parts;
   if (!config?.settings.has('granted_sso_start_url') || config.settings.has('sso_account_id')) return parts;
-  const [program] = splitCommand(valueOf(config.settings, 'credential_process') ?? '') ?? [];
+  const [program] = readHelperLine(valueOf(config.settings, 'credential_process')).pieces;
   if (program && (!/(^|[/\\])d?granted(\.exe)?$/.test(program) || isInstalled(program))) return parts;
   const settings = new Map(config.settings);
   for (const key of GRANTED_SETTINGS) {
@@ -73,14 +74,4 @@ export function withoutGranted(parts: ProfileParts, isInstalled: (program: strin
   }
   settings.delete('credential_process');
   return { ...parts, config: { ...config, settings } };
-}
-
-/** The NAME in a line such as `aws-vault --prompt osascript export --format=json NAME`, or the older `exec NAME -j`. */
-export function awsVaultNameIn(line = ''): string | undefined {
-  const [program = '', ...words] = (line.includes('aws-vault') && splitCommand(line)) || [];
-  if (!/(^|[/\\])aws-vault(\.exe)?$/.test(program)) return undefined;
-  const takesValue = (word = '') => /^-[^=]*$/.test(word) && !/^(-[jn]+|--(no-.*|json|debug|biometrics))$/.test(word);
-  const [verb, name, ...command] = words.filter((word, index) => word[0] !== '-' && !takesValue(words[index - 1]));
-  const isExport = verb === 'export' || (verb === 'exec' && !words.includes('--') && command.length === 0);
-  return isExport ? name : undefined;
 }

@@ -29,7 +29,7 @@ export function refuseMistypedHeader(aws: AwsFiles, profile: Profile, parts?: Pr
       const isOtherSource = mendedKind && (mendedKind !== kind || !profile.uri.startsWith('/'));
       if (lostGuard || (kind && isOtherSource)) {
         const what = lostGuard ? `Its ${lostGuard[0]} would not count` : 'Its credentials would be passed over';
-        throw new Failure(file.describeTypo(name, section), `${what}, so nothing was run. Mend the header.`);
+        throw new Failure(file.describeTypo(name, section), `${what}, so nothing was run. ${file.typoFix(name)}`);
       }
       if ([...entry.settings.keys()].some((key) => kindOf(key) === 'endpoint')) {
         notice(`warning: ${file.describeTypo(name, section)}, so its endpoint does not count`);

@@ -1,18 +1,18 @@
 import type { Connection } from '../aws/connection.js';
 import { isRefusal, isThrottled, outlastThrottling, Refusal } from '../aws/refusal.js';
-import type { Context } from '../system/context.js';
 import { AnswerNeeded, Failure } from '../system/errors.js';
 import { withLock } from '../system/files/lock.js';
 import { replaceToken, withTokenFile } from '../system/files/token-file.js';
 import { hasBrowser, type Browser } from '../system/processes/browser.js';
+import type { StoreContext } from '../system/store.js';
 import { showWindow } from '../system/terminal/dialog.js';
 import { debug } from '../system/terminal/output.js';
 import { asksInWindow, canUseTerminal, takeTurn } from '../system/terminal/terminal.js';
 import { MINUTE } from '../system/time.js';
 import { Oidc } from './oidc.js';
 import { tokenName, type Portal } from './portal.js';
-import { loginCommand, signIn } from './sign-in.js';
-import { canRefresh, formatToken, readToken, readTokenFields, tokenFile, type Token } from './token-cache.js';
+import { loginCommand, signIn, type SignInOptions } from './sign-in.js';
+import { canRefresh, formatToken, readToken, signInLock, tokenFile, type Token } from './token-cache.js';
 
 const REFRESH_MARGIN = 5 * MINUTE;
 /** How long a sign-in page may stay unanswered where nobody can press Ctrl-C. */
@@ -20,7 +20,7 @@ const UNATTENDED_PATIENCE = 2 * MINUTE;
 
 /** All that it takes to call a portal, and to sign in to it. */
 export interface Access {
-  context: Context;
+  context: StoreContext;
   portal: Portal;
   connection: Connection;
   /** What to type after `awsenv login`. */
@@ -41,7 +41,7 @@ export async function withToken<T>(access: Access, work: (token: Token) => Promi
 }
 
 /** The stored token, refreshed if need be. Undefined means that only a sign-in can help. */
-export async function silentToken(access: Access, refused?: string): Promise<Token | undefined> {
+async function silentToken(access: Access, refused?: string): Promise<Token | undefined> {
   const { context, portal } = access;
   const seen = readToken(context, portal);
   if (ifUsable(seen, refused, REFRESH_MARGIN)) return seen;
@@ -53,8 +53,7 @@ export async function silentToken(access: Access, refused?: string): Promise<Tok
     try {
       await refresh(access, current);
     } catch (error) {
-      const hasEnded = error instanceof Refusal && [400, 401].includes(error.status) && !isThrottled(error);
-      if (!(error instanceof Failure) || (!hasEnded && !ifUsable(current, refused))) throw error;
+      if (!(error instanceof Failure) || (!hasEnded(error) && !ifUsable(current, refused))) throw error;
       debug(error.message);
     }
     return ifUsable(readToken(context, portal), refused);
@@ -65,21 +64,30 @@ function ifUsable(token: Token | undefined, refused: string | undefined, margin 
   return token && token.accessToken !== refused && token.expiresAt - Date.now() > margin ? token : undefined;
 }
 
-function refresh(
-  { context, portal, connection }: Access,
-  { registration, refreshToken, signIn }: Required<Token>,
-): Promise<void> {
-  const file = tokenFile(context, portal);
-  return replaceToken(file, async () => {
-    const grant = { grantType: 'refresh_token', refreshToken };
-    const token = await outlastThrottling(3, () => new Oidc(portal, connection).createToken(registration, grant));
-    return formatToken(portal, { ...token, signIn }, readTokenFields(context, portal));
+/** Whether AWS has refused a token for good. */
+export const hasEnded = (error: unknown) =>
+  error instanceof Refusal && [400, 401].includes(error.status) && !isThrottled(error);
+
+/** Spends the refresh token. */
+export function successorOf(
+  { portal, connection }: Access,
+  { registration, refreshToken }: Required<Token>,
+): Promise<Token> {
+  const grant = { grantType: 'refresh_token', refreshToken };
+  return outlastThrottling(3, () => new Oidc(portal, connection).createToken(registration, grant));
+}
+
+function refresh(access: Access, old: Required<Token>): Promise<void> {
+  const { context, portal } = access;
+  return replaceToken(tokenFile(context, portal), async () => {
+    const token = { ...(await successorOf(access, old)), signIn: old.signIn };
+    return formatToken(context, portal, token, true);
   });
 }
 
 /** All who need the same sign-in at once get one page. */
-export function withSignInLock({ context, portal }: Access, work: () => Token | Promise<Token>): Promise<Token> {
-  return withLock(context, `sign-in ${tokenFile(context, portal)}`, work);
+function withSignInLock({ context, portal }: Access, work: () => Token | Promise<Token>): Promise<Token> {
+  return withLock(context, signInLock(context, portal), work);
 }
 
 /** One sign-in for each portal in a process, so that `each` does not ask again after a refusal. */
@@ -105,4 +113,15 @@ async function obtainToken(access: Access, refused?: string): Promise<Token> {
   const pending = signIns.get(key) ?? withSignInLock(access, signInOnce);
   signIns.set(key, pending);
   return pending;
+}
+
+/** Signs in only when the token is gone and cannot be refreshed. Unlike a launch, it needs no terminal for that. */
+export async function signInIfNeeded(access: Access, options: SignInOptions): Promise<Token> {
+  const { context, portal } = access;
+  const token = await silentToken(access);
+  if (token) return token;
+  if (context.promptMode.dialog === 'never') {
+    throw new AnswerNeeded(`not signed in to ${tokenName(portal)}`, `Run ${options.command ?? loginCommand(access)}`);
+  }
+  return withSignInLock(access, async () => (await silentToken(access)) ?? signIn(access, options));
 }

@@ -19,6 +19,9 @@ export interface SignInOptions {
   command?: string;
 }
 
+export const OTHER_CLIENTS =
+  'other AWS clients cannot read an encrypted sign-in: start them with awsenv LABEL, with --refresh if they name a profile, or run awsenv use LABEL';
+
 export function loginCommand({ loginName }: Access): string {
   return `awsenv login ${quote(loginName)}`;
 }
@@ -33,7 +36,7 @@ export async function signIn(access: Access, options: SignInOptions = {}): Promi
     ? signInByPkce(access, oidc, { patience, command })
     : signInByDeviceCode(access, oidc, { noBrowser, patience, command }));
   const file = tokenFile(context, portal);
-  await withTokenFile(context, file, () => replaceFile(context, file, formatToken(portal, token), 0o600));
+  await withTokenFile(context, file, () => replaceFile(context, file, formatToken(context, portal, token), 0o600));
   wakeWaitingShells(context);
   return token;
 }

@@ -1,10 +1,9 @@
 import type { Context } from '../system/context.js';
 import { digest, hashAsHex } from '../system/digest.js';
-import { decrypt, encrypt, isEncryptionOn, summaryOf } from '../system/encryption.js';
-import { inStateFolder } from '../system/files/desktop-env.js';
-import { inHome } from '../system/files/paths.js';
+import { pathOf } from '../system/files/own-files.js';
 import { readJsonIfWhole } from '../system/files/read.js';
 import { fieldOf, parseJsonObject, textFieldOf } from '../system/files/text.js';
+import { summaryOf, type StoreContext } from '../system/store.js';
 import { formatTime, parseTime } from '../system/time.js';
 import { tokenName, type Portal } from './portal.js';
 
@@ -27,29 +26,37 @@ export interface Token {
   signIn: string;
 }
 
-export function tokenFile(context: Context, portal: Portal): string {
-  return (isEncryptionOn() ? encryptedTokenFile : sharedTokenFile)(context, portal);
+export function tokenFile(context: StoreContext, portal: Portal): string {
+  if (!context.store.isEncrypted) return sharedTokenFile(context, portal);
+  return context.store.fileOf(context, 'encryptedSignIn', encryptedTokenName(context, portal), titleOf(portal));
 }
 
 export function sharedTokenFile(context: Context, portal: Portal): string {
-  return inHome(context, '.aws', 'sso', 'cache', `${hashAsHex('sha1', tokenName(portal))}.json`);
+  return pathOf(context, 'plainSignIn', hashAsHex('sha1', tokenName(portal)));
+}
+
+/** What a cache key holds of a sign-in: its file, but for the key's id, which work that only looks does not know. */
+export function tokenFileForAnyKey(context: StoreContext, portal: Portal): string {
+  if (!context.store.isEncrypted) return sharedTokenFile(context, portal);
+  return pathOf(context, 'encryptedSignIn', encryptedTokenName(context, portal));
 }
 
 /** Two homes may share a state folder, and must not share a sign-in. */
-export function encryptedTokenFile(context: Context, portal: Portal): string {
-  return inStateFolder(context, 'sign-ins', `${digest(`${context.home}\n${tokenName(portal)}`)}.json`);
-}
+export const encryptedTokenName = ({ home }: Context, portal: Portal) => digest(`${home}\n${tokenName(portal)}`);
 
-const encryptedName = (portal: Portal) => `sign-in ${tokenName(portal)}`;
+/** The name of the lock that is held while the user signs in. */
+export const signInLock = (context: StoreContext, portal: Portal) => `sign-in ${tokenFile(context, portal)}`;
+
+const titleOf = (portal: Portal) => `sign-in ${tokenName(portal)}`;
 
 /** The fields of the token file, as the AWS CLI names them. */
-export function readTokenFields(context: Context, portal: Portal): Record<string, unknown> {
-  const stored = readJsonIfWhole(tokenFile(context, portal));
-  return (isEncryptionOn() ? parseJsonObject(decrypt(encryptedName(portal), stored) ?? '') : stored) ?? {};
+function readTokenFields(context: StoreContext, portal: Portal): Record<string, unknown> {
+  const [{ store }, stored] = [context, readJsonIfWhole(tokenFile(context, portal))];
+  return (store.isEncrypted ? parseJsonObject(store.decrypt(titleOf(portal), stored) ?? '') : stored) ?? {};
 }
 
 /** A time that cannot be read counts as past, which leads to a refresh or a sign-in. */
-export function readToken(context: Context, portal: Portal): Token | undefined {
+export function readToken(context: StoreContext, portal: Portal): Token | undefined {
   const fields = readTokenFields(context, portal);
   const [accessToken, refreshToken, clientId, clientSecret] = TOKEN_FIELDS.map((name) => textFieldOf(fields, name));
   if (!accessToken || !isOfPortal(fields, portal)) return undefined;
@@ -64,11 +71,11 @@ export function readToken(context: Context, portal: Portal): Token | undefined {
 }
 
 /** The token's `signIn`, which is all that a cached launch or `list` needs of it. It can be read without the key. */
-export function readSignInId(context: Context, portal: Portal): string | undefined {
+export function readSignInId(context: StoreContext, portal: Portal): string | undefined {
   const stored = readJsonIfWhole(tokenFile(context, portal));
-  const fields = (isEncryptionOn() ? summaryOf(stored) : stored) ?? {};
+  const fields = (context.store.isEncrypted ? summaryOf(stored) : stored) ?? {};
   if (!isOfPortal(fields, portal)) return undefined;
-  if (isEncryptionOn()) return textFieldOf(fields, 'signIn');
+  if (context.store.isEncrypted) return textFieldOf(fields, 'signIn');
   const accessToken = textFieldOf(fields, 'accessToken');
   return accessToken && signInIdIn(fields, accessToken);
 }
@@ -89,11 +96,11 @@ export function isSameAddress(a: string, b: string): boolean {
   return bare(a) === bare(b);
 }
 
-/** What `tokenFile` is to hold. */
-export function formatToken(portal: Portal, token: Token, keep: Record<string, unknown> = {}): string {
+/** What `tokenFile` is to hold. A refreshed token keeps the fields that other tools have added. */
+export function formatToken(context: StoreContext, portal: Portal, token: Token, isRefreshed = false): string {
   const { accessToken, expiresAt, refreshToken, registration } = token;
   const text = JSON.stringify({
-    ...keep,
+    ...(isRefreshed && readTokenFields(context, portal)),
     startUrl: portal.startUrl,
     region: portal.region,
     accessToken,
@@ -107,7 +114,7 @@ export function formatToken(portal: Portal, token: Token, keep: Record<string, u
     awsenvSignIn: token.signIn === digest(accessToken) ? undefined : `${digest(accessToken)}:${token.signIn}`,
   });
   const summary = { startUrl: portal.startUrl, signIn: token.signIn };
-  return isEncryptionOn() ? encrypt(encryptedName(portal), summary, text) : text;
+  return context.store.isEncrypted ? context.store.encrypt(titleOf(portal), summary, text) : text;
 }
 
 export function canRefresh(token: Token | undefined): token is Required<Token> {

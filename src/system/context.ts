@@ -32,7 +32,7 @@ export function homeOf(variables: Variables): string {
 }
 
 /** For work that runs while the terminal belongs to a command. */
-export function withoutTerminal(context: Context): Context {
+export function withoutTerminal<T extends Context>(context: T): T {
   return { ...context, promptMode: { ...context.promptMode, terminal: false } };
 }
 

@@ -1,5 +1,5 @@
 import type { Context } from './context.js';
-import { Failure } from './errors.js';
+import { Failure, failureOrThrow } from './errors.js';
 import { parseJsonObject } from './files/text.js';
 import { readKeychainItem, writeKeychainItem } from './keychain.js';
 
@@ -11,14 +11,14 @@ const KEY_BYTES = 32;
 
 /** The one key of `awsenv_encrypt`. A key that is lost or damaged is replaced, which costs a new sign-in. */
 export async function obtainEncryptionKey(context: Context): Promise<Buffer> {
-  const known = await readKey(context);
+  const known = await readEncryptionKey(context);
   if (known) return known;
   const { withLock } = await import('./files/lock.js');
   // Another first run may have made the key while this one waited for the lock.
-  return withLock(context, SERVICE, async () => (await readKey(context)) ?? makeKey(context));
+  return withLock(context, SERVICE, async () => (await readEncryptionKey(context)) ?? makeKey(context));
 }
 
-async function readKey(context: Context): Promise<Buffer | undefined> {
+export async function readEncryptionKey(context: Context): Promise<Buffer | undefined> {
   const item = await readKeychainItem(context, ITEM, SERVICE).catch(refusePlainFiles);
   const { version, key } = parseJsonObject(item ?? '') ?? {};
   if (typeof version === 'number' && version > VERSION) {
@@ -39,9 +39,8 @@ async function makeKey(context: Context): Promise<Buffer> {
 }
 
 function refusePlainFiles(error: unknown): never {
-  if (!(error instanceof Failure)) throw error;
   throw new Failure(
-    `awsenv_encrypt needs its key, but ${error.message}`,
+    `awsenv_encrypt needs its key, but ${failureOrThrow(error).message}`,
     'Unlock the keychain or start one. To use plain files instead, remove awsenv_encrypt from [default] and unset AWSENV_ENCRYPT.',
   );
 }

@@ -59,6 +59,12 @@ function isProgrammingError(error: unknown): boolean {
   return isMisuse || error instanceof ReferenceError;
 }
 
+/** For a catch that deals with what the user can mend, and lets a programming error through. */
+export function failureOrThrow(error: unknown): Failure {
+  if (error instanceof Failure) return error;
+  throw error;
+}
+
 export function asFailure(error: unknown): Failure {
   return error instanceof Failure ? error : new Failure(reasonOf(error));
 }

@@ -1,6 +1,7 @@
 import type { Context } from './context.js';
 import { Failure, reasonOf } from './errors.js';
 import { desktopEnv } from './files/desktop-env.js';
+import { saveDesktopEnv } from './files/save-desktop-env.js';
 import { IS_MACOS, IS_WINDOWS } from './platform.js';
 import { withProcessVariables } from './process-variables.js';
 import { IS_STANDALONE, ownFiles } from './runtime.js';
@@ -15,6 +16,8 @@ export const CAN_LIST_QUIETLY = !IS_MACOS;
 
 type Keyring = typeof import('@napi-rs/keyring');
 type Operation = [verb: 'read' | 'write' | 'delete' | 'list', service: string, name: string, content?: string];
+/** An AbortController would add milliseconds to each launch that reads the keychain. */
+type Call = { hasEnded?: boolean; child?: import('node:child_process').ChildProcess };
 
 export async function readKeychainItem(context: Context, name: string, service = SERVICE): Promise<string | undefined> {
   return (await callKeychain<string | null>(context, ['read', service, name])) ?? undefined;
@@ -34,16 +37,26 @@ export function deleteKeychainItem(context: Context, name: string): Promise<void
 }
 
 /** A child process may be given the text of this function, so it uses nothing but its arguments. */
-async function perform(keyring: Keyring, [verb, service, name, content = '']: Operation): Promise<unknown> {
-  // Left to itself, the library falls back to the kernel's keyring, which a reboot empties.
-  const item = new keyring.AsyncEntry(service, name, { linux: { store: 'secret-service' } });
-  if (verb === 'list') return keyring.findCredentialsAsync(service);
-  if (verb === 'write') await item.setPassword(content);
-  if (verb === 'delete') await item.deleteCredential();
-  const stored = await item.getPassword();
-  if (verb === 'write' && stored !== content) throw new Error('it did not keep what it was given');
-  if (verb === 'delete' && typeof stored === 'string') throw new Error('it did not delete the item');
-  return stored;
+async function perform(keyring: Keyring, [verb, service, name, content = '']: Operation, call?: Call) {
+  for (;;) {
+    try {
+      // Left to itself, the library falls back to the kernel's keyring, which a reboot empties.
+      const item = new keyring.AsyncEntry(service, name, { linux: { store: 'secret-service' } });
+      if (verb === 'list') return await keyring.findCredentialsAsync(service);
+      if (verb === 'write') await item.setPassword(content);
+      if (verb === 'delete') await item.deleteCredential();
+      const stored = await item.getPassword();
+      if (verb === 'write' && stored !== content) throw new Error('it did not keep what it was given');
+      if (verb === 'delete' && typeof stored === 'string') throw new Error('it did not delete the item');
+      return stored;
+    } catch (error) {
+      // The library gives each D-Bus call two seconds. Only its listing waits longer, but that omits what is locked.
+      if (!String(error).includes('Did not receive a reply') || call?.hasEnded) throw error;
+      const listed = verb === 'read' || verb === 'list' ? await keyring.findCredentialsAsync(service) : [];
+      const found = verb === 'list' ? listed : listed.find(({ account }) => account === name)?.password;
+      if (found !== undefined) return found;
+    }
+  }
 }
 
 /** Without this pause, `each` would wait out the same unanswered window once for every label. */
@@ -56,58 +69,56 @@ function callKeychain<T>(context: Context, operation: Operation): Promise<T> {
     if (Date.now() < unansweredUntil) throw unanswered();
     const isAttended = canUseTerminal(context);
     // Node cannot exit while a native call is pending, but it can kill a child. Windows opens no window.
-    const call = isAttended || IS_STANDALONE || IS_WINDOWS ? callHere(operation) : callInChild(operation);
+    const start = isAttended || IS_STANDALONE || IS_WINDOWS ? callHere : callInChild;
+    const call: Call = {};
     let timer: NodeJS.Timeout | undefined;
     try {
-      return await new Promise<T>((resolve, reject) => {
+      const result = await new Promise<T>((resolve, reject) => {
         const remind = () => notice('waiting for the OS keychain, which may have opened a password window');
         const giveUp = () => {
           unansweredUntil = Date.now() + 10 * SECOND;
           reject(unanswered());
         };
         timer = isAttended ? setTimeout(remind, 5 * SECOND) : setTimeout(giveUp, MINUTE);
-        (call.result as Promise<T>).then(resolve, (error: unknown) => reject(unavailable(error)));
+        (start(operation, call) as Promise<T>).then(resolve, (error: unknown) => reject(unavailable(error)));
       });
+      saveDesktopEnv(context, DBUS_SESSION_BUS_ADDRESS);
+      return result;
     } finally {
       clearTimeout(timer);
-      call.stop?.();
+      call.hasEnded = true;
+      call.child?.kill('SIGKILL');
     }
   });
 }
 
-interface Call {
-  result: Promise<unknown>;
-  stop?: () => void;
+class NoModule extends Error {
+  override message = 'its native module cannot load on this machine';
 }
 
-const NO_MODULE = 'its native module cannot load on this machine';
-
-function callHere(operation: Operation): Call {
-  const loading = import('@napi-rs/keyring').catch(() => Promise.reject(new Error(NO_MODULE)));
-  return { result: loading.then((keyring) => perform(keyring, operation)) };
+async function callHere(operation: Operation, call: Call): Promise<unknown> {
+  return perform(await import('@napi-rs/keyring').catch(() => Promise.reject(new NoModule())), operation, call);
 }
 
-function callInChild(operation: Operation): Call {
+function callInChild(operation: Operation, call: Call): Promise<unknown> {
   // The child dies with awsenv, so that no write is still pending when the next run looks.
   const script = `
     process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
     process.on('message', (operation) =>
       (${perform.toString()})(require('node:module').createRequire(process.argv[1])('@napi-rs/keyring'), operation)
         .then((value) => process.send({ value }), ({ message }) => process.send({ message })));`;
-  let child: import('node:child_process').ChildProcess | undefined;
-  const result = new Promise((resolve, reject) => {
+  return new Promise((resolve, reject) => {
     const words = ['--eval', script, ownFiles().at(-1)?.file ?? ''];
-    child = process
+    call.child = process
       .getBuiltinModule('node:child_process')
       .spawn(process.execPath, words, { stdio: ['ignore', 'ignore', 'ignore', 'ipc'] })
       .on('message', ({ value, message }: { value?: unknown; message?: string }) =>
         message === undefined ? resolve(value) : reject(new Error(message)),
       )
       .on('error', reject)
-      .on('exit', (_, signal) => reject(new Error(signal ? `the call was ended by ${signal}` : NO_MODULE)));
-    child.send(operation);
+      .on('exit', (_, cause) => reject(cause ? new Error(`the call was ended by ${cause}`) : new NoModule()));
+    call.child.send(operation);
   });
-  return { result, stop: () => child?.kill('SIGKILL') };
 }
 
 function unanswered(): Failure {
@@ -118,15 +129,14 @@ function unanswered(): Failure {
 }
 
 function unavailable(error: unknown): Failure {
-  const reason = reasonOf(error);
   const wayOut =
-    reason === NO_MODULE
+    error instanceof NoModule
       ? 'Install awsenv again, with its optional packages.'
       : IS_MACOS
         ? 'Unlock it, and allow the access in its window. Over SSH:  security unlock-keychain'
         : 'Unlock it or start one.';
   return new Failure(
-    `the OS keychain is locked or not available: ${reason}`,
+    `the OS keychain is locked or not available: ${reasonOf(error)}`,
     `${wayOut}\nWithout a keychain, store keys with --gpg RECIPIENT.`,
   );
 }

@@ -37,7 +37,17 @@ function ownScript(): string {
   return realpathSync.native(process.argv[1] ?? '');
 }
 
-declare const Bun: { CryptoHasher: { hash(algorithm: string, data: string | Buffer, encoding: 'hex'): string } };
+type Hash = (algorithm: string, data: string | Buffer, encoding: 'hex') => string;
+declare const Bun: { CryptoHasher: { hash: Hash }; gc(isFull: boolean): void };
+
+const MOST_GARBAGE = 2 * 1024 * 1024;
+let garbageBytes = 0;
+
+/** For a loop that copies much. Bun would let the copies grow to twice the size of all that is still in use. */
+export function noteGarbage(bytes: number): void {
+  garbageBytes = (garbageBytes % MOST_GARBAGE) + bytes;
+  if (IS_STANDALONE && garbageBytes >= MOST_GARBAGE) Bun.gc(true);
+}
 
 /** Bun hashes natively with no module to load. Loading node:crypto would be a third of what a cached export adds. */
 export function nativeHash(algorithm: string, data: string | Buffer): string | undefined {

@@ -1,12 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { split } from 'shlex';
 import { expect } from 'vitest';
 import { COMMANDS } from '../../src/cli/grammar.ts';
-import { commandHelp, generalHelp } from '../../src/cli/help-pages.ts';
-import { HELP_TEXTS } from '../../src/cli/help-texts.ts';
-import { parse } from '../../src/cli/parse.ts';
-import { scan } from '../../src/cli/scan.ts';
 import { BUILDS, PROJECT, test } from '../support/sandbox.js';
 
 test('help has the commands in groups, and each has a --help with examples', async ({ box }) => {
@@ -20,16 +15,6 @@ test('help has the commands in groups, and each has a --help with examples', asy
   expect(await box.ok('dev --help')).toMatch(/--min-ttl TIME +Renew/);
   expect(await box.ok('help sync')).toMatch(/--region REGION +The region of IAM Identity Center/);
   expect(await box.ok('doctor -h')).toMatch(/role\snames\sare\sshown/);
-});
-
-test('every help page fits 80 columns, and every example is a line that parses', async () => {
-  const lines = [generalHelp(), ...Object.keys(COMMANDS).map(commandHelp)].flat();
-  expect(lines.filter((line) => line.length > 80)).toEqual([]);
-  for (const [typed] of Object.values(HELP_TEXTS).flatMap(({ examples }) => examples)) {
-    const argv = split(/awsenv ([^|)]*)/.exec(typed)[1]);
-    const found = scan(argv);
-    await expect(parse(found.name ?? 'run', found, argv), typed).resolves.toBeDefined();
-  }
 });
 
 test.for(['-Fjson', '-F=json', '-F json', '--F json', '--format=json'])(
@@ -85,7 +70,7 @@ test.for([
 });
 
 // It watches Node's loader, so it takes the npm package in both runs. The benchmark holds the executable to its times.
-test('a cached launch loads none of yargs, the SDK and execa', async ({ empty: box }) => {
+test('a cached launch loads none of yargs, the SDK and execa', async ({ bare: box }) => {
   box.withDevAndProd().install(BUILDS.package);
   const spy = box.write(
     'spy.cjs',

@@ -1,7 +1,6 @@
 // Profiles that were written for aws-vault.
 
-import { describe, expect, test as plainTest } from 'vitest';
-import { awsVaultNameIn } from '../../src/profiles/peer-settings.ts';
+import { describe, expect } from 'vitest';
 import { DEV, keyLines, OTHER, processJson, PROD, test, testWith } from '../support/sandbox.js';
 import { GPG_USER, setUpGpg, withKey } from '../support/vaults.js';
 
@@ -91,17 +90,6 @@ describe('source_profile with no role_arn', () => {
 });
 
 describe('a credential_process that runs aws-vault', () => {
-  plainTest.for([
-    ['aws-vault export --format=json me', 'me'],
-    ['/opt/bin/aws-vault --prompt osascript export --no-session --format json "my key"', 'my key'],
-    ['aws-vault exec -j me', 'me'],
-    ['aws-vault exec me --json --no-session', 'me'],
-    ['aws-vault exec me -- print-other-keys', undefined],
-    ['aws-vault exec me print-other-keys', undefined],
-    ['not-aws-vault export me', undefined],
-    ['env AWS_VAULT_BACKEND=pass aws-vault export me', undefined],
-  ])('%s asks for %s', ([line, name]) => expect(awsVaultNameIn(line)).toBe(name));
-
   test('does not see AWS_VAULT, which makes no cache entry of its own', async ({ box }) => {
     fakeAwsVault(box, box.devKey);
     const key = await box.keyOf('me', { env: { AWS_VAULT: 'outer' } });

@@ -24,6 +24,11 @@ test('any edit to the chain takes effect at once', async ({ box, aws }) => {
   expect(await box.keyOf('role')).not.toBe(role);
 });
 
+test('what one endpoint has issued is not served for another', async ({ box, aws }) => {
+  const env = { AWS_ENDPOINT_URL: aws.url.replace('127.0.0.1', 'localhost') };
+  for (const label of ['dev', 'prod']) expect(await box.keyOf(label)).not.toBe(await box.keyOf(label, { env }));
+});
+
 test('--min-ttl, --no-cache and lock each get new credentials', async ({ box }) => {
   const first = await box.keyOf('prod');
   expect(await box.keyOf(['prod', '--min-ttl', '30m'])).toBe(first);

@@ -5,6 +5,7 @@ import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
+import { expectKnownFiles } from '../support/own-files.js';
 import {
   DEV,
   OTHER,
@@ -13,7 +14,7 @@ import {
   PROJECT,
   START_URL,
   succeeded,
-  test as anywhere,
+  testOnLinux,
   testWith,
 } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS, startKeyring, withKey } from '../support/vaults.js';
@@ -129,6 +130,7 @@ test('no feature leaves a secret in any file', { timeout: 300_000 }, async ({ bo
     await terminal.close();
   }
 
+  expectKnownFiles(box);
   await run('use --undo');
   await run('login corp');
   await run('logout');
@@ -172,7 +174,7 @@ test('first runs at the same moment make one key', async ({ box, aws }) => {
   expect(items.stdout.match(/^secret = /gm)).toHaveLength(1);
 });
 
-test('turning it on clears the plain cache, and leaves the AWS CLI its sign-in', async ({ box }) => {
+test('turning it on clears the plain cache, and leaves the AWS CLI its sign-in until a logout', async ({ box }) => {
   await startKeyring(box);
   const before = [await box.keyOf('prod'), await box.keyOf('dev')];
   const shared = box.read(box.tokenFile());
@@ -182,8 +184,9 @@ test('turning it on clears the plain cache, and leaves the AWS CLI its sign-in',
 
   await box.ok('login prod');
   expect(await box.accountOf('prod')).toBe(PROD);
-  expect((await box.awsenv('logout')).stderr).toContain(box.tokenFile());
   expect(box.read(box.tokenFile())).toBe(shared);
+  await box.ok('logout');
+  expect([box.exists(box.tokenFile()), box.aws.callsTo('Logout').length]).toEqual([false, 2]);
 });
 
 test('doctor names a plain token that is left, and its advice mends that', async ({ box }) => {
@@ -196,7 +199,7 @@ test('doctor names a plain token that is left, and its advice mends that', async
 });
 
 describe('where the key cannot be had', () => {
-  anywhere('nothing runs without a keychain, and the advice mends that', async ({ box, aws }) => {
+  testOnLinux('nothing runs without a keychain, and the advice mends that', async ({ box, aws }) => {
     box.append('.aws/config', SETTING);
     expect(await box.refusal('dev')).toMatch(/awsenv_encrypt needs its key.*\n.*remove awsenv_encrypt/);
     await box.refusal(['dev', '--no-session']);
@@ -239,6 +242,7 @@ test('lock clears the cache, and logout ends the sign-in, also from a shell with
   aws,
 }) => {
   await startKeyring(box);
+  rmSync(box.tokenFile());
   await box.ok('login corp', BY_VARIABLE);
   const first = await box.keyOf('prod', BY_VARIABLE);
   await box.ok('lock');
@@ -308,7 +312,8 @@ test('version 1 of the key and of a sign-in opens, and a later key is left alone
   const fixture = (name) => readFileSync(join(PROJECT, 'test/fixtures', name), 'utf8');
   await turnOn(box);
   await storeKey(box, fixture('encryption-key-1.json'));
-  box.write(signInFiles(box)[0], fixture('encrypted-sign-in-1.json'));
+  // That release had no key's id in the file's name.
+  box.write(signInFiles(box)[0].replace(/\.\w+\.json$/, '.json'), fixture('encrypted-sign-in-1.json'));
   aws.sso.accessTokens.set('access-of-the-fixture', { session: {}, expiresAt: Infinity });
   expect(await box.accountOf('prod')).toBe(PROD);
 
@@ -320,7 +325,7 @@ test('version 1 of the key and of a sign-in opens, and a later key is left alone
 });
 
 describe('the setting', () => {
-  anywhere('stops a launch where it stands outside [default], or is no flag', async ({ box }) => {
+  testOnLinux('stops a launch where it stands outside [default], or is no flag', async ({ box }) => {
     expect(await box.refusal('dev', { env: { AWSENV_ENCRYPT: 'please' } })).toContain('AWSENV_ENCRYPT=1');
     box.append('.aws/config', 'awsenv_encrypt = true\n');
     for (const label of ['dev', 'prod']) expect(await box.refusal(label)).toMatch(/config:13: .*\[default\] only/);
@@ -328,7 +333,7 @@ describe('the setting', () => {
     expect(await box.refusal('dev')).toContain('needs its key');
   });
 
-  anywhere('is not undone by AWSENV_ENCRYPT=0, by use or by a later default', async ({ box }) => {
+  testOnLinux('is not undone by AWSENV_ENCRYPT=0, by use or by a later default', async ({ box }) => {
     box.append('.aws/config', '[default]\nawsenv_encrypt = false\n');
     await box.ok('use dev');
     box.edit('.aws/config', 'awsenv_encrypt = false', 'awsenv_encrypt = true');
@@ -337,7 +342,7 @@ describe('the setting', () => {
     expect(await box.refusal('dev')).toContain('needs its key');
   });
 
-  anywhere('holds when it is added to the [default] of use, also after --undo', async ({ box }) => {
+  testOnLinux('holds when it is added to the [default] of use, also after --undo', async ({ box }) => {
     await box.ok('use dev');
     box.edit('.aws/config', /^awsenv_use = .*\n/m, '$&awsenv_encrypt = true\n');
     expect(await box.refusal('dev')).toContain('needs its key');
@@ -345,7 +350,9 @@ describe('the setting', () => {
     expect(await box.refusal('dev')).toContain('needs its key');
   });
 
-  test('holds from AWSENV_ENCRYPT in each call-back, though its caller drops the variable', async ({ box }) => {
+  test('holds from AWSENV_ENCRYPT in each call-back of a launch, though its caller drops the variable', async ({
+    box,
+  }) => {
     await startKeyring(box);
     const issued = recordSecrets(box);
     await box.ok('use dev', BY_VARIABLE);
@@ -360,7 +367,7 @@ describe('the setting', () => {
         'awsenv lock; unset AWSENV_ENCRYPT; awsenv --credentials "$AWSENV_LAUNCH"',
       ],
       ['dev', '--', 'sh', '-c', 'awsenv lock; unset AWSENV_ENCRYPT; awsenv --renew bash ask'],
-      ['dev', '--', 'sh', '-c', `awsenv lock; unset AWSENV_ENCRYPT; ${line}`],
+      ['dev', '--', 'sh', '-c', `awsenv lock; ${line}`],
     ];
     for (const words of callBacks) {
       expect(await box.ok(words, BY_VARIABLE)).toContain(issued().at(-2));

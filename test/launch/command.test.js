@@ -1,6 +1,6 @@
 import { constants, existsSync, statSync } from 'node:fs';
 import { describe, expect } from 'vitest';
-import { BUILDS, CAN_EXEC, processJson, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
+import { BUILDS, CAN_EXEC, IS_LINUX, processJson, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS, startKeyring, withKey } from '../support/vaults.js';
 
 /** Each way to start a command, as the words in front of it. */
@@ -131,7 +131,7 @@ describe.for(STARTS)('awsenv %s', (start) => {
       ['./folder', 126, 'is a folder'],
       ['./orphan', 127, '/no/such/shell'],
       ['./dos', 127, 'Unix line ends'],
-      ['./foreign', 126, 'format error'],
+      ...(IS_LINUX ? [['./foreign', 126, 'format error']] : []),
     ]) {
       const { stderr, ...result } = await run(box, program);
       if (start.startsWith('each')) expect(stderr).toContain(`prod (status ${status})`);

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { expect } from 'vitest';
-import { DEV, ssoLines, test, testWith, until } from '../support/sandbox.js';
+import { DEV, ssoLines, succeeded, test, testOnLinuxWith, testWith, until } from '../support/sandbox.js';
 import { Refused } from '../support/stand-in/index.js';
 import { CTRL_C } from '../support/terminal.js';
 
@@ -39,6 +39,16 @@ test('--json gives a record a label, and one failure fails the run', async ({ bo
     1,
     'awsenv: 1 of 3 labels succeeded; 2 failed: app-b (status 3), app-c (status 125)\n',
   ]);
+});
+
+testOnLinuxWith('/usr/bin/time')('--json holds large output once, and cuts no character', async ({ box }) => {
+  const [line, megabytes] = ['caf\u00e9 \u{1f600} "\\\x7f', 100];
+  const produce = `yes '${line}' | head -c ${megabytes}000000`;
+  const run = `/usr/bin/time -f %M -o peak awsenv each prod --json -- sh -c "$0" > record`;
+  succeeded(await box.exec(['sh', '-c', run, produce]));
+  expect(Number(box.read('peak')) / 1000).toBeLessThan(3 * megabytes);
+  const expected = Buffer.alloc(megabytes * 1e6, `${line}\n`).toString();
+  expect(JSON.parse(box.read('record')).stdout === expected).toBe(true);
 });
 
 test('commands run together, and no more than --jobs', async ({ box }) => {

@@ -3,7 +3,7 @@
 import { cpSync, renameSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
-import { BINARY, DEV, IS_STANDALONE, OTHER, processJson, PROJECT, test, until } from '../support/sandbox.js';
+import { BINARY, DEV, IS_STANDALONE, OTHER, processJson, PROD, PROJECT, test, until } from '../support/sandbox.js';
 import { Refused } from '../support/stand-in/index.js';
 
 const RENEWALS = {
@@ -42,6 +42,23 @@ for (const [caller, renewal] of Object.entries(RENEWALS)) {
     });
   }
 }
+
+test.for(Object.keys(RENEWALS))(
+  '%s is refused another account’s role on the same key',
+  async (caller, { box, aws }) => {
+    const [options, renewal] = RENEWALS[caller];
+    box.addRole('role', 'dev');
+    box.write(
+      'next',
+      box.read('.aws/config').replace(/role_arn = .*/, `role_arn = ${aws.principals.addRole(PROD, 'role')}`),
+    );
+    expect(await box.awsenv(['role', ...options, 'sh', '-c', `cp next .aws/config; ${renewal}`])).toMatchObject({
+      status: 1,
+      stdout: '',
+      stderr: expect.stringContaining(`moved from account ${OTHER} to ${PROD}`),
+    });
+  },
+);
 
 test('where STS never told the first account, other keys are refused', async ({ box, aws }) => {
   aws.before.GetCallerIdentity = () => {

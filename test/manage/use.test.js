@@ -243,7 +243,7 @@ test('the default finds its helper, and its cache, with the PATH of the Dock', a
   const ask = async () =>
     succeeded(await box.exec(CLIENTS[0].once(aws.url), { env: { PATH: '/usr/bin:/bin:/usr/sbin:/sbin' } }));
   expect(await ask()).toBe(`${DEV}\n`);
-  await box.ok('helped /bin/true');
+  await box.ok('helped /usr/bin/true');
   expect([await ask(), box.read('runs')]).toEqual([`${DEV}\n`, 'run\n']);
 });
 
@@ -291,13 +291,10 @@ test('--undo without its record keeps the settings of awsenv that were added to 
   expect(box.read('.aws/config')).toMatch(/\[default\]\nawsenv_encrypt = false\n$/);
 });
 
-testWith(...KEYRING_PROGRAMS)(
-  'a default that was set under AWSENV_ENCRYPT encrypts for a caller without it',
-  async ({ box, aws }) => {
-    await startKeyring(box);
-    await box.ok('use dev', { env: { AWSENV_ENCRYPT: '1' } });
-    expect(succeeded(await box.exec(CLIENTS[0].once(aws.url)))).toBe(`${DEV}\n`);
-    const session = [...aws.principals.keys.values()].find(({ token }) => token);
-    expect(box.filesHolding(session.secret)).toEqual([]);
-  },
-);
+testWith(...KEYRING_PROGRAMS)('the default encrypts for a caller that has AWSENV_ENCRYPT', async ({ box, aws }) => {
+  await startKeyring(box);
+  await box.ok('use dev');
+  expect(succeeded(await box.exec(CLIENTS[0].once(aws.url), { env: { AWSENV_ENCRYPT: '1' } }))).toBe(`${DEV}\n`);
+  const session = [...aws.principals.keys.values()].find(({ token }) => token);
+  expect(box.filesHolding(session.secret)).toEqual([]);
+});

@@ -207,7 +207,7 @@ anywhere('another shell is told that it does not renew, unless --refresh makes t
 });
 
 anywhere('the label of a shell comes first in the picker, and a mistyped one is not remembered', async ({ box }) => {
-  for (const label of ['prod', 'prdo']) await box.awsenv(label, { env: { SHELL: '/bin/true' } });
+  for (const label of ['prod', 'prdo']) await box.awsenv(label, { env: { SHELL: '/usr/bin/true' } });
   await box.ok('dev -- true');
   expect(JSON.parse(box.read('.local/state/awsenv/recent-labels.json')).labels).toEqual(['prod']);
 });

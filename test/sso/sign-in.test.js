@@ -2,6 +2,7 @@ import { rmSync, statSync } from 'node:fs';
 import { expect } from 'vitest';
 import { AWS_CLI, CLIENTS, loopbackRules } from '../support/clients.js';
 import {
+  IS_LINUX,
   processJson,
   PROD,
   SESSION,
@@ -50,7 +51,7 @@ test.for([
   ['WSL', [], { WSL_DISTRO_NAME: 'Debian' }],
   ['Codespaces', [], { CODESPACES: 'true' }],
   ['a dev container', [], { REMOTE_CONTAINERS: 'true' }],
-  ['no display', [], { BROWSER: undefined }],
+  ...(IS_LINUX ? [['no display', [], { BROWSER: undefined }]] : []),
 ])('%s gets the device flow, with the code on a line of its own', async ([, words, env], { box, aws }) => {
   const { child, url } = await pendingLogin(box, words, env);
   await until(() => aws.callsTo('CreateToken').length > 0);

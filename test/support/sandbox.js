@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, test as base } from 'vitest';
+import { borrowCodeCache } from './code-cache.js';
 import { IS_STANDALONE, Scratch } from './scratch.js';
 import { StandIn } from './stand-in/index.js';
 import { Terminal } from './terminal.js';
@@ -13,11 +14,8 @@ export * from './scratch.js';
 export class Sandbox extends Scratch {
   cleanUps = [];
 
-  withCodeCache(from) {
-    if (IS_STANDALONE) return this;
-    const to = join(this.runtime, 'code');
-    mkdirSync(to, { recursive: true, mode: 0o700 });
-    for (const name of readdirSync(from)) copyFileSync(join(from, name), join(to, name));
+  withCodeCache(shared) {
+    if (shared && !IS_STANDALONE) this.cleanUps.push(borrowCodeCache(shared, this));
     return this;
   }
 
@@ -145,7 +143,7 @@ export function until(condition, timeout = 30_000) {
   return expect.poll(condition, { timeout, interval: 20 }).toBeTruthy();
 }
 
-/** `aws` is the stand-in, `empty` a sandbox with no files, and `box` the same with dev and prod. */
+/** `aws` is the stand-in, `bare` a sandbox with no files, `empty` one with only a code cache, and `box` adds dev and prod. */
 export const test = base.extend({
   // eslint-disable-next-line no-empty-pattern
   async aws({}, use) {
@@ -153,16 +151,23 @@ export const test = base.extend({
     await use(aws);
     aws.stop();
   },
-  async empty({ aws }, use) {
+  async bare({ aws }, use) {
     const sandbox = new Sandbox(aws);
     await use(sandbox);
     await sandbox.close();
   },
-  box: ({ empty }, use) => use(empty.withDevAndProd().withCodeCache(inject('codeCache'))),
+  empty: ({ bare }, use) => use(bare.withCodeCache(inject('codeCache'))),
+  box: ({ empty }, use) => use(empty.withDevAndProd()),
 });
 
 export const isInstalled = (program) =>
   [program, `/usr/bin/${program}`, `/bin/${program}`].some((path) => path.startsWith('/') && existsSync(path));
+
+export const IS_LINUX = process.platform === 'linux';
+
+/** For a test that needs /proc, GNU's programs, or a machine with neither a keychain nor a screen of its own. */
+export const testOnLinuxWith = (...programs) => (IS_LINUX ? testWith(...programs) : test.skip);
+export const testOnLinux = testOnLinuxWith();
 
 /** A test that is skipped where an outside program is absent. */
 export function testWith(...programs) {

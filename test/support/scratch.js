@@ -60,6 +60,11 @@ export class Scratch {
     };
   }
 
+  /** For code of src/ that a test calls in process. */
+  get context() {
+    return { home: this.home, userEnv: this.env, rawEnv: this.env, cwd: this.home, promptMode: { terminal: false } };
+  }
+
   /** Makes this file the awsenv on PATH. */
   install(binary) {
     fs.rmSync(join(this.bin, 'awsenv'), { force: true });

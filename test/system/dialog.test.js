@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { expect } from 'vitest';
-import { DEV, keyLines, OTHER, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
+import { DEV, keyLines, OTHER, PROD, succeeded, test, testOnLinux, testWith, until } from '../support/sandbox.js';
 import { gpgEncrypt, opensslEncrypt, setUpGpg } from '../support/vaults.js';
 
 /** Gives the questions that have been asked. An undefined answer cancels. */
@@ -119,7 +119,7 @@ testWith(
   expect(await account).toBe(DEV);
 });
 
-test('an AWSENV_ASKPASS that is no program is named, and the hint mends it', async ({ box }) => {
+testOnLinux('an AWSENV_ASKPASS that is no program is named, and the hint mends it', async ({ box }) => {
   box.append('.aws/config', 'awsenv_confirm = true\nawsenv_dialog = true\n');
   box.program('zenity', '#!/bin/sh\necho dev\n');
   const env = { AWSENV_ASKPASS: 'absent', DISPLAY: 'not-a-display' };

@@ -28,7 +28,7 @@ testBoundByModes('a read-only home launches, and refuses edits before anything i
   expect(aws.sso.refreshTokens.has(token.refreshToken)).toBe(true);
 });
 
-test('a runtime folder that is a symlink is refused', async ({ empty: box }) => {
+test('a runtime folder that is a symlink is refused', async ({ bare: box }) => {
   box.withDevAndProd();
   mkdirSync(box.path('elsewhere'), 0o700);
   symlinkSync(box.path('elsewhere'), box.runtime);
@@ -36,7 +36,7 @@ test('a runtime folder that is a symlink is refused', async ({ empty: box }) => 
   expect(readdirSync(box.path('elsewhere'))).toEqual([]);
 });
 
-test.runIf(isRoot)('so is one of another user', async ({ empty: box }) => {
+test.runIf(isRoot)('so is one of another user', async ({ bare: box }) => {
   box.withDevAndProd();
   mkdirSync(box.runtime, 0o700);
   chownSync(box.runtime, 12_345, 12_345);

@@ -1,13 +1,13 @@
 import { Catalogue } from '../../profiles/catalogue.js';
 import { listProfiles } from '../../profiles/listing.js';
+import { OPTIONS, type Option, type OptionName } from '../../system/command-line/options.js';
+import { valuesOf, type Scan } from '../../system/command-line/scan.js';
+import { takesValue } from '../../system/command-line/tokens.js';
 import type { Context } from '../../system/context.js';
 import { print, silenceNotices } from '../../system/terminal/output.js';
 import { printable } from '../../system/terminal/wording.js';
 import { scanLine } from '../dispatch.js';
 import { commandOf, COMMANDS, optionsOf, SHELLS, type Command } from '../grammar.js';
-import { OPTIONS, type Option, type OptionName } from '../options.js';
-import { valuesOf, type Scan } from '../scan.js';
-import { takesValue } from '../tokens.js';
 
 /**
  * `awsenv --complete WORD…`, the last being the one under the cursor. The answer's first line is one of three:

@@ -1,15 +1,15 @@
 import { renderAnswer } from '../../launch/shell/answers.js';
-import { decodeMemory, encodeMemory, type Destination } from '../../launch/shell/memory.js';
+import { decodeMemory, type Destination } from '../../launch/shell/memory.js';
 import { enterLabel, filePrefixOf, leaveLabel, type RunningShell, type Switched } from '../../launch/shell/switch.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { pickVariables, type Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
+import { encodeWord } from '../../system/files/text.js';
 import { print } from '../../system/terminal/output.js';
 import { argumentsOf, scanLine } from '../dispatch.js';
-import type { Arguments } from '../grammar.js';
-import { requestOf } from '../options.js';
+import { usageFailure, type Arguments } from '../grammar.js';
 import { rememberLabel } from '../recent-labels.js';
-import { usageFailure } from '../scan.js';
+import { requestOf } from '../request.js';
 
 /**
  * `awsenv --in-shell SHELL PID WORD…`: what the snippet calls for a line that may be `switch` or `renew`. It prints the
@@ -28,7 +28,7 @@ export async function run(caller: Context, [kind, pid, ...argv]: string[]): Prom
   if (found.name === 'renew') return (await import('./renew-shell.js')).renewNow(input.context, kind);
 
   const { change, memory } = await switchShell(input, shell);
-  const kept = { _awsenv_memory: encodeMemory(memory), _awsenv_files: filePrefixOf(context, shell) };
+  const kept = { _awsenv_memory: encodeWord(memory), _awsenv_files: filePrefixOf(context, shell) };
   print(renderAnswer(kind, change, kept));
 }
 

@@ -3,7 +3,7 @@ import { identityOf, KEY_VARIABLES } from '../../profiles/identity-variables.js'
 import type { ExitStatus } from '../../launch/child/exit-status.js';
 import { labelInForce } from '../../launch/environment/nesting.js';
 import { expiryVariables, keyVariables, type Change } from '../../launch/environment/variables.js';
-import { readLaunchRecord } from '../../launch/record.js';
+import { exportInForce, readLaunchRecord } from '../../launch/record.js';
 import { renewLaunch } from '../../launch/refresh/renew-launch.js';
 import { renderAnswer } from '../../launch/shell/answers.js';
 import { withoutTerminal, type Context } from '../../system/context.js';
@@ -47,7 +47,7 @@ function renewableRecord(context: Context): string {
   const { AWSENV_LAUNCH, AWSENV_LAUNCHED } = context.rawEnv;
   const refusal = (why: string) => new Failure('this shell has no credentials of a launch that could be renewed', why);
   if (!AWSENV_LAUNCH) throw refusal('Put it into a label with awsenv switch LABEL.');
-  if (labelInForce(context) !== AWSENV_LAUNCHED) {
+  if (labelInForce(context) !== AWSENV_LAUNCHED || exportInForce(context.rawEnv)) {
     throw refusal(
       `Its keys or AWS_PROFILE have been changed. For those of ${AWSENV_LAUNCHED}, run awsenv switch and choose it.`,
     );

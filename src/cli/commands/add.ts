@@ -1,7 +1,8 @@
-import { storeKeys } from '../../manage/keys/add.js';
+import { storeKeys } from '../../manage/keys/add-and-remove.js';
 import { checkKeyPair, checkNewLabel } from '../../manage/keys/checks.js';
 import { storeFor } from '../../manage/keys/find-stored.js';
 import { askForKey } from '../../manage/keys/typed-key.js';
+import { keysIn } from '../../profiles/identity-variables.js';
 import type { KeyPair } from '../../profiles/places/keychain.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
@@ -15,15 +16,15 @@ export async function run({ context, options, words: [label = ''] }: Arguments):
 }
 
 function keysFromEnvironment(context: Context): KeyPair {
-  const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = context.rawEnv;
-  if (!accessKeyId || !secretAccessKey) {
+  const keys = keysIn(context.rawEnv);
+  if (!keys?.secretAccessKey) {
     throw new Failure('--env found no key', 'Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.');
   }
-  if (context.rawEnv.AWS_SESSION_TOKEN || context.rawEnv.AWS_SECURITY_TOKEN) {
+  if (keys.sessionToken) {
     throw new Failure(
       'the key in the environment has a session token, so it will expire',
       'Store a long-term key. To move one from another place: awsenv LABEL --no-session -- awsenv add LABEL --env',
     );
   }
-  return { accessKeyId, secretAccessKey };
+  return keys;
 }

@@ -1,27 +1,26 @@
 import { consoleHostsOf } from '../../aws/federation.js';
 import { confirmLabel } from '../../credentials/guards/confirm.js';
 import { planFor } from '../../credentials/plan/plan.js';
-import { portalsOf } from '../../credentials/cache/sign-in-id.js';
+import { portalsOf } from '../../credentials/plan/sources.js';
 import { requestInForce } from '../../launch/record.js';
 import { isolatedBrowser } from '../../manage/console/browsers.js';
 import { destinationOf } from '../../manage/console/destination.js';
 import { signInLink } from '../../manage/console/link.js';
 import { openConsole, swapConsoleHolder } from '../../manage/console/open.js';
+import { currentLabel } from '../../manage/current.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { flagOf } from '../../profiles/entry.js';
 import { browserOf } from '../../sso/portal.js';
 import { notice, printLines } from '../../system/terminal/output.js';
-import type { Arguments } from '../grammar.js';
-import { labelOrCurrent } from '../label-or-current.js';
-import { requestOf } from '../options.js';
-import { usageFailure } from '../scan.js';
+import { usageFailure, type Arguments } from '../grammar.js';
+import { requestOf } from '../request.js';
 
 export async function run({ context, options, words: [named] }: Arguments): Promise<void> {
   const catalogue = new Catalogue(context);
-  const label = labelOrCurrent(catalogue, named);
+  const label = named ?? (await currentLabel(catalogue));
   if (label === undefined) throw usageFailure('console', 'no label was named, and none is in force');
   const request = requestOf(options);
-  // Inside a launch with --role-arn or --policy-arn, the console gets the same rights.
+  // After a launch or an export with --role-arn or --policy-arn, the console gets the same rights.
   const launched = named === undefined ? requestInForce(context) : undefined;
   request.roleArn ??= launched?.roleArn;
   request.policyArns ??= launched?.policyArns;
@@ -30,7 +29,7 @@ export async function run({ context, options, words: [named] }: Arguments): Prom
   const { title, profile } = plan;
   // --region must not lead the credentials out of a partition whose console is unknown.
   consoleHostsOf(plan.homeRegion.region);
-  const page = { destination: destinationOf(options.to, plan.connection.region), logout: options.logout ?? false };
+  const page = { ...destinationOf(options.to, plan.connection.region), logout: options.logout ?? false };
   const isIsolated = !options.print && (options.isolated || flagOf(profile.settings, 'awsenv_isolated'));
   const chosen = browserOf(profile.settings, portalsOf(plan)[0]);
   const choice = { context: plan.context, browser: isIsolated ? isolatedBrowser(plan, chosen) : chosen };

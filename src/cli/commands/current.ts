@@ -3,7 +3,7 @@ import { Catalogue } from '../../profiles/catalogue.js';
 import { Failure } from '../../system/errors.js';
 import { notice, printLines, say } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
-import { requestOf } from '../options.js';
+import { requestOf } from '../request.js';
 
 export async function run({ context, options }: Arguments): Promise<void> {
   const catalogue = new Catalogue(context);

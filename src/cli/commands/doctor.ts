@@ -1,21 +1,19 @@
 import type { ExitStatus } from '../../launch/child/exit-status.js';
-import { fixCallbackLines } from '../../manage/doctor/callback-lines.js';
+import { missingProgram } from '../../manage/doctor/checks.js';
 import { examine } from '../../manage/doctor/examine.js';
 import { redact } from '../../manage/doctor/redact.js';
+import { rewriteLines } from '../../manage/written-lines.js';
 import { withoutQuestions } from '../../system/context.js';
 import { describeOrigin } from '../../system/errors.js';
 import { printLines, silenceNotices } from '../../system/terminal/output.js';
 import { count } from '../../system/terminal/wording.js';
 import type { Arguments } from '../grammar.js';
-import { labelOrCurrent } from '../label-or-current.js';
 
 export async function run({ context, options, words: [named] }: Arguments): Promise<ExitStatus> {
   // Notices would reach the output without being redacted.
   silenceNotices();
-  const fixed = options.fix ? await fixCallbackLines(context) : [];
-  const { sections, problems } = await examine(withoutQuestions(context), named, (catalogue) =>
-    labelOrCurrent(catalogue, undefined),
-  );
+  const fixed = options.fix ? await rewriteLines(context, missingProgram) : [];
+  const { sections, problems } = await examine(withoutQuestions(context), named);
 
   const indent = (line: string) => `  ${line}`;
   const lines = [

@@ -6,9 +6,8 @@ import { errorCode, Failure, reasonOf } from '../../system/errors.js';
 import { notice, say } from '../../system/terminal/output.js';
 import { count } from '../../system/terminal/wording.js';
 import { JsonRecords, LabelledLines } from '../each-output.js';
-import type { Arguments } from '../grammar.js';
-import { requestOf } from '../options.js';
-import { usageFailure } from '../scan.js';
+import { usageFailure, type Arguments } from '../grammar.js';
+import { requestOf } from '../request.js';
 
 export async function run({ context, options, words: patterns, command }: Arguments): Promise<ExitStatus> {
   const { jobs = '8', yes = false, refresh = false } = options;

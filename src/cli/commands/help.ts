@@ -1,6 +1,7 @@
+import { isCommandName, type CommandName } from '../../system/command-line/command-words.js';
 import { readPackageFile } from '../../system/runtime.js';
 import { print, printLines } from '../../system/terminal/output.js';
-import { isCommandName, type Arguments, type CommandName } from '../grammar.js';
+import type { Arguments } from '../grammar.js';
 import { commandHelp, generalHelp } from '../help-pages.js';
 import { UsageFailure } from '../../system/errors.js';
 

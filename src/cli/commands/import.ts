@@ -1,5 +1,5 @@
 import type { ExitStatus } from '../../launch/child/exit-status.js';
-import { storeKeys } from '../../manage/keys/add.js';
+import { storeKeys } from '../../manage/keys/add-and-remove.js';
 import { checkNewLabel } from '../../manage/keys/checks.js';
 import { isPlainFile, readKeyDownload } from '../../manage/keys/download.js';
 import { storeFor } from '../../manage/keys/find-stored.js';
@@ -8,8 +8,7 @@ import { importFromCredentials } from '../../manage/keys/from-credentials.js';
 import type { ImportTarget } from '../../manage/keys/importing.js';
 import type { Context } from '../../system/context.js';
 import { notice, say } from '../../system/terminal/output.js';
-import type { Arguments } from '../grammar.js';
-import { usageFailure } from '../scan.js';
+import { usageFailure, type Arguments } from '../grammar.js';
 
 const SOURCES = new Map([
   ['aws-vault', importFromAwsVault],

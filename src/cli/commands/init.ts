@@ -1,7 +1,6 @@
 import { readPackageFile } from '../../system/runtime.js';
 import { print } from '../../system/terminal/output.js';
-import { SHELLS, type Arguments } from '../grammar.js';
-import { usageFailure } from '../scan.js';
+import { SHELLS, usageFailure, type Arguments } from '../grammar.js';
 
 export function run({ words: [shell = ''] }: Arguments): void {
   if (!SHELLS.includes(shell)) throw usageFailure('init', `there is no snippet for "${shell}"`);

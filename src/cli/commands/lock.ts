@@ -1,17 +1,18 @@
 import { basename } from 'node:path';
-import { cacheKey, forgetCached } from '../../credentials/cache/cache.js';
+import { cacheKey } from '../../credentials/cache/cache.js';
+import { forgetCached } from '../../credentials/cache/entries.js';
 import { planFor } from '../../credentials/plan/plan.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { AnswerNeeded } from '../../system/errors.js';
-import { sweepLiveFiles } from '../../system/files/live-files.js';
+import { sweep } from '../../system/files/sweep.js';
 import { notice } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 
 export async function run({ context, words: [label] }: Arguments): Promise<void> {
-  if (label === undefined) forgetCached(context);
+  if (label === undefined) forgetCached(context, () => true);
   else await forgetLabel(new Catalogue(context).sealed(), label);
   // After --exec no awsenv is left to remove the legacy file, which with --no-session holds a long-term key.
-  sweepLiveFiles(context);
+  sweep(context);
   notice(label === undefined ? 'forgot all cached credentials' : `forgot the cached credentials of ${label}`);
 }
 
@@ -21,7 +22,7 @@ async function forgetLabel(catalogue: Catalogue, label: string): Promise<void> {
     if (!(error instanceof AnswerNeeded)) throw error;
   });
   // Another label with the same settings may have made the entry.
-  const file = plan && `${cacheKey(plan)}.json`;
+  const key = plan && cacheKey(plan);
   const name = plan?.profile.name ?? label;
-  forgetCached(catalogue.context, ({ owner }, path) => owner === name || basename(path) === file);
+  forgetCached(catalogue.context, ({ owner }, path) => owner === name || basename(path).split('.')[0] === key);
 }

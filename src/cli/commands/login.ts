@@ -1,18 +1,19 @@
-import { applyEncryption } from '../../credentials/cache/encryption.js';
+import { currentLabel } from '../../manage/current.js';
 import { findSignIn } from '../../manage/sign-in/find.js';
-import { signInIfNeeded } from '../../manage/sign-in/if-needed.js';
 import { Catalogue } from '../../profiles/catalogue.js';
+import { openStore } from '../../profiles/choose-store.js';
+import { signInIfNeeded } from '../../sso/access.js';
 import { tokenName } from '../../sso/portal.js';
-import { signIn } from '../../sso/sign-in.js';
+import { OTHER_CLIENTS, signIn } from '../../sso/sign-in.js';
 import { notice } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
-import { labelOrCurrent } from '../label-or-current.js';
 
 export async function run({ context, options, words: [name] }: Arguments): Promise<void> {
   const catalogue = new Catalogue(context);
-  await applyEncryption(catalogue);
-  const access = await findSignIn(catalogue, name, labelOrCurrent(catalogue, undefined));
+  const { store } = await openStore(catalogue);
+  const access = await findSignIn(catalogue, name, name ?? (await currentLabel(catalogue)));
   const how = { useDeviceCode: options['use-device-code'], noBrowser: options['no-browser'] };
   await (options['if-needed'] ? signInIfNeeded : signIn)(access, how);
   notice(`signed in to ${tokenName(access.portal)}`);
+  if (store.isEncrypted) notice(OTHER_CLIENTS);
 }

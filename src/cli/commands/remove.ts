@@ -1,5 +1,5 @@
+import { removeKey } from '../../manage/keys/add-and-remove.js';
 import { findStoredKey } from '../../manage/keys/find-stored.js';
-import { removeKey } from '../../manage/keys/remove.js';
 import type { Arguments } from '../grammar.js';
 
 export async function run({ context, options, words: [label = ''] }: Arguments): Promise<void> {

@@ -5,7 +5,7 @@ import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { say } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
-import { requestOf } from '../options.js';
+import { requestOf } from '../request.js';
 
 export async function run({ context, options, words: [label], command }: Arguments): Promise<ExitStatus> {
   const { yes = false, refresh = false, exec = false } = options;

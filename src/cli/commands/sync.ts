@@ -1,7 +1,7 @@
 import { readRegion } from '../../manage/sync/address.js';
 import { checkTemplate } from '../../manage/sync/names.js';
 import { syncProfiles } from '../../manage/sync/sync.js';
-import { launchLine } from '../../system/command-words.js';
+import { launchLine } from '../../system/command-line/command-words.js';
 import { Failure, UsageFailure } from '../../system/errors.js';
 import { notice, printLines } from '../../system/terminal/output.js';
 import { count } from '../../system/terminal/wording.js';

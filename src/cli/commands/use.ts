@@ -8,8 +8,7 @@ import { useIn } from '../../profiles/default-profile.js';
 import { describeDependants, findDependants, HELPER_SETTINGS } from '../../profiles/dependants.js';
 import type { Context } from '../../system/context.js';
 import { notice, say } from '../../system/terminal/output.js';
-import type { Arguments } from '../grammar.js';
-import { usageFailure } from '../scan.js';
+import { usageFailure, type Arguments } from '../grammar.js';
 
 export async function run({ context, options, words: [named] }: Arguments): Promise<void> {
   if (options.undo && named !== undefined) throw usageFailure('use', '--undo takes no label');

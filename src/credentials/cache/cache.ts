@@ -1,18 +1,17 @@
-import { statSync } from 'node:fs';
 import { partitionOfRegion } from '../../aws/partitions.js';
-import { tokenFile } from '../../sso/token-cache.js';
-import type { Context } from '../../system/context.js';
+import type { Portal } from '../../sso/portal.js';
+import { readSignInId, tokenFile } from '../../sso/token-cache.js';
 import { digest } from '../../system/digest.js';
 import { attempt } from '../../system/errors.js';
-import { HOUR, MINUTE, SECOND } from '../../system/time.js';
-import { forgetCached, readCache, writeCache } from './entries.js';
-import { currentSignInId, portalsOf } from './sign-in-id.js';
+import { readJsonIfWhole, readText } from '../../system/files/read.js';
+import { sweep } from '../../system/files/sweep.js';
+import { textFieldOf } from '../../system/files/text.js';
+import { MINUTE, SECOND } from '../../system/time.js';
+import { portalsOf } from '../plan/sources.js';
 import type { Credentials, Plan } from '../types.js';
-
-export { forgetCached, readCache, writeCache };
+import { readCache, writeCache } from './entries.js';
 
 const RENEWAL_MARGIN = 15 * MINUTE;
-const LONGEST_SESSION = 36 * HOUR;
 
 /** `aws login` grants 15 minutes, so a command should start with nearly all of them. */
 export const LOGIN_MARGIN = 13 * MINUTE;
@@ -38,7 +37,7 @@ export function keepCredentials(plan: Plan, length: number, credentials: Credent
   const { context, steps } = plan;
   const step = steps[length - 1];
   const tokenFiles = portalsOf(plan).map((portal) => tokenFile(context, portal));
-  forgetExpired(context);
+  sweep(context);
   writeCache(context, cacheKey(plan, length), { credentials, owner: step?.origin.name, tokenFiles });
   if (step?.kind !== 'session' || !step.mfa || !step.duration) return;
   // The code that went into a session with --duration serves the other launches too.
@@ -73,8 +72,17 @@ export function lookUp(plan: Plan, length = plan.steps.length): { credentials?: 
   return { credentials: cached, isFresh: isFresh(cached, minTtlFor(plan, length) ?? usualTtl) };
 }
 
+/** The cached credentials, even if they are due, provided that they last `--min-ttl`, or else these seconds. */
+export function stillValid(plan: Plan, length: number, seconds = 0): Credentials | undefined {
+  const { credentials } = lookUp(plan, length);
+  return credentials && isFresh(credentials, minTtlFor(plan, length) ?? seconds) ? credentials : undefined;
+}
+
+/** What a launch takes in place of waiting for another awsenv, which may be at a question. */
+export const goodEnough = (plan: Plan, length = plan.steps.length) => stillValid(plan, length, MINUTE / SECOND);
+
 /** `--min-ttl` is about what the command gets. A session step passes temporary credentials on unchanged. */
-export function minTtlFor(plan: Plan, length: number): number | undefined {
+function minTtlFor(plan: Plan, length: number): number | undefined {
   const after = plan.steps.slice(length);
   return after.every(({ kind }) => kind === 'session') ? plan.request.minTtl : undefined;
 }
@@ -85,14 +93,23 @@ export function knownEnd(plan: Plan): number | undefined {
   return last?.kind === 'keys' ? last.endsAt : lookUp(plan).credentials?.expiresAt;
 }
 
-let isSwept = false;
-
-/** Once in a run. The account of a key is kept for as long as a session can last. */
-function forgetExpired(context: Context): void {
-  if (isSwept) return;
-  isSwept = true;
-  forgetCached(context, ({ credentials, account }, path) => {
-    const writtenAt = account ? attempt(() => statSync(path).mtimeMs) : undefined;
-    return (credentials?.expiresAt ?? (writtenAt ?? Infinity) + LONGEST_SESSION) < Date.now();
-  });
+/**
+ * Names the sign-in or token at the root of a plan, as it stands on disk now. Credentials carry the name that held when
+ * they were made, so they end when anyone signs out, or signs in again.
+ */
+export function currentSignInId({ context, steps: [root] }: Plan): string | undefined {
+  const ofPortal = (portal: Portal) => readSignInId(context, portal) ?? 'none';
+  switch (root?.kind) {
+    case 'sso':
+      return ofPortal(root.portal);
+    case 'process':
+      return root.inputs.portals.map(ofPortal).join();
+    case 'login':
+      // `aws login` makes this key pair at the sign-in, and keeps it through each refresh.
+      return digest(textFieldOf(readJsonIfWhole(root.tokenFile) ?? {}, 'dpopKey') ?? '');
+    case 'web-identity':
+      return root.tokenFile && digest(attempt(() => readText(root.tokenFile)) ?? '');
+    default:
+      return undefined;
+  }
 }

@@ -5,7 +5,8 @@ import type { Profile } from '../../profiles/profile.js';
 import { KEY_ID } from '../../profiles/settings.js';
 import { digest } from '../../system/digest.js';
 import { failureAt } from '../../system/errors.js';
-import { lookUp, readCache, writeCache } from '../cache/cache.js';
+import { lookUp } from '../cache/cache.js';
+import { readCache, writeCache } from '../cache/entries.js';
 import type { Credentials, Plan } from '../types.js';
 
 export function pinOf(profile: Profile): Setting | undefined {

@@ -3,7 +3,7 @@
 
 import { fingerprint } from '../../profiles/entry.js';
 import { KEY_ID } from '../../profiles/settings.js';
-import { launchLine } from '../../system/command-words.js';
+import { launchLine } from '../../system/command-line/command-words.js';
 import { Failure } from '../../system/errors.js';
 import { SECOND, within } from '../../system/time.js';
 import { cacheKey } from '../cache/cache.js';

@@ -1,5 +1,5 @@
 import { Refusal } from '../../aws/refusal.js';
-import { launchLine } from '../../system/command-words.js';
+import { launchLine } from '../../system/command-line/command-words.js';
 import type { Context } from '../../system/context.js';
 import { describeOrigin, errorCode, Failure, failureAt } from '../../system/errors.js';
 import { claimFlag, removeFlag, wakeWaitingShells } from '../../system/files/flags.js';

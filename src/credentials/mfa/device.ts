@@ -4,6 +4,7 @@ import { isRefusal } from '../../aws/refusal.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { valueOf } from '../../profiles/entry.js';
 import { sourceKindOf, type Profile } from '../../profiles/profile.js';
+import { groupBy } from '../../system/group.js';
 import { equivalentsOf } from '../plan/alias.js';
 import type { Chain } from '../plan/chain.js';
 import { originOf, secretOf } from '../plan/step-fields.js';
@@ -26,16 +27,8 @@ export function offeredDevice(
 
 /** The device of any role that is assumed with these keys. The search reads every profile, so no launch makes it. */
 export function deviceOfRolesOn(catalogue: Catalogue, keys: Profile): Mfa | undefined {
-  const { config, credentials } = catalogue.aws;
-  const bySource = new Map<string | undefined, Profile[]>();
-  for (const name of [...config.names(), ...credentials.names()]) {
-    const profile = catalogue.inAwsFiles(name);
-    const source = valueOf(profile.settings, 'source_profile');
-    bySource
-      .set(source, bySource.get(source) ?? [])
-      .get(source)
-      ?.push(profile);
-  }
+  const profiles = catalogue.declaredNames().map((name) => catalogue.inAwsFiles(name));
+  const bySource = groupBy(profiles, ({ settings }) => valueOf(settings, 'source_profile'));
   const reached = new Set([keys.name, keys.uri]);
   for (const name of reached) for (const role of bySource.get(name) ?? []) reached.add(role.name);
   const roles = [...reached].flatMap((name) => bySource.get(name) ?? []);

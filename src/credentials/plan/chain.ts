@@ -77,8 +77,9 @@ function requireSource(catalogue: Catalogue, profile: Profile): Step {
   const step = sourceStep(catalogue, profile);
   if (step) return step;
   const { name, settings } = profile;
-  const wayOut =
-    settings.has('sso_session') || settings.has('sso_start_url')
+  const wayOut = settings.has('azure_tenant_id')
+    ? `Its keys come from aws-azure-login. Run:  aws-azure-login --profile ${quote(name)}`
+    : settings.has('sso_session') || settings.has('sso_start_url')
       ? `Add sso_account_id and sso_role_name, or get a profile for each role:  awsenv sync ${quote(name)}`
       : (valueOf(settings, 'source_profile') ?? name) !== name || settings.has('credential_source')
         ? 'Name the role to assume:  role_arn = arn:aws:iam::ACCOUNT:role/NAME'

@@ -2,6 +2,7 @@ import { realpathSync, statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { valueOf } from '../../profiles/entry.js';
+import { readHelperLine } from '../../profiles/helper-line.js';
 import type { Profile } from '../../profiles/profile.js';
 import { KEY_ID, SESSION_TOKEN } from '../../profiles/settings.js';
 import { portalOfProfile, type Portal } from '../../sso/portal.js';
@@ -10,7 +11,6 @@ import { digest } from '../../system/digest.js';
 import { attempt } from '../../system/errors.js';
 import { MAX_CHAIN_LINKS } from '../../system/limits.js';
 import { findProgram } from '../../system/processes/programs.js';
-import { splitCommand } from '../../system/processes/words.js';
 import { isIdentityVariable, PROFILE_VARIABLES } from '../../profiles/identity-variables.js';
 
 /** What a helper's answer may depend on besides its command line, as far as that can be known from outside. */
@@ -27,9 +27,9 @@ export function helperInputs(catalogue: Catalogue, profile: Profile, key: string
   const { context, aws } = catalogue;
   const command = profile.settings.get(key);
   // Of a command in an encrypted place only the fingerprint is known, whose first character says if it is relative.
-  const words = command?.reveal ? [] : wordsOf(command?.value ?? '');
-  const files = command?.reveal ? [command.value.startsWith('.') && context.cwd] : filesNamedBy(context, words);
-  const profiles = [profile, ...profilesNamedBy(catalogue, words)];
+  const { pieces, labels } = readHelperLine(command?.reveal ? '' : command?.value);
+  const files = command?.reveal ? [command.value.startsWith('.') && context.cwd] : filesNamedBy(context, pieces);
+  const profiles = [profile, ...profilesNamedBy(catalogue, labels)];
   const portals = profiles.flatMap((one) =>
     one.settings.has('sso_session') || one.settings.has('sso_start_url')
       ? (attempt(() => portalOfProfile(aws.config, one)) ?? [])
@@ -56,12 +56,6 @@ function identityVariablesFor(context: Context, name: string): Variables {
   return pickVariables(context.userEnv, (variable) => isIdentityVariable(variable) && !(variable in withheld));
 }
 
-/** The program, then each argument, and each piece of one such as `--file=x` or the script of `sh -c`. */
-function wordsOf(line: string): string[] {
-  const words = splitCommand(line) ?? [];
-  return [...new Set([...words, ...words.slice(1).flatMap((word) => word.match(/[^\s=;|&<>()'"]+/g) ?? [])])];
-}
-
 /** The working folder counts only where the command names a file in it, so one cache entry serves all other folders. */
 function filesNamedBy(context: Context, [program = '', ...rest]: string[]): (string | undefined)[] {
   const relative = rest
@@ -77,8 +71,8 @@ function filesNamedBy(context: Context, [program = '', ...rest]: string[]): (str
 }
 
 /** The profiles that a line such as `aws configure export-credentials --profile other` names, and their sources. */
-function profilesNamedBy(catalogue: Catalogue, words: string[]): Profile[] {
-  const names = new Set(words.slice(1));
+function profilesNamedBy(catalogue: Catalogue, labels: string[]): Profile[] {
+  const names = new Set(labels);
   const profiles = [];
   for (const name of names) {
     const profile = catalogue.inAwsFiles(name);

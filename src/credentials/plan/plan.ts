@@ -1,19 +1,19 @@
 import { connectionFor, servicesOf } from '../../aws/connection.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
+import { chooseStore, openStore } from '../../profiles/choose-store.js';
 import { flagOf } from '../../profiles/entry.js';
 import type { Profile } from '../../profiles/profile.js';
 import { rowOf } from '../../profiles/settings.js';
 import { describeMisspelt, misspeltSettings } from '../../profiles/typos.js';
 import { notice } from '../../system/terminal/output.js';
 import { lookUp } from '../cache/cache.js';
-import { applyEncryption } from '../cache/encryption.js';
 import { labelProfile } from './alias.js';
 import { chainOf } from './chain.js';
 import { pinOf } from '../guards/pin.js';
 import { fitForOptIn, fitsPartition, homeRegionOf, inheritedRegion, regionOf, stsRegionFor } from './regions.js';
 import { narrowed, roleTitle } from './role-settings.js';
 import { routesOf } from './routes.js';
-import type { Plan, Request, Step } from '../types.js';
+import type { Notice, Plan, Request, Step } from '../types.js';
 
 export async function planFor(caller: Catalogue, label: string, request: Request = {}): Promise<Plan> {
   const catalogue = caller.askingAs(label);
@@ -33,12 +33,11 @@ export async function planProfile(
   request: Request,
 ): Promise<Plan> {
   const { aws } = catalogue;
-  const context = flagOf(declared.settings, 'awsenv_dialog') ? catalogue.withDialog().context : catalogue.context;
-  // An Identity Center step names its token file, which depends on the encryption.
-  await applyEncryption(context === catalogue.context ? catalogue : catalogue.withDialog(), catalogue.mayOpen);
+  const asking = flagOf(declared.settings, 'awsenv_dialog') ? catalogue.withDialog() : catalogue;
+  const context = catalogue.mayOpen ? await openStore(asking) : chooseStore(asking);
   const chain = await chainOf(catalogue, declared);
   const profile = labelProfile(declared, chain.path.slice(1));
-  const notices: string[] = [];
+  const notices: Notice[] = [];
   const { usual, withMfa, ifCached } = routesOf(catalogue, chain, profile, request, notices);
   const narrow = (route: Step[]) => narrowed(route, label, request.policyArns);
   const steps = narrow(usual);
@@ -49,7 +48,8 @@ export async function planProfile(
   const homeRegion = homeRegionOf(steps, chain.root);
   const region = request.region ?? regionOf(profile);
   if (region && !fitsPartition(homeRegion, region)) {
-    notices.push(`warning: ${region} is not in ${label}'s partition, ${homeRegion.partition?.name}`);
+    const text = `${region} is not in ${label}'s partition, ${homeRegion.partition?.name}`;
+    notices.push({ code: 'other-partition', text });
   }
   const inEffect = region ?? inheritedRegion(context, homeRegion, defaults);
   const stsRegion = stsRegionFor(inEffect, homeRegion, steps);

@@ -7,7 +7,7 @@ import type { Chain } from './chain.js';
 import { offeredDevice, requiredDevice } from '../mfa/device.js';
 import { extraRoleStep, roleStep } from './role-settings.js';
 import { mayBeLongTerm } from './sources.js';
-import type { Mfa, Request, Step, StepOf } from '../types.js';
+import type { Mfa, Notice, Request, Step, StepOf } from '../types.js';
 
 export const CHAINED_ROLE_SECONDS = 3600;
 const USUAL_SESSION_SECONDS = 12 * 3600;
@@ -36,7 +36,7 @@ export function routesOf(
   chain: Chain,
   label: Profile,
   request: Request,
-  notices: string[],
+  notices: Notice[],
 ): Routes {
   const { root } = chain;
   // An alias sets the length of its source's credentials.
@@ -108,26 +108,28 @@ export function mfaSession({ origin }: Step, mfa: Mfa): StepOf<'session'> {
   return { kind: 'session', origin, duration: undefined, mfa };
 }
 
-function sourceAlone(source: Step, label: Profile, { duration }: Request, notices: string[]): Step {
+function sourceAlone(source: Step, label: Profile, { duration }: Request, notices: Notice[]): Step {
   if (source.kind === 'web-identity') return { ...source, duration: duration ?? source.duration };
-  if (duration) notices.push(`--duration has no effect on ${label.name}: its source sets how long credentials last`);
+  const text = `--duration has no effect on ${label.name}: its source sets how long credentials last`;
+  if (duration) notices.push({ code: 'ignored-duration', text });
   return source;
 }
 
 /** `--duration` is for the last role, and AWS grants a role that is reached from another role an hour at most. */
-function withGrantedDurations(source: Step, steps: StepOf<'role'>[], request: Request, notices: string[]) {
+function withGrantedDurations(source: Step, steps: StepOf<'role'>[], request: Request, notices: Notice[]) {
   return steps.map((step, index) => {
     const duration = (index === steps.length - 1 ? request.duration : undefined) ?? step.duration;
     const isChained = index > 0 || source.kind === 'sso' || source.kind === 'web-identity';
     if (!isChained || (duration ?? 0) <= CHAINED_ROLE_SECONDS) return { ...step, duration };
-    notices.push(cappedNotice(step.origin.name));
+    notices.push({ code: 'capped-duration', text: cappedNotice(step.origin.name) });
     return { ...step, duration: CHAINED_ROLE_SECONDS };
   });
 }
 
-export function durationOf(profile: Profile, notices: string[] = []): number | undefined {
+export function durationOf(profile: Profile, notices: Notice[] = []): number | undefined {
   const setting = settingOf(profile.settings, 'duration_seconds');
   if (!setting || /^\d+$/.test(setting.value)) return setting && Number(setting.value);
-  notices.push(`${describeOrigin(setting)}: duration_seconds is not a whole number, so it is ignored`);
+  const text = `${describeOrigin(setting)}: duration_seconds is not a whole number, so it is ignored`;
+  notices.push({ code: 'ignored-duration', text });
   return undefined;
 }

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import type { Catalogue } from '../../profiles/catalogue.js';
+import { chooseStore } from '../../profiles/choose-store.js';
 import { settingOf, valueOf, type Setting, type Settings } from '../../profiles/entry.js';
 import { endOf, sourceKindOf, type Profile } from '../../profiles/profile.js';
 import { KEY_ID, SECRET_KEY, SECURITY_TOKEN, SESSION_TOKEN } from '../../profiles/settings.js';
-import { portalOfProfile } from '../../sso/portal.js';
-import { tokenFile } from '../../sso/token-cache.js';
+import { portalOfProfile, type Portal } from '../../sso/portal.js';
+import { tokenFileForAnyKey } from '../../sso/token-cache.js';
 import type { Context } from '../../system/context.js';
 import { digest, hashAsHex } from '../../system/digest.js';
 import { failureAt, type Origin } from '../../system/errors.js';
@@ -13,7 +14,7 @@ import { helperInputs } from './helper-inputs.js';
 import { soundRegionIn } from './regions.js';
 import { nameIn, roleArnOf } from './role-settings.js';
 import { originOf, secretOf } from './step-fields.js';
-import type { Step, StepOf } from '../types.js';
+import type { Plan, Step, StepOf } from '../types.js';
 
 // The first step of a plan: credentials that come from no other profile.
 
@@ -53,7 +54,7 @@ export function sourceStep(catalogue: Catalogue, profile: Profile): Step | undef
         kind: 'sso',
         origin,
         portal,
-        tokenFile: tokenFile(context, portal),
+        tokenFile: tokenFileForAnyKey(chooseStore(catalogue), portal),
         accountId: account.value,
         roleName: roleName.value,
       };
@@ -154,4 +155,9 @@ export function refuseEndedKeys({ origin, endsAt = Infinity }: StepOf<'keys'>): 
   if (endsAt > Date.now()) return;
   const hint = 'Run the tool that saved them again, or give the profile a credential_process.';
   throw failureAt(origin, `the saved keys of ${origin.name} have expired`, hint);
+}
+
+/** The Identity Center sign-ins that a plan's credentials depend on. */
+export function portalsOf({ steps: [root] }: Plan): Portal[] {
+  return root?.kind === 'sso' ? [root.portal] : root?.kind === 'process' ? root.inputs.portals : [];
 }

@@ -3,10 +3,9 @@
 
 import { dirname } from 'node:path';
 import { Failure } from '../../system/errors.js';
-import { newLivePath, removeFile } from '../../system/files/live-files.js';
 import { textFieldOf } from '../../system/files/text.js';
 import { withTokenFile } from '../../system/files/token-file.js';
-import { createPrivateFile } from '../../system/files/write.js';
+import { withLiveFile } from '../../system/files/write.js';
 import { runHelper } from '../../system/processes/helper.js';
 import { findProgram } from '../../system/processes/programs.js';
 import { notice } from '../../system/terminal/output.js';
@@ -38,26 +37,24 @@ async function refreshByCli(step: StepOf<'login'>, { context, connection }: Plan
   if (!findProgram(context, 'aws')) {
     throw new Failure(`${title} was not found`, 'Put the aws that ran aws login on PATH.');
   }
-  const config = newLivePath(context, 'config');
-  createPrivateFile(
-    config,
-    `[default]\nlogin_session = ${step.session}\nregion = ${step.region ?? connection.region}\n`,
+  const settings = `[default]\nlogin_session = ${step.session}\nregion = ${step.region ?? connection.region}\n`;
+  await withLiveFile(context, settings, (config) =>
+    runHelper(context, {
+      title,
+      hint: awsLoginHint(step),
+      command: ['aws', 'configure', 'export-credentials', '--profile', 'default'],
+      environment: {
+        AWS_CONFIG_FILE: config,
+        AWS_SHARED_CREDENTIALS_FILE: `${config}.absent`,
+        AWS_LOGIN_CACHE_DIRECTORY: dirname(step.tokenFile),
+        // AWS refreshes a token only in the region that issued it.
+        AWS_REGION: undefined,
+        AWS_DEFAULT_REGION: undefined,
+        ...(connection.endpoints.signin && { AWS_ENDPOINT_URL_SIGNIN: connection.endpoints.signin }),
+        ...(connection.caBundle && { AWS_CA_BUNDLE: connection.caBundle }),
+      },
+    }),
   );
-  await runHelper(context, {
-    title,
-    hint: awsLoginHint(step),
-    command: ['aws', 'configure', 'export-credentials', '--profile', 'default'],
-    environment: {
-      AWS_CONFIG_FILE: config,
-      AWS_SHARED_CREDENTIALS_FILE: `${config}.absent`,
-      AWS_LOGIN_CACHE_DIRECTORY: dirname(step.tokenFile),
-      // AWS refreshes a token only in the region that issued it.
-      AWS_REGION: undefined,
-      AWS_DEFAULT_REGION: undefined,
-      ...(connection.endpoints.signin && { AWS_ENDPOINT_URL_SIGNIN: connection.endpoints.signin }),
-      ...(connection.caBundle && { AWS_CA_BUNDLE: connection.caBundle }),
-    },
-  }).finally(() => removeFile(config));
 }
 
 function storedCredentials(step: StepOf<'login'>): Credentials {

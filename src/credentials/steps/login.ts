@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fromLoginCredentials } from '@aws-sdk/credential-provider-login';
 import { quote } from 'shlex';
-import { callAws } from '../../aws/client.js';
+import { callAws, signWith } from '../../aws/client.js';
 import { AnswerNeeded, Failure, reasonOf } from '../../system/errors.js';
 import { newLivePath } from '../../system/files/live-files.js';
 import { readJsonIfWhole, readText } from '../../system/files/read.js';
@@ -70,20 +70,14 @@ async function askProvider(step: StepOf<'login'>, { context, connection }: Plan,
       action: `renew the sign-in of ${step.origin.name}`,
       hint: awsLoginHint(step),
     } as const;
-    const { accessKeyId, secretAccessKey, sessionToken, expiration, accountId } = await callAws(call, (clientConfig) =>
+    const { expiration, accountId, ...keys } = await callAws(call, (clientConfig) =>
       withProcessVariables({ AWS_LOGIN_CACHE_DIRECTORY: folder }, () =>
         fromLoginCredentials({ profile: 'default', configFilepath: config, filepath: config, clientConfig })(),
       ).catch((error: unknown) => {
         throw new Failure(`cannot ${call.action}: ${reasonOf(error)}`, call.hint);
       }),
     );
-    const credentials = {
-      accessKeyId,
-      secretAccessKey,
-      sessionToken,
-      expiresAt: expiration?.getTime(),
-      account: accountId,
-    };
+    const credentials = { ...signWith(keys).credentials, expiresAt: expiration?.getTime(), account: accountId };
     return { credentials, token: readText(copy) };
   } finally {
     rmSync(folder, { recursive: true, force: true });

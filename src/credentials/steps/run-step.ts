@@ -1,14 +1,13 @@
 import { CLOCK_HINT } from '../../aws/clock.js';
+import { signInLock } from '../../sso/token-cache.js';
 import type { Context } from '../../system/context.js';
-import { isEncryptionOn } from '../../system/encryption.js';
 import { Failure } from '../../system/errors.js';
-import { withLock } from '../../system/files/lock.js';
+import { isHeldByOther, withLock } from '../../system/files/lock.js';
 import { notice } from '../../system/terminal/output.js';
 import { describeSpan, formatTime } from '../../system/time.js';
-import { cacheKey, isFresh, keepCredentials, lookUp, minTtlFor } from '../cache/cache.js';
+import { cacheKey, currentSignInId, goodEnough, isFresh, keepCredentials, lookUp, stillValid } from '../cache/cache.js';
 import { refuseHelperCycle } from './helper-trail.js';
-import { currentSignInId } from '../cache/sign-in-id.js';
-import { mayBeLongTerm } from '../plan/sources.js';
+import { mayBeLongTerm, portalsOf } from '../plan/sources.js';
 import type { Credentials, Plan } from '../types.js';
 
 type Source = () => Promise<Credentials>;
@@ -27,12 +26,13 @@ export async function runStepOnce(plan: Plan, length: number, source: Source): P
   try {
     const credentials = await pending;
     if (credentials.expiresAt && !plan.request.noCache) outcomes.delete(key);
-    if (length === plan.steps.length) for (const text of plan.notices) notice(text);
+    for (const { code, text } of length === plan.steps.length ? plan.notices : []) {
+      notice(code === 'other-partition' ? `warning: ${text}` : text);
+    }
     return credentials;
   } catch (error) {
-    const { credentials } = lookUp(plan, length);
-    const isStillValid = credentials && isFresh(credentials, minTtlFor(plan, length) ?? 0);
-    if (!(error instanceof Failure) || !isStillValid || plan.request.noFallback) throw error;
+    const credentials = stillValid(plan, length);
+    if (!(error instanceof Failure) || !credentials || plan.request.noFallback) throw error;
     const left = describeSpan((credentials.expiresAt ?? 0) - Date.now());
     notice(`using cached credentials with ${left} left, since renewing failed: ${error.message}`);
     return credentials;
@@ -41,18 +41,26 @@ export async function runStepOnce(plan: Plan, length: number, source: Source): P
 
 async function renewUnderLock(plan: Plan, length: number, source: Source): Promise<Credentials> {
   if (plan.request.noCache) return mint(plan, length, source);
-  const key = cacheKey(plan, length);
+  const { context } = plan;
   const seen = lookUp(plan, length).credentials;
-  return withLock(plan.context, key, async () => {
+  const atHand = goodEnough(plan, length);
+  if (atHand && locksOfSources(plan, length).some((name) => isHeldByOther(context, name))) return atHand;
+  const renew = async () => {
     const { credentials: cached, isFresh: isCachedFresh } = lookUp(plan, length);
-    const isJustRenewed =
-      cached && cached.accessKeyId !== seen?.accessKeyId && isFresh(cached, minTtlFor(plan, length) ?? 0);
+    const isJustRenewed = cached?.accessKeyId !== seen?.accessKeyId && stillValid(plan, length);
     if (cached && (isCachedFresh || isJustRenewed)) return cached;
 
     const credentials = await mint(plan, length, source);
     keepCredentials(plan, length, credentials);
     return credentials;
-  });
+  };
+  return withLock(context, cacheKey(plan, length), renew, () => goodEnough(plan, length));
+}
+
+/** The locks under which another label's launch may be asking for the code or the sign-in that this step needs too. */
+function locksOfSources(plan: Plan, length: number): string[] {
+  const ofSteps = plan.steps.slice(0, length - 1).map((_, index) => cacheKey(plan, index + 1));
+  return [...ofSteps, ...portalsOf(plan).map((portal) => signInLock(plan.context, portal))];
 }
 
 async function mint(plan: Plan, length: number, source: Source): Promise<Credentials> {
@@ -93,7 +101,7 @@ async function runStep(plan: Plan, length: number, signer: Credentials | undefin
     case 'process':
       return (await import('./process.js')).fromProcess(step, plan);
     case 'login':
-      if (isEncryptionOn()) return (await import('./login-by-cli.js')).fromAwsLoginByCli(step, plan);
+      if (plan.context.store.isEncrypted) return (await import('./login-by-cli.js')).fromAwsLoginByCli(step, plan);
       return (await import('./login.js')).fromAwsLogin(step, plan);
     case 'machine':
       return (await import('./machine.js')).fromMachine(step, plan);

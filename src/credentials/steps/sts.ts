@@ -1,12 +1,6 @@
 import { userInfo } from 'node:os';
 import { isRefusal, type Refusal } from '../../aws/refusal.js';
-import {
-  assumeRole,
-  assumeRoleWithWebIdentity,
-  getCallerIdentity,
-  getSessionToken,
-  type Temporary,
-} from '../../aws/sts.js';
+import { assumeRole, assumeWebRole, getCallerIdentity, getSessionToken, type Temporary } from '../../aws/sts.js';
 import { accountInArn } from '../../profiles/profile.js';
 import type { Context } from '../../system/context.js';
 import { attempt } from '../../system/errors.js';
@@ -61,7 +55,7 @@ export async function enterRole(step: StepOf<'role'>, plan: Plan, signer: Creden
 
 export async function fromWebIdentity(step: StepOf<'web-identity'>, plan: Plan): Promise<Credentials> {
   const input = { ...roleInput(step, plan), WebIdentityToken: await getWebToken(plan.context, step) };
-  return { ...(await assumeRoleWithWebIdentity(roleCall(step, plan), input)), account: accountInArn(step.roleArn) };
+  return { ...(await assumeWebRole(roleCall(step, plan), input)), account: accountInArn(step.roleArn) };
 }
 
 /** Adds a code to AssumeRole, unless the signer has had one or cannot take one. */

@@ -34,8 +34,8 @@ function findInherited(): number[] {
     ({ descriptor, stats }) =>
       descriptor > firstQueue && stats.isFIFO() && Math.min(stats.atimeMs, stats.mtimeMs) >= startedAt,
   );
-  const isOwnPipe = (one: Open) => newPipes.includes(one) && (!HAS_PROC || holdsOtherEnd(one, newPipes));
-  return open.filter((one) => !isEventQueue(one) && !isOwnPipe(one)).map(({ descriptor }) => descriptor);
+  const ownPipes = HAS_PROC ? withBothEnds(newPipes) : newPipes;
+  return open.filter((one) => !isEventQueue(one) && !ownPipes.includes(one)).map(({ descriptor }) => descriptor);
 }
 
 /** Linux shows an event queue as a file of no type, and macOS as a pipe with no permissions. */
@@ -44,7 +44,7 @@ function isEventQueue({ stats: { mode } }: Open): boolean {
 }
 
 /** On Linux both ends of a pipe have one inode, and the mode of the descriptor's link tells them apart. */
-function holdsOtherEnd(pipe: Open, all: Open[]): boolean {
-  const endOf = ({ descriptor }: Open) => lstatSync(`${FOLDER}/${descriptor}`).mode;
-  return all.some((other) => other !== pipe && other.stats.ino === pipe.stats.ino && endOf(other) !== endOf(pipe));
+function withBothEnds(pipes: Open[]): Open[] {
+  const ends = pipes.map(({ descriptor }) => lstatSync(`${FOLDER}/${descriptor}`).mode);
+  return pipes.filter(({ stats }, i) => pipes.some((other, j) => other.stats.ino === stats.ino && ends[i] !== ends[j]));
 }

@@ -1,11 +1,11 @@
 import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
 import type { Context } from '../../system/context.js';
 import { attempt } from '../../system/errors.js';
+import { ownLiveFiles, removeFile } from '../../system/files/live-files.js';
 import { IS_WINDOWS } from '../../system/platform.js';
 import { processFacts } from '../../system/processes/owners.js';
 import { dieBySignal } from '../../system/processes/signals.js';
 import { hasTerminal } from '../../system/terminal/terminal.js';
-import { removeOwnLiveFiles } from './early-stop.js';
 
 const RELAYED: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGALRM'];
 
@@ -92,4 +92,14 @@ async function diedOf(witness: ChildProcess, signal: NodeJS.Signals): Promise<bo
 /** An interactive shell moves to a group of its own. */
 function groupOf(pid: number): number | undefined {
   return processFacts(pid)?.group ?? attempt(() => Number(execFileSync('/bin/ps', ['-o', 'pgid=', '-p', String(pid)])));
+}
+
+/** A signal's listener runs between two turns of the event loop, so until then a signal may be pending unseen. */
+export function handlePendingSignals(): Promise<void> {
+  return new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+}
+
+/** Removes the files of launches that will not reach their own clean-up. */
+export function removeOwnLiveFiles(context: Context): void {
+  for (const path of ownLiveFiles(context)) removeFile(path);
 }

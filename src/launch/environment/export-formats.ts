@@ -6,6 +6,7 @@ import { kindOf } from '../../profiles/settings.js';
 import { defined, type Variables } from '../../system/context.js';
 import { notice } from '../../system/terminal/output.js';
 import { formatTime } from '../../system/time.js';
+import { exportNote } from '../record.js';
 import { labelEnv } from './label-env.js';
 import { wantsLegacy } from './legacy-file.js';
 import { exportChange, keyVariables, labelVariables, type Change } from './variables.js';
@@ -33,7 +34,7 @@ async function exportedVariables(
   }
   const ownEnv = await labelEnv(catalogue, plan, credentials);
   return {
-    keys: keyVariables(credentials, wantsLegacy(catalogue, plan)),
+    keys: { ...keyVariables(credentials, wantsLegacy(catalogue, plan)), ...exportNote(plan, credentials) },
     settings: { ...ownEnv, ...set, ...againstDefaultEndpoint(plan, withoutVariable, set) },
   };
 }
@@ -66,15 +67,8 @@ export type ExportFormat = keyof typeof EXPORT_FORMATS;
 
 export function renderProcess({ accessKeyId, secretAccessKey, sessionToken, expiresAt }: Credentials): string[] {
   const Expiration = expiresAt === undefined ? undefined : formatTime(expiresAt);
-  return [
-    JSON.stringify({
-      Version: 1,
-      AccessKeyId: accessKeyId,
-      SecretAccessKey: secretAccessKey,
-      SessionToken: sessionToken,
-      Expiration,
-    }),
-  ];
+  const keys = { AccessKeyId: accessKeyId, SecretAccessKey: secretAccessKey, SessionToken: sessionToken };
+  return [JSON.stringify({ Version: 1, ...keys, Expiration })];
 }
 
 /** Docker keeps quotes as part of a value, so they are used only where other readers would run or cut it. */

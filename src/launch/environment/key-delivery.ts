@@ -23,14 +23,14 @@ export async function deliverKeys(launch: Launch, record: LaunchRecord): Promise
   }
 
   // botocore takes the legacy file for a profile that has no source. Without its token, a session there is of no use.
-  const catchesAll = !record.noLegacy && !credentials.sessionToken;
+  const hasFallbackSource = !record.noLegacy && !credentials.sessionToken;
   const needsConfig =
     withoutVariable.length > stuck.length ||
     plan.request.policyArns !== undefined ||
-    (catchesAll && (await hasProfileWithoutSource(catalogue, plan.profile.name)));
+    (hasFallbackSource && (await hasProfileWithoutSource(catalogue, plan.profile.name)));
   if (!needsConfig) return { identity, settings };
   const { acquirePrivateConfig } = await import('../refresh/config-for-keys.js');
-  const config = await acquirePrivateConfig(launch, record, catchesAll);
+  const config = await acquirePrivateConfig(launch, record, hasFallbackSource);
   return {
     identity: { ...identity, AWSENV_LAUNCH_ID: config.launchId },
     settings: { ...settings, AWS_CONFIG_FILE: config.file },
@@ -40,8 +40,8 @@ export async function deliverKeys(launch: Launch, record: LaunchRecord): Promise
 
 /** The launch's own name does not count, nor does a `[default]` that is no label: neither has another account. */
 async function hasProfileWithoutSource(catalogue: Catalogue, ownName: string): Promise<boolean> {
-  const { declaredNames, hasNoSource } = await import('../refresh/client-view.js');
-  const names = declaredNames(catalogue).filter((name) => name !== ownName && hasNoSource(catalogue, name));
+  const { hasNoSource } = await import('../refresh/client-view.js');
+  const names = catalogue.declaredNames().filter((name) => name !== ownName && hasNoSource(catalogue, name));
   if (names.join() !== 'default') return names.length > 0;
   return (await labelNames(catalogue, true)).includes('default');
 }

@@ -2,19 +2,17 @@ import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Credentials, Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
-import { isEncrypting } from '../../profiles/encryption-setting.js';
 import { flagOf } from '../../profiles/entry.js';
-import type { Context } from '../../system/context.js';
 import { isOwnedByLiveProcess, removeFile } from '../../system/files/live-files.js';
-import { inRuntimeFolder } from '../../system/files/runtime-folder.js';
+import { pathOf } from '../../system/files/own-files.js';
 import { replaceRuntimeFile } from '../../system/files/write.js';
 
 /** Whether the label's programs get the legacy file, and the older names of the key variables. */
-export function wantsLegacy(catalogue: Catalogue, { profile }: Plan): boolean {
+export function wantsLegacy(catalogue: Catalogue, { context, profile }: Plan): boolean {
   return (
     flagOf(profile.settings, 'awsenv_legacy') ??
     flagOf(catalogue.ownDefault().settings, 'awsenv_legacy') ??
-    !isEncrypting(catalogue)
+    !context.store.isEncrypted
   );
 }
 
@@ -31,9 +29,18 @@ export function endNoteOf(legacyFile: string): string {
 }
 
 /** The file ends with its launcher, so one that a temp cleaner took comes back only while that still runs. */
-export function updateLegacyFile(context: Context, file: string | undefined, credentials: Credentials): void {
-  if (!file || dirname(file) !== inRuntimeFolder(context, 'live') || !isOwnedByLiveProcess(file)) return;
-  if (existsSync(endNoteOf(file))) return;
+export function updateLegacyFile(
+  catalogue: Catalogue,
+  plan: Plan,
+  file: string | undefined,
+  credentials: Credentials,
+): void {
+  const { context } = plan;
+  if (!file || dirname(file) !== pathOf(context, 'live') || !isOwnedByLiveProcess(file)) return;
+  // Encryption may have been turned on since the launch. AWSENV_ENCRYPT in one caller takes nothing from the others.
+  const isWanted = wantsLegacy(catalogue, plan);
+  if (!isWanted && context.store.encryptedFor !== 'run') removeFile(file);
+  if (!isWanted || existsSync(endNoteOf(file))) return;
   replaceRuntimeFile(context, file, legacyFileContent(credentials));
   // The launcher may have ended just now.
   if (!isOwnedByLiveProcess(file)) removeFile(file);

@@ -1,6 +1,6 @@
 import { identityOf, KEY_VARIABLES } from '../../profiles/identity-variables.js';
 import type { Context, Variables } from '../../system/context.js';
-import { parseJsonObject } from '../../system/files/text.js';
+import { decodeWord, encodeWord } from '../../system/files/text.js';
 
 /** What a launch tells its shell's prompt hook. docs/contributing.md says what each holds. */
 const HOOK_VARIABLES = [
@@ -27,14 +27,13 @@ type Restore = Record<string, [set: string, before: string | null]>;
 export function recordForInnerLaunches({ userEnv }: Context, settings: Variables): Variables {
   const changed = Object.entries(settings).filter(([name, value]) => userEnv[name] !== value);
   const restore: Restore = Object.fromEntries(changed.map(([name, value]) => [name, [value, userEnv[name] ?? null]]));
-  // Encoded as one plain word, so that it survives `$(awsenv export …)`.
-  return { AWSENV_RESTORE: Buffer.from(JSON.stringify(restore)).toString('base64url') };
+  return { AWSENV_RESTORE: encodeWord(restore) };
 }
 
 /** Takes back whatever an outer launch set, unless the user has changed it since. */
 export function withoutOuterLaunch(rawEnv: Variables): Variables {
   const env = { ...rawEnv };
-  const restore = parseJsonObject(Buffer.from(env.AWSENV_RESTORE ?? '', 'base64url').toString()) ?? {};
+  const restore = decodeWord(env.AWSENV_RESTORE) ?? {};
   for (const [name, record] of Object.entries(restore)) {
     const [set, before] = Array.isArray(record) ? (record as unknown[]) : [];
     if (!/^\w+$/.test(name) || env[name] !== set) continue;
@@ -42,7 +41,7 @@ export function withoutOuterLaunch(rawEnv: Variables): Variables {
     else delete env[name];
   }
 
-  const outer = [...HOOK_VARIABLES, 'AWSENV_RESTORE', 'AWSENV_IDENTITY', 'AWSENV_LABEL'];
+  const outer = [...HOOK_VARIABLES, 'AWSENV_RESTORE', 'AWSENV_IDENTITY', 'AWSENV_LABEL', 'AWSENV_EXPORTED'];
   // These copies are left where a start-up file has replaced the shell.
   if (env.AWSENV_KEEP) outer.push(...Object.keys(env).filter((name) => name.startsWith('AWSENV_KEEP')));
   if (env.AWSENV_LAUNCH) {

@@ -38,6 +38,14 @@ export function saveEnv(context: Context): SavedEnv {
   };
 }
 
+/** The default of `use` serves every later run, so it takes neither this run's encryption nor this login's bus. */
+export function forAllRuns({ fixed, fallback }: SavedEnv): SavedEnv {
+  return {
+    fixed: pickVariables(fixed, (name) => name !== 'AWSENV_ENCRYPT'),
+    fallback: pickVariables(fallback, (name) => name !== 'DBUS_SESSION_BUS_ADDRESS'),
+  };
+}
+
 export function withSavedEnv(context: Context, { fixed, fallback }: SavedEnv): Context {
   const variables = pickVariables(context.userEnv, (name) => !OPTIONAL_PATHS.includes(name));
   for (const [name, value] of Object.entries(fallback)) variables[name] ||= value;
@@ -55,7 +63,6 @@ export function withSavedEnv(context: Context, { fixed, fallback }: SavedEnv): C
 function mergePaths(callerPath: string, savedPath: string): string {
   const [caller, saved] = [callerPath.split(delimiter), savedPath.split(delimiter)];
   const firstShared = caller.findIndex((folder) => saved.includes(folder));
-  return [...new Set([...(firstShared < 0 ? caller : caller.slice(0, firstShared)), ...saved, ...caller])].join(
-    delimiter,
-  );
+  const inFront = firstShared < 0 ? caller : caller.slice(0, firstShared);
+  return [...new Set([...inFront, ...saved, ...caller])].join(delimiter);
 }

@@ -1,12 +1,14 @@
 // What an AWS client would make of a profile by itself, and so which names the private config must lead back to awsenv.
 
+import type { Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
+import { chooseStore } from '../../profiles/choose-store.js';
 import { isComplete, placeExportedBy } from '../../profiles/completeness.js';
-import { isEncrypting } from '../../profiles/encryption-setting.js';
 import { valueOf } from '../../profiles/entry.js';
 import { INCLUDE_SETTINGS } from '../../profiles/peer-settings.js';
 import { buildProfile, sourceKindOf, type Profile, type SourceKind } from '../../profiles/profile.js';
 import { MAX_CHAIN_LINKS } from '../../system/limits.js';
+import { notice } from '../../system/terminal/output.js';
 
 /**
  * - `clients`: every client resolves it, and stops if that fails.
@@ -31,7 +33,7 @@ export function resolverOf(catalogue: Catalogue, name: string, depth = 0): Resol
   const has = (key: string) => valueOf(profile.settings, key) !== undefined;
   if (!kind) return 'none';
   if (depth > MAX_CHAIN_LINKS || UNKNOWN_TO_CLIENTS.some(has)) return 'awsenv';
-  if (kind === 'sso') return isEncrypting(catalogue) ? 'awsenv' : 'clients';
+  if (kind === 'sso') return chooseStore(catalogue).store.isEncrypted ? 'awsenv' : 'clients';
   if (kind === 'web-identity') return 'clients';
   if (has('mfa_serial')) return 'awsenv';
   // The key that aws-vault would print may have been imported and rotated since.
@@ -63,6 +65,18 @@ export function asWritten({ aws }: Catalogue, name: string): Profile {
   return buildProfile(name, { config: aws.config.entry(name), credentials: aws.credentials.entry(name) });
 }
 
-export function declaredNames({ aws }: Catalogue): string[] {
-  return [...new Set([...aws.config.names(), ...aws.credentials.names()])];
+/**
+ * The profile name that is to lead back to the launch itself, if the private config can make it do so. With
+ * `--role-arn` the label's name goes on meaning the label.
+ */
+export function ownNameOf(catalogue: Catalogue, { label, profile, request }: Plan): string | undefined {
+  // With a place in front, as in keychain/dev, the bare name may be another label's.
+  const name = profile.uri.startsWith('/') || label === 'default' ? profile.name : label;
+  if (request.roleArn) return undefined;
+  if (!isDecidedByCredentialsFile(catalogue, name)) return name;
+  if (request.policyArns) {
+    const { file } = catalogue.aws.credentials;
+    notice(`warning: a program that names the profile ${name} is not narrowed, since clients find it in ${file}`);
+  }
+  return undefined;
 }

@@ -5,25 +5,27 @@ import { isIdentitySetting } from '../../profiles/settings.js';
 import { clientSettings } from '../environment/client-settings.js';
 import type { Launch } from '../prepare.js';
 import type { LaunchRecord } from '../record.js';
-import { resolverOf } from './client-view.js';
+import { ownNameOf, resolverOf } from './client-view.js';
 import { acquireConfigFile, keepFile, type ConfigLease } from './kept-files.js';
-import { ownNameOf } from './own-name.js';
 import { PrivateConfig } from './private-config.js';
 
 /** Its `[default]` has the label's client settings. The identity of `[default]` stays, for the roles that source it. */
 export async function acquirePrivateConfig(
   launch: Launch,
   record: LaunchRecord,
-  catchesAll: boolean,
+  hasFallbackSource: boolean,
 ): Promise<ConfigLease> {
   const { catalogue, plan } = launch;
-  const config = await PrivateConfig.of(catalogue, catchesAll);
+  const config = await PrivateConfig.of(catalogue, hasFallbackSource);
   const settings = clientSettings(plan);
   const identity = pickSettings(config.settingsOf('default'), isIdentitySetting);
   const profiles = new Map<string, Settings>([['default', new Map([...identity, ...settings])]]);
   const name = ownNameOf(catalogue, plan);
   if (name && (plan.request.policyArns || ['awsenv', 'none'].includes(resolverOf(catalogue, name)))) {
-    profiles.set(name, config.leadingBack(settings, [keepFile(plan.context, 'launch', JSON.stringify(record))]));
+    profiles.set(
+      name,
+      config.withCredentialProcess(settings, [keepFile(plan.context, 'launch', JSON.stringify(record))]),
+    );
   }
   return acquireConfigFile(launch, 'config', () => config.text(profiles));
 }

@@ -54,13 +54,6 @@ async function answer(
   if (!credentials) return refusal(503, 'awsenv cannot renew the credentials; launch the label in a terminal');
   // The protocol wants a token and an end, which long-term keys do not have.
   const { accessKeyId, secretAccessKey, sessionToken = '', expiresAt = Date.now() + HOUR } = credentials;
-  return [
-    200,
-    {
-      AccessKeyId: accessKeyId,
-      SecretAccessKey: secretAccessKey,
-      Token: sessionToken,
-      Expiration: formatTime(expiresAt),
-    },
-  ];
+  const keys = { AccessKeyId: accessKeyId, SecretAccessKey: secretAccessKey, Token: sessionToken };
+  return [200, { ...keys, Expiration: formatTime(expiresAt) }];
 }

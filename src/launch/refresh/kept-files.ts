@@ -1,30 +1,27 @@
-import { readdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { readFileSync, utimesSync } from 'node:fs';
+import { dirname } from 'node:path';
 import type { Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { attempt } from '../../system/errors.js';
 import { removeFile } from '../../system/files/live-files.js';
 import { tryLock } from '../../system/files/lock.js';
-import { inRuntimeFolder } from '../../system/files/runtime-folder.js';
-import { inStateFolder } from '../../system/files/desktop-env.js';
+import { pathOf } from '../../system/files/own-files.js';
+import { configsInUse, sweep } from '../../system/files/sweep.js';
 import { replaceFile } from '../../system/files/write.js';
 import { valuesInOtherProcesses } from '../../system/processes/owners.js';
 import { say } from '../../system/terminal/output.js';
-import { HOUR } from '../../system/time.js';
 import type { Launch } from '../prepare.js';
 
 // A command may leave programs behind that go on reading its private config. So these files lie where neither the
 // launcher's end nor a temp cleaner removes them. Each is named by its content, so that launches do not pile them up.
 
-const KEPT_FOR = 30 * 24 * HOUR;
-
 export function keepFile(context: Context, kind: string, content: string): string {
   const name = `${kind}-${digest(content)}`;
   try {
-    return keepAt(context, join(lastingFolder(context), name), content);
+    return keepAt(context, pathOf(context, 'launch', name), content);
   } catch {
     // A read-only home still launches.
-    return keepAt(context, inRuntimeFolder(context, 'support', name), content);
+    return keepAt(context, pathOf(context, 'launchInReadOnlyHome', name), content);
   }
 }
 
@@ -50,7 +47,7 @@ export function acquireConfigFile(
 ): ConfigLease {
   for (let slot = 1; ; slot++) {
     const name = `${kind}-${slot}`;
-    const isLeftInUse = [...filesInUse(context)].some((file) => basename(file).startsWith(`${name}-`));
+    const isLeftInUse = configsInUse().some((file) => file.startsWith(pathOf(context, 'launch', `${name}-`)));
     const lock = isLeftInUse ? undefined : tryLock(context, `${lastingFolder(context)} ${name}`);
     if (!lock || 'holder' in lock) continue;
     try {
@@ -75,12 +72,12 @@ export function acquireConfigFile(
 
 /** Notes that a file is still needed. */
 export function touchKeptFile(context: Context, file: string | undefined): void {
-  if (file && dirname(file) === lastingFolder(context)) attempt(() => utimesSync(file, new Date(), new Date()));
+  const isKept = (path: string) =>
+    [lastingFolder(context), pathOf(context, 'launchInReadOnlyHome')].includes(dirname(path));
+  attempt(() => file && isKept(file) && utimesSync(file, new Date(), new Date()));
 }
 
-const lastingFolder = (context: Context) => inStateFolder(context, 'launches');
-
-let isSwept = false;
+const lastingFolder = (context: Context) => pathOf(context, 'launch');
 
 function keepAt(context: Context, file: string, content: string): string {
   const found = attempt(() => readFileSync(file, 'utf8'));
@@ -96,23 +93,6 @@ function keepAt(context: Context, file: string, content: string): string {
     );
   }
   replaceFile(context, file, content);
-  if (!isSwept) removeUnused(context, dirname(file));
-  isSwept = true;
+  sweep(context);
   return file;
-}
-
-function removeUnused(context: Context, folder: string): void {
-  for (const file of readdirSync(folder).map((name) => join(folder, name))) {
-    const isOld = attempt(() => Date.now() - statSync(file).mtimeMs > KEPT_FOR);
-    if (isOld && !filesInUse(context).has(file)) removeFile(file);
-  }
-}
-
-let inUse: Set<string> | undefined;
-
-/** The configs of programs that have outlived their launch. Only Linux shows them. */
-function filesInUse(context: Context): Set<string> {
-  return (inUse ??= new Set(
-    valuesInOtherProcesses('AWS_CONFIG_FILE').filter((file) => dirname(file) === lastingFolder(context)),
-  ));
 }

@@ -12,8 +12,8 @@ import { kindOf, rowOf } from '../../profiles/settings.js';
 import { callbackLine } from '../../system/installation.js';
 import { joinWords } from '../../system/processes/words.js';
 import { copyableSettings } from '../environment/client-settings.js';
-import { siteOf } from '../record.js';
-import { asWritten, declaredNames, isDecidedByCredentialsFile, resolverOf } from './client-view.js';
+import { environmentOf } from '../record.js';
+import { asWritten, isDecidedByCredentialsFile, resolverOf } from './client-view.js';
 import { keepFile } from './kept-files.js';
 
 /** `each` needs the same copy for many labels. */
@@ -23,11 +23,11 @@ export class PrivateConfig {
   private readonly sections = new Map<string, { settings: Settings; text: string }>();
   private readonly callback: string;
 
-  /** `catchesAll`: the launch has a port or a legacy file that would serve a name which nothing else serves. */
-  static of(catalogue: Catalogue, catchesAll: boolean): Promise<PrivateConfig> {
+  /** `hasFallbackSource`: the launch has a port or a legacy file that would serve a name which nothing else serves. */
+  static of(catalogue: Catalogue, hasFallbackSource: boolean): Promise<PrivateConfig> {
     const known = built.get(catalogue) ?? new Map<boolean, Promise<PrivateConfig>>();
-    const config = known.get(catchesAll) ?? new PrivateConfig(catalogue).build(catchesAll);
-    built.set(catalogue, known.set(catchesAll, config));
+    const config = known.get(hasFallbackSource) ?? new PrivateConfig(catalogue).build(hasFallbackSource);
+    built.set(catalogue, known.set(hasFallbackSource, config));
     return config;
   }
 
@@ -40,7 +40,7 @@ export class PrivateConfig {
   }
 
   /** Client settings, with a credential_process that calls `awsenv --credentials WORDS…`. */
-  leadingBack(settings: Settings, words: string[]): Settings {
+  withCredentialProcess(settings: Settings, words: string[]): Settings {
     const value = `${this.callback} ${joinWords(words)}`;
     return new Map(settings).set('credential_process', { file: '', value });
   }
@@ -56,7 +56,7 @@ export class PrivateConfig {
   }
 
   /** Each section is written out afresh, so that clients can read it even where only awsenv could read the original. */
-  private async build(catchesAll: boolean): Promise<this> {
+  private async build(hasFallbackSource: boolean): Promise<this> {
     const { catalogue } = this;
     const { context, aws } = catalogue;
     for (const kind of ['profile', 'sso-session', 'services'] as const) {
@@ -70,22 +70,22 @@ export class PrivateConfig {
     }
 
     const labels = new Map((await listLabels(catalogue, true)).map(({ profile }) => [profile.name, profile]));
-    let siteFile: string | undefined;
-    for (const name of new Set([...declaredNames(catalogue), ...labels.keys()])) {
-      const options = this.callbackOptions(name, labels.get(name), catchesAll);
+    let environmentFile: string | undefined;
+    for (const name of new Set([...catalogue.declaredNames(), ...labels.keys()])) {
+      const options = this.callbackOptions(name, labels.get(name), hasFallbackSource);
       if (!options || /\p{Cc}/u.test(name)) continue;
-      siteFile ??= keepFile(context, 'site', JSON.stringify(siteOf(context)));
+      environmentFile ??= keepFile(context, 'site', JSON.stringify(environmentOf(context)));
       const settings = copyableSettings(context, (labels.get(name) ?? catalogue.inAwsFiles(name)).settings);
       // An awsenv that is handed this copy must still encrypt.
       const kept = pickSettings(this.settingsOf(name), (key) => key === 'awsenv_encrypt');
-      const words = [siteFile, '--label', name, ...options];
-      this.set(formatHeader('config', name), this.leadingBack(new Map([...settings, ...kept]), words));
+      const words = [environmentFile, '--label', name, ...options];
+      this.set(formatHeader('config', name), this.withCredentialProcess(new Map([...settings, ...kept]), words));
     }
     return this;
   }
 
   /** Undefined leaves the profile as written. One that a client could have resolved gets what it would have got. */
-  private callbackOptions(name: string, label: Profile | undefined, catchesAll: boolean): string[] | undefined {
+  private callbackOptions(name: string, label: Profile | undefined, hasFallbackSource: boolean): string[] | undefined {
     const { catalogue } = this;
     if (isDecidedByCredentialsFile(catalogue, name)) return undefined;
     switch (resolverOf(catalogue, name)) {
@@ -94,12 +94,12 @@ export class PrivateConfig {
       case 'config-keys':
         return ['--no-session', '--yes'];
       case 'helper':
-        if (!catchesAll) return undefined;
+        if (!hasFallbackSource) return undefined;
         if (name === 'default' && catalogue.defaultTarget()) return ['--yes'];
         return isComplete(asWritten(catalogue, name)) ? ['--no-session', '--yes'] : ['--no-session'];
       case 'none':
         if (label) return [];
-        return catchesAll ? (name === 'default' ? ['--empty-default'] : []) : undefined;
+        return hasFallbackSource ? (name === 'default' ? ['--empty-default'] : []) : undefined;
       case 'awsenv':
         return [];
     }

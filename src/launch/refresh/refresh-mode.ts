@@ -6,12 +6,11 @@ import { clientSettings } from '../environment/client-settings.js';
 import { settingVariables } from '../environment/setting-variables.js';
 import type { Delivery, Launch } from '../prepare.js';
 import type { LaunchRecord } from '../record.js';
-import { isDecidedByCredentialsFile } from './client-view.js';
+import { isDecidedByCredentialsFile, ownNameOf } from './client-view.js';
 import { serveCredentials } from './container-endpoint.js';
 import { CredentialKeeper } from './credential-keeper.js';
 import { acquireConfigFile, keepFile } from './kept-files.js';
 import { hasNameJustFailed } from './named-label.js';
-import { ownNameOf } from './own-name.js';
 import { PrivateConfig } from './private-config.js';
 
 const RESERVED_NAME = 'awsenv-refresh';
@@ -25,7 +24,7 @@ export async function deliverByRenewal(launch: Launch, record: LaunchRecord): Pr
   refuseEnvironmentKeys(plan);
   const recordFile = keepFile(context, 'launch', JSON.stringify(record));
   const copy = await PrivateConfig.of(catalogue, true);
-  const profile = copy.leadingBack(clientSettings(plan), [recordFile]);
+  const profile = copy.withCredentialProcess(clientSettings(plan), [recordFile]);
   const ownName = ownNameOf(catalogue, plan);
   // `aws configure` saves keys under the name in force, in the user's own file. So launches that run together have
   // different reserved names, and none has one that the user's files know.

@@ -6,10 +6,12 @@ import { resolveCredentials } from '../../credentials/steps/resolve.js';
 import type { Credentials, Plan, Request } from '../../credentials/types.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { fingerprint } from '../../profiles/entry.js';
+import { keysIn } from '../../profiles/identity-variables.js';
 import { KEY_ID } from '../../profiles/settings.js';
 import type { Context } from '../../system/context.js';
+import { encodeWord } from '../../system/files/text.js';
 import { updateLegacyFile } from '../environment/legacy-file.js';
-import { contextOfLaunch, encodeRecord, type LaunchRecord } from '../record.js';
+import { contextOfLaunch, type LaunchRecord } from '../record.js';
 import { touchKeptFile } from './kept-files.js';
 
 /** Gets a running launch its current credentials, which are always in the account that it started in. */
@@ -17,18 +19,17 @@ export async function renewLaunch(caller: Context, record: LaunchRecord, request
   const context = await contextOfLaunch(caller, record);
   touchKeptFile(context, caller.rawEnv.AWS_CONFIG_FILE);
   const catalogue = new Catalogue(context);
-  const credentials = await oneWindowFor(catalogue, record.label, async () => {
-    const present = await planFor(catalogue, record.label, { ...record.request, ...request });
+  const wanted = { label: record.label, request: { ...record.request, ...request }, yes: true };
+  return oneWindowFor(catalogue, wanted, async () => {
+    const present = await planFor(catalogue, wanted.label, wanted.request);
     const plan = planStillCached(present, record) ?? present;
     const renewed = await resolveCredentials(plan);
-    await learnStartingAccount(plan, record, [renewed, keysOf(caller)]);
+    await learnStartingAccount(plan, record, [renewed, keysIn(caller.rawEnv) ?? renewed]);
     await requireSameAccount(record, plan, renewed);
+    const { AWSENV_LAUNCH, AWS_CREDENTIAL_FILE } = caller.rawEnv;
+    if (AWSENV_LAUNCH === encodeWord(record)) updateLegacyFile(catalogue, plan, AWS_CREDENTIAL_FILE, renewed);
     return renewed;
   });
-  if (caller.rawEnv.AWSENV_LAUNCH === encodeRecord(record)) {
-    updateLegacyFile(context, caller.rawEnv.AWS_CREDENTIAL_FILE, credentials);
-  }
-  return credentials;
 }
 
 /** The helper of the launch may have been given variables that are gone now. What it made with them is still good. */
@@ -43,9 +44,4 @@ function planStillCached(plan: Plan, { planKey, helperVariables }: LaunchRecord)
 async function learnStartingAccount(plan: Plan, record: LaunchRecord, atHand: Credentials[]): Promise<void> {
   const first = atHand.find(({ accessKeyId }) => fingerprint(KEY_ID, accessKeyId) === record.keyId);
   if (first && !startingAccount(record, plan)) await withAccount(plan, first);
-}
-
-function keysOf({ rawEnv }: Context): Credentials {
-  const { AWS_ACCESS_KEY_ID = '', AWS_SECRET_ACCESS_KEY = '', AWS_SESSION_TOKEN } = rawEnv;
-  return { accessKeyId: AWS_ACCESS_KEY_ID, secretAccessKey: AWS_SECRET_ACCESS_KEY, sessionToken: AWS_SESSION_TOKEN };
 }

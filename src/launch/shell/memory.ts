@@ -1,6 +1,6 @@
 import type { Request } from '../../credentials/types.js';
 import type { PromptMode, Variables } from '../../system/context.js';
-import { parseJsonObject } from '../../system/files/text.js';
+import { decodeWord } from '../../system/files/text.js';
 
 /** A label, with the options that it was entered with. */
 export interface Destination {
@@ -23,13 +23,9 @@ export interface Memory {
   launcherFile?: string;
 }
 
-export function encodeMemory(memory: Memory): string {
-  return Buffer.from(JSON.stringify(memory)).toString('base64url');
-}
-
 /** A start file puts its shell's process id in front. A subshell inherits the text, but not the launcher's file. */
 export function decodeMemory(text: string, shellPid: number): Memory {
   const [encoded = '', launchedPid] = text.split(':').reverse();
-  const memory: Memory = parseJsonObject(Buffer.from(encoded, 'base64url').toString()) ?? {};
+  const memory: Memory = decodeWord(encoded) ?? {};
   return Number(launchedPid) === shellPid ? memory : { ...memory, launcherFile: undefined };
 }

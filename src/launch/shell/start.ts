@@ -5,14 +5,14 @@ import { IDENTITY_VARIABLES, PROFILE_VARIABLES } from '../../profiles/identity-v
 import type { Plan } from '../../credentials/types.js';
 import { defined, pickVariables, type Context, type Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
-import { inRuntimeFolder } from '../../system/files/runtime-folder.js';
+import { pathOf } from '../../system/files/own-files.js';
+import { encodeWord } from '../../system/files/text.js';
 import { makePrivateFolder, replaceRuntimeFile } from '../../system/files/write.js';
 import { userShell } from '../../system/processes/programs.js';
 import { readPackageFile } from '../../system/runtime.js';
 import { notice } from '../../system/terminal/output.js';
 import { isTerminal } from '../../system/terminal/streams.js';
 import { printable } from '../../system/terminal/wording.js';
-import { encodeMemory } from './memory.js';
 import { quoteFish } from './syntax.js';
 
 interface Start {
@@ -48,9 +48,7 @@ export function shellStart(plan: Plan, launched: Variables, set: Variables): Sta
       // The execution policy may forbid a file, so its text is run. -Command comes after the user's profile.
       return withSnippet(
         ['-NoExit', '-Command', 'Invoke-Expression (Get-Content -Raw -LiteralPath $env:AWSENV_KEEP_START)'],
-        {
-          AWSENV_KEEP_START: writeStartFile(context, 'ps1', 'start'),
-        },
+        { AWSENV_KEEP_START: writeStartFile(context, 'ps1', 'start') },
       );
     case 'cmd':
       // The prompt is set by a command, since cmd.exe or its AutoRun may replace an inherited PROMPT.
@@ -74,7 +72,7 @@ function keptVariables({ context, region }: Plan, set: Variables): Variables {
   // `switch --off` gives these back. The user's own keys must not reach the launched shell in any form.
   const own = pickVariables(context.userEnv, (name) => PROFILE_VARIABLES.includes(name));
   return {
-    AWSENV_KEEP_MEMORY: encodeMemory({ own, launcherFile: set.AWS_CREDENTIAL_FILE }),
+    AWSENV_KEEP_MEMORY: encodeWord({ own, launcherFile: set.AWS_CREDENTIAL_FILE }),
     AWSENV_KEEP: [...new Set([...IDENTITY_VARIABLES, ...copies.map(([name]) => name)])].join(' '),
     ...Object.fromEntries(copies.map(([name, value]) => [`AWSENV_KEEP_${name}`, value])),
   };
@@ -86,7 +84,7 @@ function writeStartFile(context: Context, extension: string, name: string): stri
     [name]: readPackageFile(`shell/start.${extension}`),
     snippet: readPackageFile(`shell/awsenv.${extension}`),
   });
-  const folder = inRuntimeFolder(context, 'support', `${extension}-${digest(JSON.stringify(files))}`);
+  const folder = pathOf(context, 'shellStart', digest(JSON.stringify(files)));
   makePrivateFolder(folder);
   for (const [file, text] of files) replaceRuntimeFile(context, join(folder, file), text);
   return join(folder, name);

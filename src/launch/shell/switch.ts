@@ -1,18 +1,21 @@
 // Works out how a running shell gets into another label, or out of its own. The shell's snippet applies the result.
 
+import { renameSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { obtainCredentials } from '../../credentials/obtain.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { isIdentityVariable } from '../../profiles/identity-variables.js';
 import { pickVariables, withDialog, type Context, type Variables } from '../../system/context.js';
 import { attempt } from '../../system/errors.js';
-import { removeFile, sweepLiveFiles } from '../../system/files/live-files.js';
-import { inRuntimeFolder } from '../../system/files/runtime-folder.js';
+import { ownLiveFiles, removeFile, sweepLiveFiles } from '../../system/files/live-files.js';
+import { pathOf } from '../../system/files/own-files.js';
 import { createPrivateFile } from '../../system/files/write.js';
+import { tagOf } from '../../system/processes/owners.js';
 import { endNoteOf } from '../environment/legacy-file.js';
 import { labelInForce } from '../environment/nesting.js';
 import { shellChange, type Change } from '../environment/variables.js';
-import { prepareSwitch } from './prepare-switch.js';
-import { readLaunchRecord } from '../record.js';
+import { prepareLaunch, type Launch } from '../prepare.js';
+import { recordInForce } from '../record.js';
 import { diffWithout } from './direnv.js';
 import type { Destination, Memory } from './memory.js';
 
@@ -37,7 +40,7 @@ export async function enterLabel(
   // The label resolves as it would outside any label, unless the user has since set an identity in this shell.
   const userEnv = { ...context.userEnv, ...(!hasIdentity(context.userEnv) && own) };
   const catalogue = new Catalogue(withDialog({ ...context, userEnv }, to.dialog));
-  const earlierFiles = filesOf(context, shell);
+  const earlierFiles = filesOwnedBy(context, shell);
   const { plan, credentials } = await obtainCredentials(catalogue, to.label, to.request, yes);
   const launch = { catalogue, plan, credentials, refresh: to.refresh ?? false };
   const set = await prepareSwitch(launch, shell.pid);
@@ -53,16 +56,16 @@ export function leaveLabel(context: Context, shell: RunningShell): Switched {
   // The entries of outer launches go too, or the prompt would name an account that this shell is not in.
   const stack = stackWith(context.rawEnv, '').replace(/(^| )aws:.*?(?= \S+:|$)/gs, '');
   const change = changeTo(context, ownIdentity(context, shell.memory), stack.trim());
-  endFiles(filesOf(context, shell), shell.memory);
+  endFiles(filesOwnedBy(context, shell), shell.memory);
   return { change, memory: { previous: destinationOf(context.rawEnv) ?? shell.memory.previous } };
 }
 
 /** How the path of each file that a shell owns begins. The snippet removes those files when the shell ends. */
 export function filePrefixOf(context: Context, { pid }: RunningShell): string {
-  return inRuntimeFolder(context, 'live', `${pid}-`);
+  return pathOf(context, 'live', `${pid}-`);
 }
 
-function filesOf(context: Context, shell: RunningShell): string[] {
+function filesOwnedBy(context: Context, shell: RunningShell): string[] {
   return sweepLiveFiles(context).filter((file) => file.startsWith(filePrefixOf(context, shell)));
 }
 
@@ -83,10 +86,10 @@ function ownIdentity(context: Context, memory: Memory): Variables {
 }
 
 /** The label that these variables are in, from a launch, a switch or an `export`. */
-function destinationOf({ AWSENV_LABEL, AWSENV_LAUNCHED, AWSENV_LAUNCH, AWSENV_IDENTITY }: Variables) {
+function destinationOf(variables: Variables) {
+  const { AWSENV_LABEL, AWSENV_IDENTITY } = variables;
   if (!AWSENV_LABEL) return undefined;
-  const record = AWSENV_LAUNCHED === AWSENV_LABEL ? attempt(() => readLaunchRecord(AWSENV_LAUNCH)) : undefined;
-  const { label = AWSENV_LABEL, request = {}, dialog } = record ?? {};
+  const { label = AWSENV_LABEL, request = {}, dialog } = recordInForce(variables) ?? {};
   // Only `--refresh` gives a shell no key id.
   return { label, request, dialog, refresh: AWSENV_IDENTITY?.startsWith(':') } satisfies Destination;
 }
@@ -105,4 +108,16 @@ function changeTo(context: Context, wanted: Variables, stack: string): Change {
   const { DIRENV_DIFF } = context.rawEnv;
   if (DIRENV_DIFF) set.DIRENV_DIFF = diffWithout(DIRENV_DIFF, wanted);
   return stack ? { set: { ...set, SHELLSTACK: stack }, unset } : { set, unset: [...unset, 'SHELLSTACK'] };
+}
+
+/** The variables of a launch, but for SHELLSTACK. A switched shell has no launcher, so it owns its label's live files. */
+async function prepareSwitch(launch: Launch, shellPid: number): Promise<Variables> {
+  const { set } = await prepareLaunch({ ...launch, isShell: true, isExec: true });
+  const shellTag = tagOf(shellPid);
+  for (const path of ownLiveFiles(launch.plan.context)) {
+    const handedOver = join(dirname(path), `${shellTag}.${basename(path)}`);
+    renameSync(path, handedOver);
+    if (set.AWS_CREDENTIAL_FILE === path) set.AWS_CREDENTIAL_FILE = handedOver;
+  }
+  return set;
 }

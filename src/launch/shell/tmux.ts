@@ -1,7 +1,7 @@
 import { execa } from 'execa';
 import { quote } from 'shlex';
 import type { Plan } from '../../credentials/types.js';
-import { launchLine } from '../../system/command-words.js';
+import { launchLine } from '../../system/command-line/command-words.js';
 import { printToStderr, say } from '../../system/terminal/output.js';
 import { printable } from '../../system/terminal/wording.js';
 import { SECOND } from '../../system/time.js';

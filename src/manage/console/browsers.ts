@@ -3,7 +3,7 @@ import type { Plan } from '../../credentials/types.js';
 import { accountOf } from '../../profiles/profile.js';
 import { digest } from '../../system/digest.js';
 import { Failure } from '../../system/errors.js';
-import { inStateFolder } from '../../system/files/desktop-env.js';
+import { pathOf } from '../../system/files/own-files.js';
 import { makePrivateFolder } from '../../system/files/write.js';
 import { browsersIn, type Browser } from '../../system/processes/browser.js';
 import { findProgram } from '../../system/processes/programs.js';
@@ -50,7 +50,7 @@ export function isolatedBrowser(plan: Plan, chosen: Browser | undefined): Browse
   const isFirefox = FIREFOX_FAMILY.test(basename(program));
   const identity = digest(JSON.stringify([profile.uri, accountOf(profile), request.roleArn, request.policyArns]));
   const name = `${slug(plan.title) || 'label'}-${identity.slice(0, 12)}`;
-  const folder = inStateFolder(context, 'browsers', isFirefox ? 'firefox' : 'chromium', name);
+  const folder = pathOf(context, 'browserProfile', `${isFirefox ? 'firefox' : 'chromium'}/${name}`);
   makePrivateFolder(folder);
   const options = isFirefox
     ? ['--profile', folder]

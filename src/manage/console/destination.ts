@@ -13,9 +13,9 @@ const PAGES = new Map([
 ]);
 
 /** The page that `--to` names: a service, a path of the console, or a whole URL on one of its hosts. */
-export function destinationOf(to: string | undefined, region: string): string {
+export function destinationOf(to: string | undefined, region: string): { destination: string; account?: string } {
   const consoleHost = consoleHostsOf(region).pages;
-  if (to === undefined) return `https://${consoleHost}/console/home?region=${region}`;
+  if (to === undefined) return { destination: `https://${consoleHost}/console/home?region=${region}` };
   const service = /^[\w-]+$/.exec(to)?.[0].toLowerCase();
   const path = service ? `${PAGES.get(service) ?? service}/home` : to;
   const hasHost = /^[\w-]+(\.[\w-]+)+([/:@?#]|$)/.test(path);
@@ -29,8 +29,9 @@ export function destinationOf(to: string | undefined, region: string): string {
     );
   }
   // The host of a multi-session console starts with an account and its session, and would show that account's pages.
-  url.host = url.host.replace(/^\d{12}-\w+\./, '');
+  const [session = '', account] = /^(\d{12})-\w+\./.exec(url.host) ?? [];
+  url.host = url.host.slice(session.length);
   const isWhole = hasHost || URL.canParse(path);
   if (!isWhole && !url.searchParams.has('region')) url.search += `${url.search && '&'}region=${region}`;
-  return url.href;
+  return { destination: url.href, account };
 }

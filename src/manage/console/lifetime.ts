@@ -3,7 +3,7 @@ import { resolveCredentials } from '../../credentials/steps/resolve.js';
 import type { Credentials, Plan } from '../../credentials/types.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { withoutQuestions } from '../../system/context.js';
-import { Failure } from '../../system/errors.js';
+import { failureOrThrow } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
 import { describeSpan, MINUTE, SECOND } from '../../system/time.js';
 
@@ -38,11 +38,7 @@ async function renewUnasked(plan: Plan, worn: Credentials): Promise<Credentials 
   // A helper may ask questions of its own.
   if (plan.steps.at(-1)?.kind === 'process') return undefined;
   const request = { ...plan.request, minTtl: timeLeft(worn) / SECOND + 1, noFallback: true };
-  try {
-    // An encrypted place asks through the catalogue that found it, so the plan is made again.
-    return await resolveCredentials(await planFor(new Catalogue(withoutQuestions(plan.context)), plan.label, request));
-  } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    return undefined;
-  }
+  // An encrypted place asks through the catalogue that found it, so the plan is made again.
+  const planning = planFor(new Catalogue(withoutQuestions(plan.context)), plan.label, request);
+  return planning.then(resolveCredentials).catch((error: unknown) => void failureOrThrow(error));
 }

@@ -1,10 +1,12 @@
 import { consoleLink, type ConsolePage } from '../../aws/federation.js';
 import type { Refusal } from '../../aws/refusal.js';
 import { getFederationToken } from '../../aws/sts.js';
+import { findAccount } from '../../credentials/guards/pin.js';
 import { durationOf } from '../../credentials/plan/routes.js';
 import { isLongTerm } from '../../credentials/steps/sts.js';
 import type { Plan } from '../../credentials/types.js';
 import { Failure } from '../../system/errors.js';
+import { say } from '../../system/terminal/output.js';
 import { lastingCredentials } from './lifetime.js';
 
 /** A federated user gets what both this policy and the user's own allow, and without one gets nothing. */
@@ -13,13 +15,19 @@ const ALLOW_ALL = JSON.stringify({
   Statement: [{ Effect: 'Allow', Action: '*', Resource: '*' }],
 });
 
-export async function signInLink(plan: Plan, page: ConsolePage): Promise<string> {
+export async function signInLink(plan: Plan, page: ConsolePage & { account?: string }): Promise<string> {
   const { connection, label, request } = plan;
   // The console refuses what GetSessionToken makes, so that step is left out.
   const isKeys = plan.steps.at(-1)?.kind === 'session';
   const credentials = await lastingCredentials(
     isKeys ? { ...plan, steps: plan.steps.slice(0, -1), withMfa: undefined } : plan,
   );
+  const account = page.account && (await findAccount(plan, credentials).catch(() => 'unknown'));
+  if (account !== page.account) {
+    say(
+      `warning: that link is a page of account ${page.account}, and this opens the same page in ${plan.title} (${account})`,
+    );
+  }
   if (credentials.sessionToken) return consoleLink(connection, credentials, page);
   if (!isLongTerm(credentials)) {
     throw new Failure(`${label} has no AWS console: its key is not one of AWS's`, 'Name a label of an AWS account.');
@@ -31,15 +39,8 @@ export async function signInLink(plan: Plan, page: ConsolePage): Promise<string>
     action: `open the console of ${label}`,
     hint: (refusal: Refusal) => federationHint(refusal, label),
   };
-  return consoleLink(
-    connection,
-    await getFederationToken(call, {
-      Name: 'awsenv',
-      Policy: ALLOW_ALL,
-      DurationSeconds: request.duration ?? durationOf(plan.profile),
-    }),
-    page,
-  );
+  const user = { Name: 'awsenv', Policy: ALLOW_ALL, DurationSeconds: request.duration ?? durationOf(plan.profile) };
+  return consoleLink(connection, await getFederationToken(call, user), page);
 }
 
 function federationHint({ kind }: Refusal, label: string): string {

@@ -1,9 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { digest } from '../../system/digest.js';
 import { attempt } from '../../system/errors.js';
-import { readJsonIfWhole } from '../../system/files/read.js';
-import { inRuntimeFolder } from '../../system/files/runtime-folder.js';
-import { replaceRuntimeFile } from '../../system/files/write.js';
+import { noteOf } from '../../system/files/notes.js';
 import { listenOnce, reply } from '../../system/loopback.js';
 import { hasLocalBrowser, isAwayFromScreen, openBrowser, type BrowserChoice } from '../../system/processes/browser.js';
 import { HOUR, SECOND } from '../../system/time.js';
@@ -36,10 +33,10 @@ export function swapConsoleHolder(
   title: string,
   replaces: boolean,
 ): string | undefined {
-  const file = inRuntimeFolder(context, 'support', `console-${digest(JSON.stringify(browser ?? []))}`);
-  const { holder, at } = readJsonIfWhole(file) ?? {};
+  const note = noteOf(context, 'consoleHolder', JSON.stringify(browser ?? []));
+  const { holder, at } = note.read() ?? {};
   const isHeld = !replaces && typeof holder === 'string' && holder !== title && Date.now() - Number(at) < SESSION_SPAN;
   if (isHeld) return holder;
-  attempt(() => replaceRuntimeFile(context, file, JSON.stringify({ holder: title, at: Date.now() })));
+  attempt(() => note.write({ holder: title, at: Date.now() }));
   return undefined;
 }

@@ -4,8 +4,8 @@ import type { Plan, Step, StepOf } from '../../credentials/types.js';
 import { settingOf } from '../../profiles/entry.js';
 import { INCLUDE_SETTINGS } from '../../profiles/peer-settings.js';
 import { canRefresh, readToken } from '../../sso/token-cache.js';
-import type { Context } from '../../system/context.js';
 import { describeOrigin } from '../../system/errors.js';
+import type { StoreContext } from '../../system/store.js';
 import { describeSpan } from '../../system/time.js';
 
 export function describeChain(plan: Plan): string[] {
@@ -13,11 +13,8 @@ export function describeChain(plan: Plan): string[] {
     `${index + 1}. ${describeStep(step)} (${step.origin.name}, ${describeOrigin(step.origin)})`,
     ...(step.kind === 'sso' ? [`   token: ${describeToken(plan.context, step)}`] : []),
     ...(step.kind === 'role' ? describeRole(step) : []),
-    ...(step.kind === 'keys'
-      ? step.endsAt
-        ? [`   keys: ${describeExpiry(step.endsAt)}`]
-        : []
-      : [`   cache: ${describeCache(plan, index + 1)}`]),
+    ...(step.kind === 'keys' && step.endsAt ? [`   keys: ${describeExpiry(step.endsAt)}`] : []),
+    ...(step.kind === 'keys' ? [] : [`   cache: ${describeCache(plan, index + 1)}`]),
   ]);
   const pin = plan.pin ? [`pinned to account ${plan.pin.value} (${describeOrigin(plan.pin)})`] : [];
   const offered = deviceOf(plan.withMfa ?? []);
@@ -61,7 +58,7 @@ function describeStep(step: Step): string {
   }
 }
 
-function describeToken(context: Context, { portal }: StepOf<'sso'>): string {
+function describeToken(context: StoreContext, { portal }: StepOf<'sso'>): string {
   const token = readToken(context, portal);
   return token
     ? `${describeExpiry(token.expiresAt)}, ${canRefresh(token) ? 'renews itself' : 'cannot be renewed'}`

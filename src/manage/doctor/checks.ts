@@ -1,14 +1,14 @@
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { quote } from 'shlex';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { useIn } from '../../profiles/default-profile.js';
 import type { Listed } from '../../profiles/listing.js';
+import type { AwsFiles } from '../../profiles/places/config-and-credentials.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
-import { inHome } from '../../system/files/paths.js';
-import { isReadableByOthers } from '../../system/files/read.js';
+import { filesOf, kindsOfFile } from '../../system/files/own-files.js';
+import { isReadableByOthers, statFile } from '../../system/files/read.js';
 import { strandedDefault } from '../use/former-default.js';
 import { readUseRecord, useRecordFile } from '../use/record.js';
+import { writtenLines, type WrittenLine } from '../written-lines.js';
 import type { Problem } from './report.js';
 
 // The checks of the user's files that need no plan and no network.
@@ -34,11 +34,8 @@ export function modeProblems(catalogue: Catalogue, rows: Listed[]): Problem[] {
   const keyFiles = rows
     .filter(({ profile }) => profile.keys && !sealed.includes(profile.file))
     .map(({ profile }) => profile.file);
-  const tokenFolder = inHome(catalogue.context, '.aws', 'sso', 'cache');
-  const tokens = (attempt(() => readdirSync(tokenFolder)) ?? [])
-    .filter((name) => /^\w.*\.json/.test(name))
-    .map((name) => join(tokenFolder, name));
-  return [...new Set([...keyFiles, ...tokens])].filter(isReadableByOthers).map((file) => ({
+  const ownFiles = kindsOfFile().flatMap(([kind, row]) => (row.hasPlainSecret ? filesOf(catalogue.context, kind) : []));
+  return [...new Set([...keyFiles, ...ownFiles])].filter(isReadableByOthers).map((file) => ({
     what: `other users can read the secrets in ${file}`,
     fix: `Run chmod 600 ${quote(file)}`,
   }));
@@ -55,4 +52,20 @@ export function useProblems(catalogue: Catalogue): Problem[] {
   if (!label || catalogue.defaultTarget()) return [];
   const fix = `Run awsenv use ${quote(label)} again, or awsenv use --undo.`;
   return [{ what: `other credentials under [default] outrank awsenv use ${label}`, fix }];
+}
+
+/** The lines that `use` and `import` wrote name awsenv by its path, which an upgrade can take away. */
+export const missingProgram = ({ programFiles }: WrittenLine) =>
+  programFiles.find((file) => !attempt(() => statFile(file)));
+
+export function writtenLineProblems({ config, credentials }: AwsFiles): Problem[] {
+  return [config, credentials].flatMap(writtenLines).flatMap((line) => {
+    const [{ recordFile, label }, program] = [line.call, missingProgram(line)];
+    const needs = `${describeOrigin(line)}: [${line.header}] needs`;
+    if (recordFile !== undefined && !readUseRecord(recordFile)) {
+      const fix = `Run awsenv use ${label.startsWith('-') ? '-- ' : ''}${quote(label)} again, or awsenv use --undo.`;
+      return { what: `${needs} ${recordFile}, which is gone or damaged`, fix };
+    }
+    return program ? { what: `${needs} ${program}, which is gone`, fix: 'Run awsenv doctor --fix' } : [];
+  });
 }

@@ -6,30 +6,27 @@ import { partitionOfRegion } from '../../aws/partitions.js';
 import { planFor } from '../../credentials/plan/plan.js';
 import type { Plan } from '../../credentials/types.js';
 import { Catalogue } from '../../profiles/catalogue.js';
+import { chooseStore } from '../../profiles/choose-store.js';
 import { storedNameOf } from '../../profiles/default-profile.js';
 import { listProfiles, type Listed } from '../../profiles/listing.js';
 import { KEYCHAIN } from '../../profiles/places/keychain.js';
+import { OTHER_CLIENTS } from '../../sso/sign-in.js';
 import type { Context } from '../../system/context.js';
-import { isEncryptionOn } from '../../system/encryption.js';
-import { errorCode } from '../../system/errors.js';
-import { inRuntimeFolder } from '../../system/files/runtime-folder.js';
+import { AnswerNeeded, attempt, errorCode } from '../../system/errors.js';
+import { pathOf } from '../../system/files/own-files.js';
+import { groupBy } from '../../system/group.js';
 import { describeBuild } from '../../system/runtime.js';
 import { count } from '../../system/terminal/wording.js';
-import { callbackProblems } from './callback-lines.js';
+import { currentLabel } from '../current.js';
 import { describeChain } from './chain.js';
-import { listingProblems, modeProblems, useProblems } from './checks.js';
-import { encryptionProblems } from './encryption.js';
-import { keychainProblems } from './keychain.js';
+import { listingProblems, modeProblems, useProblems, writtenLineProblems } from './checks.js';
 import { allLabelProblems, planProblems, typoProblems } from './label-problems.js';
 import { problemOf, type Problem, type Report } from './report.js';
 import { shellProblems, variableProblems } from './shell.js';
+import { encryptionProblems, keychainProblems } from './stores.js';
 
 /** Checks the set-up, and the named label or else all. It makes no credentials, and goes on after a failed check. */
-export async function examine(
-  context: Context,
-  named: string | undefined,
-  findLabelInForce: (catalogue: Catalogue) => string | undefined,
-): Promise<Report> {
+export async function examine(context: Context, named: string | undefined): Promise<Report> {
   const facts = [`awsenv is ${describeBuild()}, ${process.platform}`];
   const report: Report = { sections: [{ title: 'Set-up', facts }], problems: [] };
   const tryOut = async <T>(work: () => T | Promise<T>) => {
@@ -42,16 +39,20 @@ export async function examine(
   const check = async (find: () => Problem[] | Promise<Problem[]>) => {
     for (const problem of (await tryOut(find)) ?? []) report.problems.push(problem);
   };
-  await tryOut(() => inRuntimeFolder(context, 'cache'));
+  await tryOut(() => pathOf(context, 'credentials'));
 
   let rows: Listed[] = [];
   await tryOut(async () => {
     const catalogue = new Catalogue(context);
     await check(() => encryptionProblems(catalogue));
     rows = await listProfiles(catalogue);
-    facts.push(...describePlaces(rows), ...(isEncryptionOn() ? ['awsenv_encrypt is on'] : []));
-    const label = named ?? findLabelInForce(catalogue);
-    const plan = label === undefined ? undefined : await tryOut(() => planFor(catalogue, label));
+    facts.push(...describePlaces(rows));
+    if (attempt(() => chooseStore(catalogue).store.isEncrypted)) facts.push('awsenv_encrypt is on', OTHER_CLIENTS);
+    const label = named ?? (await tryOut(() => currentLabel(catalogue)));
+    // A place that is locked is no fault, unless the user asked about a label in it.
+    const unlessLocked = (error: Error) =>
+      error instanceof AnswerNeeded && !named ? undefined : Promise.reject(error);
+    const plan = label === undefined ? undefined : await tryOut(() => planFor(catalogue, label).catch(unlessLocked));
     if (plan) report.sections.push({ title: `Label ${plan.label}`, facts: describeChain(plan) });
     const only = named === undefined ? undefined : (plan?.profile.name ?? named);
     const root = plan?.steps[0]?.origin;
@@ -64,16 +65,13 @@ export async function examine(
     await check(() => [...typoProblems(catalogue, only), ...listingProblems(catalogue, rows, only)]);
     await check(() => modeProblems(catalogue, rows));
     await check(() => useProblems(catalogue));
-    await check(() => callbackProblems(catalogue.aws));
+    await check(() => writtenLineProblems(catalogue.aws));
     facts.push(`clock: ${await checkClock(connectionToCheck(catalogue, plan), report)}`);
   });
   await check(() => [...variableProblems(context, rows), ...shellProblems(context)]);
 
-  const byCause = new Map<string, Problem>();
-  for (const problem of report.problems) {
-    if (!byCause.has(problem.cause ?? problem.what)) byCause.set(problem.cause ?? problem.what, problem);
-  }
-  return { ...report, problems: [...byCause.values()] };
+  const byCause = groupBy(report.problems, ({ cause, what }) => cause ?? what);
+  return { ...report, problems: [...byCause.values()].flatMap((same) => same.slice(0, 1)) };
 }
 
 function describePlaces(rows: Listed[]): string[] {

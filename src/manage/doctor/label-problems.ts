@@ -2,9 +2,9 @@ import { quote } from 'shlex';
 import { checkConnection } from '../../aws/client.js';
 import { knownAccount, refuseOtherAccount } from '../../credentials/guards/pin.js';
 import { planFor } from '../../credentials/plan/plan.js';
-import { portalsOf } from '../../credentials/cache/sign-in-id.js';
+import { portalsOf } from '../../credentials/plan/sources.js';
 import { checkStep } from '../../credentials/steps/checks.js';
-import type { Plan } from '../../credentials/types.js';
+import type { Notice, Plan } from '../../credentials/types.js';
 import { labelEnv } from '../../launch/environment/label-env.js';
 import { wantsLegacy } from '../../launch/environment/legacy-file.js';
 import { settingsWithoutEnvVar, settingVariables } from '../../launch/environment/setting-variables.js';
@@ -22,6 +22,12 @@ import { AnswerNeeded, describeOrigin } from '../../system/errors.js';
 import { canShowDialog, noDialogHint } from '../../system/terminal/dialog.js';
 import { labelOf } from '../inventory.js';
 import { problemOf, type Problem } from './report.js';
+
+const FIXES: Record<Notice['code'], string> = {
+  'other-partition': 'Give the label a region of that partition.',
+  'capped-duration': 'Lower its duration_seconds to 3600.',
+  'ignored-duration': 'Mend that setting, or remove it.',
+};
 
 /** What a launch of the plan would meet, from the launch's own checks. `named` is the label that the user asked about. */
 export async function planProblems(catalogue: Catalogue, plan: Plan, named?: string): Promise<Problem[]> {
@@ -80,7 +86,7 @@ export function typoProblems({ aws }: Catalogue, name: string | undefined): Prob
       .flatMap(([meant, sections]) =>
         sections
           .filter(({ settings }) => settings.some(({ key }) => rowOf(key)))
-          .map((section) => ({ what: file.describeTypo(meant, section), fix: 'Mend the header.' })),
+          .map((section) => ({ what: file.describeTypo(meant, section), fix: file.typoFix(meant) })),
       ),
   );
 }
@@ -98,7 +104,7 @@ function signInProblems({ aws }: Catalogue, { context, label, steps: [root] }: P
 
 /** What a launch would remark on, and then go ahead. */
 function noticeProblems({ aws }: Catalogue, plan: Plan): Problem[] {
-  const problems = plan.notices.map((text) => ({ what: text.replace(/^warning: /, ''), fix: fixForNotice(text) }));
+  const problems = plan.notices.map(({ code, text }) => ({ what: text, fix: FIXES[code] }));
   const color = settingOf(plan.profile.settings, 'awsenv_color');
   if (color && !colorVariable(plan).AWSENV_COLOR) {
     problems.push({
@@ -122,13 +128,6 @@ function hasServiceEndpointsOnly(plan: Plan): boolean {
   const variables = { ...plan.context.userEnv, ...settingVariables(plan) };
   if (variables.AWS_ENDPOINT_URL || variables.AWS_IGNORE_CONFIGURED_ENDPOINT_URLS) return false;
   return Object.keys(variables).some((name) => name.startsWith('AWS_ENDPOINT_URL_'));
-}
-
-function fixForNotice(text: string): string {
-  if (text.includes('lasts one hour')) return 'Lower its duration_seconds to 3600.';
-  return text.includes("'s partition")
-    ? 'Give the label a region of that partition.'
-    : 'Mend that setting, or remove it.';
 }
 
 function hiddenSourceProblems(catalogue: Catalogue, { steps: [root] }: Plan): Problem[] {

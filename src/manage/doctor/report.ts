@@ -1,4 +1,5 @@
-import { Failure } from '../../system/errors.js';
+import { UnknownLabel } from '../../profiles/missing-label.js';
+import { failureOrThrow } from '../../system/errors.js';
 
 export interface Problem {
   what: string;
@@ -13,7 +14,7 @@ export interface Report {
 }
 
 export function problemOf(error: unknown): Problem {
-  if (!(error instanceof Failure)) throw error;
+  const { message, hint = '' } = failureOrThrow(error);
   // The list of all labels would say more about the user than the problem needs.
-  return { what: error.message, fix: (error.hint ?? '').replace(/^Labels: .*/m, 'awsenv list shows the labels.') };
+  return { what: message, fix: error instanceof UnknownLabel ? error.discreetHint : hint };
 }

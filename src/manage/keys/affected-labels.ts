@@ -2,17 +2,21 @@
 
 import { Catalogue } from '../../profiles/catalogue.js';
 import { placeExportedBy } from '../../profiles/completeness.js';
+import { storedNameOf } from '../../profiles/default-profile.js';
 import { describeDependants, findDependants } from '../../profiles/dependants.js';
 import { fingerprint, settingOf } from '../../profiles/entry.js';
+import { exportedBy } from '../../profiles/helper-line.js';
 import { listProfiles, type Listed } from '../../profiles/listing.js';
-import { awsVaultNameIn } from '../../profiles/peer-settings.js';
+import { placeInLine } from '../../profiles/peer-settings.js';
 import { Keychain } from '../../profiles/places/keychain.js';
 import { KEY_ID } from '../../profiles/settings.js';
 import type { Context } from '../../system/context.js';
-import { describeOrigin, Failure } from '../../system/errors.js';
+import { describeOrigin, failureOrThrow } from '../../system/errors.js';
+import { exportWords } from '../../system/installation.js';
 import { notice, say } from '../../system/terminal/output.js';
 import { confirmAction } from '../../system/terminal/questions.js';
 import { keyFingerprintOf, labelOf } from '../inventory.js';
+import { rewriteLines, writtenLines, type WrittenLine } from '../written-lines.js';
 import { findAwsVaultLines, warnOfAwsVaultLines } from './aws-vault-lines.js';
 import type { StoredKey } from './store.js';
 
@@ -23,6 +27,18 @@ export function warnOfDependants(context: Context, { store, name }: StoredKey): 
     const isOutranked = (await rowsNamed(catalogue, name)).some((row) => row.profile.uri === uri && row.isShadowed);
     const dependants = (await findDependants(catalogue))(isOutranked ? uri : name, uri);
     if (dependants.length > 0) say(`warning: the key of ${name} is needed by ${describeDependants(dependants)}`);
+  });
+}
+
+/** The line that `import` left for a key that has been removed since must lead to its successor, in whichever store. */
+export function leadLineTo(context: Context, { store, name }: StoredKey): Promise<void> {
+  return ifConfigIsReadable(context, async (catalogue) => {
+    const isForName = ({ setting, header }: WrittenLine) =>
+      storedNameOf(header) === name && placeInLine(setting.value, name);
+    const asked = writtenLines(catalogue.aws.credentials).find(isForName)?.call.label;
+    if (!asked || asked === store.uri(name) || (await catalogue.find(asked))) return;
+    const rewritten = await rewriteLines(context, isForName, exportWords(store.uri(name)));
+    for (const origin of rewritten) notice(`${describeOrigin(origin)} now asks for the new key`);
   });
 }
 
@@ -59,7 +75,7 @@ export async function confirmCopies(
   const lines = await findAwsVaultLines(catalogue, name);
   warnOfAwsVaultLines(lines);
   // Where the stored key already stands in for the label's own line, only other AWS clients run that line.
-  const inUse = lines.filter(({ profile, line }) => profile !== name || awsVaultNameIn(line.value) !== name);
+  const inUse = lines.filter(({ profile, line }) => profile !== name || !exportedBy('aws-vault', line.value));
   const labels = [...copies.map(labelOf), ...inUse.map(({ profile }) => profile)];
   if (labels.length === 0) return;
   await confirmAction(catalogue.context, `The same key is in ${labels.join(', ')}, and will stop working. Go on`, yes);
@@ -75,7 +91,6 @@ export async function ifConfigIsReadable(context: Context, warn: (catalogue: Cat
   try {
     await warn(new Catalogue(context));
   } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    notice(`warning: cannot tell which labels this affects: ${error.message}`);
+    notice(`warning: cannot tell which labels this affects: ${failureOrThrow(error).message}`);
   }
 }

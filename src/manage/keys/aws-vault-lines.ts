@@ -3,8 +3,9 @@
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { findDependants } from '../../profiles/dependants.js';
 import { settingOf, type Setting } from '../../profiles/entry.js';
+import { readHelperLine } from '../../profiles/helper-line.js';
 import { describeOrigin } from '../../system/errors.js';
-import { joinWords, splitCommand } from '../../system/processes/words.js';
+import { joinWords } from '../../system/processes/words.js';
 import { say } from '../../system/terminal/output.js';
 
 export interface AwsVaultLine {
@@ -24,10 +25,9 @@ export async function findAwsVaultLines(catalogue: Catalogue, name: string): Pro
     for (const role of dependants) if (role.via === 'source_profile') labels.add(role.name);
     for (const profile of [label, ...dependants.map((one) => one.name)]) {
       const line = settingOf(catalogue.inAwsFiles(profile).settings, 'credential_process');
-      // aws-vault may stand inside the script of `sh -c`.
-      const words = (splitCommand(line?.value ?? '') ?? []).flatMap((word) => [word, ...word.split(/\s+/)]);
-      if (!line?.value.includes('aws-vault') || !words.includes(label)) continue;
-      const flags = words.includes('--no-session') || words.includes('-n') ? ['--no-session'] : [];
+      const call = readHelperLine(line?.value).calls.find((one) => one.tool === 'aws-vault' && one.label === label);
+      if (!line || !call) continue;
+      const flags = call.noSession ? ['--no-session'] : [];
       const replacement = joinWords(['awsenv', 'export', label, '-F', 'process', ...flags]);
       found.set(profile, { profile, line, replacement });
     }

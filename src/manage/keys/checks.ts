@@ -3,6 +3,7 @@
 import { isFormerDefault } from '../../profiles/default-profile.js';
 import type { KeyPair } from '../../profiles/places/keychain.js';
 import { Failure } from '../../system/errors.js';
+import { BadAnswer } from '../../system/terminal/questions.js';
 import { printable } from '../../system/terminal/wording.js';
 
 /** A new label must read back the same from a credentials file and from a command line. */
@@ -19,7 +20,7 @@ export function checkNewLabel(label: string, wayOut = 'Choose another.'): void {
 export function checkKeyPair(keys: KeyPair, what: string): KeyPair {
   const [accessKeyId, secretAccessKey] = [keys.accessKeyId.trim(), keys.secretAccessKey.trim()];
   const refuse = (why: string) =>
-    new Failure(`${what} ${why}`, 'Nothing was stored. Take the key again from where it was issued.');
+    new BadAnswer(`${what} ${why}`, 'Nothing was stored. Take the key again from where it was issued.');
   if (!accessKeyId || !secretAccessKey) throw refuse(`has no ${accessKeyId ? 'secret' : 'id'}`);
   if (/[^!-~]|["']/.test(accessKeyId + secretAccessKey) || /^[#;]/.test(secretAccessKey) || /^[#;]/.test(accessKeyId)) {
     throw refuse('has a space, a quote or another character that keys do not have');

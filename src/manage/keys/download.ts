@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { parse, type Info } from 'csv-parse/sync';
-import type { KeyPair } from '../../profiles/places/keychain.js';
+import { isSameKey, type KeyPair } from '../../profiles/places/keychain.js';
 import { describeOrigin, Failure, failureAt } from '../../system/errors.js';
 import { readStream, statFile } from '../../system/files/read.js';
 import { decodeText } from '../../system/files/text.js';
@@ -31,7 +31,7 @@ export function readKeyDownload(file: string, label?: string): Map<string, KeyPa
     const pair = checkKeyPair(row, `${describeOrigin(origin)}: the key`);
     const name = label ?? (row.user || labelOfFile(file));
     const earlier = keys.get(name);
-    if (earlier && (earlier.accessKeyId !== pair.accessKeyId || earlier.secretAccessKey !== pair.secretAccessKey)) {
+    if (earlier && !isSameKey(earlier, pair)) {
       const hint =
         label === undefined ? 'Remove one of the rows.' : 'Leave --label out, and each user name becomes a label.';
       throw failureAt(origin, `this key and the one on line ${earlier.line} would both be ${name}`, hint);
@@ -104,13 +104,10 @@ function parseRecords(body: string, header: { file: string; line: number }, deli
 function readRootKey(lines: string[], file: string): Row | undefined {
   const find = (name: string) => {
     const pattern = new RegExp(`^["\\s]*${name}\\s*=\\s*([^\\s",;]*)`, 'i');
-    const found = lines.flatMap(
-      (text, index) =>
-        pattern
-          .exec(text)
-          ?.slice(1)
-          .map((value) => ({ value, line: index + 1 })) ?? [],
-    );
+    const found = lines.flatMap((text, index) => {
+      const value = pattern.exec(text)?.[1];
+      return value === undefined ? [] : { value, line: index + 1 };
+    });
     const other = found.find(({ value }) => value !== found[0]?.value);
     if (other) throw failureAt({ file, line: other.line }, `this is a second, different ${name}`, DOWNLOAD_AGAIN);
     return found[0];

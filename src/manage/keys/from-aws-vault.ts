@@ -3,13 +3,12 @@ import { isIdentityVariable } from '../../profiles/identity-variables.js';
 import type { KeyPair } from '../../profiles/places/keychain.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
-import { newLivePath, removeFile } from '../../system/files/live-files.js';
-import { createPrivateFile } from '../../system/files/write.js';
+import { withLiveFile } from '../../system/files/write.js';
 import { runHelper, type Helper } from '../../system/processes/helper.js';
 import { joinWords } from '../../system/processes/words.js';
 import { notice, printToStderr, say } from '../../system/terminal/output.js';
 import { count } from '../../system/terminal/wording.js';
-import { DeadKey, refuseRetiredKey, storeKeys } from './add.js';
+import { DeadKey, refuseRetiredKey, storeKeys } from './add-and-remove.js';
 import { ifConfigIsReadable } from './affected-labels.js';
 import { findAwsVaultLines, warnOfAwsVaultLines } from './aws-vault-lines.js';
 import { checkKeyPair, checkNewLabel } from './checks.js';
@@ -27,7 +26,9 @@ type RunVault = (title: string, words: string[], options?: Partial<Helper>) => R
 /** Copies keys through aws-vault's own program, which serves all its stores. Gives the names that failed. */
 export function importFromAwsVault(context: Context, labels: string[], target: ImportTarget): Promise<string[]> {
   const store = storeFor(context, target.gpg);
-  return withAwsVault(context, async (run) => {
+  // With the user's config, aws-vault would hand out a profile's role in place of its key.
+  return withLiveFile(context, '', async (emptyConfig) => {
+    const run = vaultRunner(context, emptyConfig);
     const listed = (await run('aws-vault list', ['list', '--credentials'])).stdout.toString().match(/[^\r\n]+/g) ?? [];
     const names = chooseLabels(listed, labels, 'aws-vault', 'aws-vault list --credentials shows its names.');
     // aws-vault may ask for its passphrase at each key.
@@ -51,24 +52,16 @@ export function importFromAwsVault(context: Context, labels: string[], target: I
   });
 }
 
-async function withAwsVault<T>(context: Context, work: (run: RunVault) => Promise<T>): Promise<T> {
-  // With the user's config, aws-vault would hand out a profile's role in place of its key.
-  const emptyConfig = newLivePath(context, 'config');
-  createPrivateFile(emptyConfig, '');
+function vaultRunner(context: Context, config: string): RunVault {
   const withheld = Object.keys(context.userEnv).filter((name) => isIdentityVariable(name) || name === 'AWS_MFA_SERIAL');
   const environment = {
     ...Object.fromEntries(withheld.map((name) => [name, undefined])),
     AWS_VAULT: undefined,
-    AWS_CONFIG_FILE: emptyConfig,
+    AWS_CONFIG_FILE: config,
   };
   const hint = 'Check that aws-vault is on PATH and that aws-vault list works.';
-  try {
-    return await work((title, words, options) =>
-      runHelper(context, { title, hint, command: ['aws-vault', ...words], environment, ...options }),
-    );
-  } finally {
-    removeFile(emptyConfig);
-  }
+  return (title, words, options) =>
+    runHelper(context, { title, hint, command: ['aws-vault', ...words], environment, ...options });
 }
 
 /** Gives nothing for an entry that is no key. aws-vault's errors quote the entry, so only its prompts are shown. */

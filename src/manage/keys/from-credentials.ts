@@ -5,16 +5,16 @@ import { describeDependants, findDependants } from '../../profiles/dependants.js
 import { settingOf, type Entry } from '../../profiles/entry.js';
 import type { AwsFile } from '../../profiles/formats/aws-file.js';
 import type { IniSetting } from '../../profiles/formats/aws-ini.js';
-import type { KeyPair } from '../../profiles/places/keychain.js';
+import { isSameKey, type KeyPair } from '../../profiles/places/keychain.js';
 import { KEY_ID, SECRET_KEY, SECURITY_TOKEN, SESSION_TOKEN } from '../../profiles/settings.js';
 import type { Context } from '../../system/context.js';
 import { describeOrigin, Failure } from '../../system/errors.js';
-import { plainKeyCommand } from '../../system/installation.js';
+import { callbackLine, exportWords } from '../../system/installation.js';
 import { joinWords } from '../../system/processes/words.js';
 import { notice, say } from '../../system/terminal/output.js';
 import { confirmAction } from '../../system/terminal/questions.js';
 import { count } from '../../system/terminal/wording.js';
-import { Draft, removeSetting, withAwsFilesLocked } from '../draft.js';
+import { removeSetting, withDrafts, type Draft } from '../draft.js';
 import { checkKeyPair, checkNewLabel } from './checks.js';
 import { storeFor } from './find-stored.js';
 import { chooseLabels, importEach, type ImportTarget } from './importing.js';
@@ -42,12 +42,8 @@ export async function importFromCredentials(
   for (const name of labels.filter(isMoved)) notice(`${name} is stored already`);
   const wanted = labels.filter((name) => !isMoved(name));
   if (labels.length > 0 && wanted.length === 0) return [];
-  const chosen = chooseLabels(
-    holders,
-    wanted,
-    credentials.file,
-    holders.length > 0 ? `It has: ${holders.join(', ')}` : '',
-  );
+  const hint = holders.length > 0 ? `It has: ${holders.join(', ')}` : '';
+  const chosen = chooseLabels(holders, wanted, credentials.file, hint);
   const obstacles = new Map(chosen.map((name) => [name, obstacleTo(catalogue, name)]));
   for (const [name, why] of obstacles) if (why) say(`${name} stays in the file: ${why}`);
   const names = chosen.filter((name) => !obstacles.get(name));
@@ -105,7 +101,7 @@ async function moveKey(context: Context, file: AwsFile, name: string, store: Key
     }
     // A key that is there is written again, since a run that was cut short may have left no note of its name.
     await storeWithProof(store, storedName, pair);
-    await withAwsFilesLocked(context, () => replaceKeyLines(context, name, pair, store.uri(storedName)));
+    await withDrafts(context, (_, draft) => replaceKeyLines(context, draft, name, pair, store.uri(storedName)));
   });
   notice(`moved ${name} to ${store.describe(storedName)}`);
 }
@@ -114,16 +110,14 @@ function plainKeyOf(file: AwsFile, name: string): KeyPair {
   return keyPairIn(file.entry(name), name, file.file, `Write both ${KEY_ID} and ${SECRET_KEY} there.`);
 }
 
-function replaceKeyLines(context: Context, name: string, pair: KeyPair, uri: string): void {
-  const draft = new Draft(context, 'credentials');
-  const present = plainKeyOf(draft.parsed, name);
-  if (present.accessKeyId !== pair.accessKeyId || present.secretAccessKey !== pair.secretAccessKey) {
+function replaceKeyLines(context: Context, draft: Draft, name: string, pair: KeyPair, uri: string): void {
+  if (!isSameKey(plainKeyOf(draft.parsed, name), pair)) {
     throw new Failure(
       `the key of ${name} has changed in ${draft.file} meanwhile, so it stays`,
       'Run the command again.',
     );
   }
-  const call = `credential_process = ${plainKeyCommand(context, uri)}`;
+  const call = `credential_process = ${callbackLine(context, exportWords(uri))}`;
   draft.apply(
     keySettingsOf(draft.parsed, name).map((setting, index) => {
       const text = draft.line(setting.line) ?? '';

@@ -1,18 +1,18 @@
-import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { valueOf } from '../../profiles/entry.js';
 import { AwsFile } from '../../profiles/formats/aws-file.js';
 import { credentialsFolder, parseCredentials } from '../../profiles/places/credential-files.js';
 import type { KeyPair } from '../../profiles/places/keychain.js';
-import { recallNames, rememberNames } from '../../profiles/places/memory.js';
+import { PlaceMemory } from '../../profiles/places/memory.js';
 import { KEY_ID, SECRET_KEY } from '../../profiles/settings.js';
 import type { Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
-import { asFailure, Failure, reasonOf, withHint } from '../../system/errors.js';
+import { asFailure, Failure, withHint } from '../../system/errors.js';
 import { applyLineEdits, END_OF_FILE, type LineEdit } from '../../system/files/line-edits.js';
+import { removeFile } from '../../system/files/live-files.js';
 import { isPresent, readBytes } from '../../system/files/read.js';
 import { decodeText } from '../../system/files/text.js';
-import { followLinks, replaceFile } from '../../system/files/write.js';
+import { removeTarget, replaceFile } from '../../system/files/write.js';
 import { gpgDecrypt, gpgEncrypt, gpgFingerprint } from '../../system/processes/gpg.js';
 import { removeLines, removeSetting } from '../draft.js';
 import { addCommand, keyPairIn, type KeyStore } from './store.js';
@@ -89,16 +89,13 @@ export class GpgStore implements KeyStore {
       const edits = own.flatMap(({ line, settings }) => [removeLines(line, line), ...settings.map(removeSetting)]);
       return this.save(name, present.bytes, edits, await this.fingerprintFor(name, present));
     }
-    try {
-      for (const path of [followLinks(file), file]) rmSync(path, { force: true });
-    } catch (error) {
-      throw new Failure(`cannot remove ${file}: ${reasonOf(error)}`, 'Make its folder writable, then try again.');
-    }
+    removeTarget(file);
+    removeFile(file);
   }
 
   /** The labels in the file, if it has not changed since awsenv last saw inside it. */
   private knownNames(name: string): string[] | undefined {
-    const known = recallNames(this.context, this.describe(name));
+    const known = new PlaceMemory(this.context, this.describe(name)).names();
     return known && known.stamp === digest(readBytes(this.describe(name)) ?? '') ? known.names : undefined;
   }
 
@@ -136,7 +133,7 @@ export class GpgStore implements KeyStore {
     const encrypted = await gpgEncrypt(this.context, plain, fingerprint);
     replaceFile(this.context, file, encrypted);
     // Otherwise the file would count as unknown, and be unlocked for every label below it.
-    rememberNames(this.context, file, digest(encrypted), names);
+    new PlaceMemory(this.context, file).keepNames(digest(encrypted), names);
   }
 }
 

@@ -1,6 +1,6 @@
 // What the two forms of `import --from` share.
 
-import { Failure } from '../../system/errors.js';
+import { Failure, failureOrThrow } from '../../system/errors.js';
 import { notice, report } from '../../system/terminal/output.js';
 
 export interface ImportTarget {
@@ -21,15 +21,12 @@ export function chooseLabels(available: string[], named: string[], source: strin
 
 /** One label's failure does not stop the others. Gives the labels that failed. */
 export async function importEach(names: string[], work: (name: string) => Promise<void>): Promise<string[]> {
-  const failed = [];
+  const failed: string[] = [];
   for (const name of names) {
-    try {
-      await work(name);
-    } catch (error) {
-      if (!(error instanceof Failure)) throw error;
-      report(error);
+    await work(name).catch((error: unknown) => {
+      report(failureOrThrow(error));
       failed.push(name);
-    }
+    });
   }
   return failed;
 }

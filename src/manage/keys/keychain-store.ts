@@ -1,15 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import {
-  formatKeychainItem,
-  Keychain,
-  KEYCHAIN,
-  keychainRevisionFile,
-  type KeyPair,
-} from '../../profiles/places/keychain.js';
-import { rememberNames } from '../../profiles/places/memory.js';
+import { formatKeychainItem, Keychain, KEYCHAIN, type KeyPair } from '../../profiles/places/keychain.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { withLock } from '../../system/files/lock.js';
+import { pathOf } from '../../system/files/own-files.js';
 import { replaceFile } from '../../system/files/write.js';
 import { CAN_LIST_QUIETLY, deleteKeychainItem, readKeychainItem, writeKeychainItem } from '../../system/keychain.js';
 import { UnknownOutcome } from './proof.js';
@@ -71,12 +65,12 @@ export class KeychainStore implements KeyStore {
   /** The revision moves before and after, so that neither a kill nor a launch in between leaves a stale memory. */
   private change(work: () => Promise<void>, changeNames: (names: string[]) => string[]): Promise<void> {
     const { context, place } = this;
-    const newRevision = () => replaceFile(context, keychainRevisionFile(context), randomUUID());
-    return withLock(context, `edit ${keychainRevisionFile(context)}`, async () => {
+    const newRevision = () => replaceFile(context, pathOf(context, 'keychainRevision'), randomUUID());
+    return withLock(context, `edit ${pathOf(context, 'keychainRevision')}`, async () => {
       newRevision();
       await work();
       newRevision();
-      rememberNames(context, KEYCHAIN, null, changeNames(place.names()));
+      place.memory().keepNames(null, changeNames(place.names()));
       if (CAN_LIST_QUIETLY) await place.readAll().catch(() => undefined);
     });
   }

@@ -1,7 +1,7 @@
 // Nothing final follows from an unknown outcome. Each change that a deletion or a "done" rests on goes through here.
 
 import type { AccessKeys } from '../../aws/iam.js';
-import type { KeyPair } from '../../profiles/places/keychain.js';
+import { isSameKey, type KeyPair } from '../../profiles/places/keychain.js';
 import { Failure } from '../../system/errors.js';
 import type { KeyStore } from './store.js';
 
@@ -26,9 +26,7 @@ export function deleteWithProof(iam: AccessKeys, id: string): Promise<void> {
 }
 
 export async function holdsKey(store: KeyStore, name: string, keys: KeyPair): Promise<boolean> {
-  if (!(await store.has(name))) return false;
-  const stored = await store.read(name);
-  return stored.accessKeyId === keys.accessKeyId && stored.secretAccessKey === keys.secretAccessKey;
+  return (await store.has(name)) && isSameKey(await store.read(name), keys);
 }
 
 /** A change that has failed may have been made all the same, so only a look afterwards tells its outcome. */

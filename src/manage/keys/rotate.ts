@@ -8,18 +8,21 @@ import { fingerprint } from '../../profiles/entry.js';
 import type { KeyPair } from '../../profiles/places/keychain.js';
 import { KEY_ID } from '../../profiles/settings.js';
 import type { Context } from '../../system/context.js';
-import { Failure, withHint } from '../../system/errors.js';
+import { Failure, failureOrThrow, withHint } from '../../system/errors.js';
+import { noteOf, type Note } from '../../system/files/notes.js';
 import { notice } from '../../system/terminal/output.js';
 import { MINUTE, SECOND, sleep } from '../../system/time.js';
 import { confirmCopies } from './affected-labels.js';
 import { carryMfaSession, iamOf, planForUser, withKeys } from './iam-user.js';
 import { deleteWithProof, storeWithProof, UnknownOutcome } from './proof.js';
-import { Journal } from './rotate-journal.js';
 import { deleteSecondKey, findSecondKey } from './second-key.js';
 import { withKeyLocked, type StoredKey } from './store.js';
 
 /** How long IAM may take until a new key works everywhere. */
 const LONGEST_DELAY = MINUTE;
+
+/** How far a rotation got, so that the next one can tell a key that it left from one that the user made. */
+type Journal = Note<{ oldId: string; newId?: string; startedAt: number }>;
 
 export interface Rotation extends StoredKey {
   /** Leads to the credentials of the key's user. */
@@ -41,7 +44,7 @@ export function rotateKey(context: Context, stored: StoredKey, request: Request,
     }
     const catalogue = new Catalogue(context);
     const plan = withKeys(await planForUser(catalogue, store.uri(name), request), oldKeys);
-    const journal = new Journal(context, store.uri(name));
+    const journal: Journal = noteOf(context, 'rotation', store.uri(name));
     const rotation = { ...stored, plan, iam: iamOf(plan), journal, storedId };
 
     const second = await findSecondKey(rotation);
@@ -66,7 +69,7 @@ async function createKey({ iam, journal, storedId }: Rotation): Promise<KeyPair>
   journal.write({ oldId: storedId, startedAt: Date.now() });
   return iam.create().catch((error: unknown) => {
     // Only IAM's own refusal shows that no key was made.
-    if (error instanceof Refusal && error.status < 500) journal.clear();
+    if (error instanceof Refusal && error.status < 500) journal.remove();
     throw error;
   });
 }
@@ -81,14 +84,10 @@ async function storeNewKey(rotation: Rotation, keys: KeyPair): Promise<void> {
     await storeWithProof(store, name, keys);
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    const isDeleted =
-      !(error instanceof UnknownOutcome) &&
-      (await deleteWithProof(iam, keys.accessKeyId).then(
-        () => true,
-        () => false,
-      ));
-    if (!isDeleted) throw withHint(error, 'Both keys are active. Run awsenv rotate again to finish.');
-    journal.clear();
+    const unfinished = withHint(error, 'Both keys are active. Run awsenv rotate again to finish.');
+    if (error instanceof UnknownOutcome) throw unfinished;
+    await deleteWithProof(iam, keys.accessKeyId).catch(() => Promise.reject(unfinished));
+    journal.remove();
     notice(`the new key was deleted again, and ${name} keeps the old one`);
     throw error;
   }
@@ -96,10 +95,10 @@ async function storeNewKey(rotation: Rotation, keys: KeyPair): Promise<void> {
 
 async function deleteOldKey(iam: AccessKeys, journal: Journal, oldId: string, newId: string): Promise<void> {
   await onceKeyWorks(() => deleteWithProof(iam, oldId)).catch((error: unknown) => {
-    if (!(error instanceof Failure)) throw error;
-    throw withHint(error, 'The new key is stored and works. Run awsenv rotate again to delete the old one.');
+    const hint = 'The new key is stored and works. Run awsenv rotate again to delete the old one.';
+    throw withHint(failureOrThrow(error), hint);
   });
-  journal.clear();
+  journal.remove();
   notice(`the key is now ${newId}, and ${oldId} is deleted`);
 }
 

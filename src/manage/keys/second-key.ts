@@ -1,7 +1,7 @@
 // IAM allows a user two keys, so a rotation needs the second place free.
 
 import { isRefusal } from '../../aws/refusal.js';
-import { launchLine } from '../../system/command-words.js';
+import { launchLine } from '../../system/command-line/command-words.js';
 import { Failure } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
 import { ask } from '../../system/terminal/questions.js';
@@ -41,7 +41,7 @@ export async function deleteSecondKey(rotation: Rotation, { id, createdAt }: Lis
   const earlier = journal.read();
   const isOwn = earlier?.oldId === storedId && earlier.newId === id;
   const mayBeOwn =
-    earlier?.oldId === storedId && !earlier.newId && Math.abs(createdAt - earlier.startedAt) < CLOCK_TOLERANCE;
+    earlier?.oldId === storedId && !earlier.newId && Math.abs(createdAt - (earlier.startedAt ?? 0)) < CLOCK_TOLERANCE;
   const wayOut = `If that one is no longer needed${howToDelete(rotation, id)}`;
   if (!isOwn && !mayBeOwn) {
     throw new Failure(`cannot make a new key: IAM allows two, and this user also has ${id}`, wayOut);

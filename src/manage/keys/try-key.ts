@@ -4,7 +4,7 @@ import { Catalogue } from '../../profiles/catalogue.js';
 import { formatKeychainItem, KEYCHAIN, parseKeychainItem, type KeyPair } from '../../profiles/places/keychain.js';
 import { buildProfile } from '../../profiles/profile.js';
 import type { Context } from '../../system/context.js';
-import { Failure } from '../../system/errors.js';
+import { failureOrThrow } from '../../system/errors.js';
 
 export type Verdict =
   | { kind: 'works'; account: string; arn: string }
@@ -27,8 +27,7 @@ export async function tryKey(context: Context, name: string, keys: KeyPair): Pro
   } catch (error) {
     if (isRefusal(error, 'InvalidClientTokenId')) return { kind: 'unknown id' };
     if (isRefusal(error, 'SignatureDoesNotMatch')) return { kind: 'wrong secret' };
-    if (error instanceof Failure) return { kind: 'untried', why: error.message };
-    throw error;
+    return { kind: 'untried', why: failureOrThrow(error).message };
   }
 }
 

@@ -1,6 +1,5 @@
 import type { KeyPair } from '../../profiles/places/keychain.js';
 import type { Context } from '../../system/context.js';
-import { asFailure } from '../../system/errors.js';
 import { notice, showProgress } from '../../system/terminal/output.js';
 import { ask, askUntilValid, BadAnswer } from '../../system/terminal/questions.js';
 import { checkKeyPair } from './checks.js';
@@ -11,7 +10,7 @@ export function askForKey(context: Context, name: string): Promise<KeyPair> {
   const otherwise = { need: `add needs the key of ${name}`, wayOut: 'Pass it with --env, or use awsenv import FILE.' };
   return askUntilValid(context, { prompt: 'Access key ID: ', hidden: true, otherwise }, async (accessKeyId) => {
     const secretAccessKey = await ask(context, { prompt: 'Secret access key: ', hidden: true, otherwise });
-    const keys = wellFormed({ accessKeyId, secretAccessKey }, name);
+    const keys = checkKeyPair({ accessKeyId, secretAccessKey }, `the key of ${name}`);
     showProgress('Trying the key…');
     const verdict = await tryKey(context, name, keys).finally(() => showProgress(''));
     switch (verdict.kind) {
@@ -30,13 +29,4 @@ export function askForKey(context: Context, name: string): Promise<KeyPair> {
         return keys;
     }
   });
-}
-
-function wellFormed(keys: KeyPair, name: string): KeyPair {
-  try {
-    return checkKeyPair(keys, `the key of ${name}`);
-  } catch (error) {
-    const { message, hint } = asFailure(error);
-    throw new BadAnswer(message, hint);
-  }
 }

@@ -3,23 +3,25 @@
 import { quote } from 'shlex';
 import { connectionFor } from '../../aws/connection.js';
 import { planFor } from '../../credentials/plan/plan.js';
-import { portalsOf } from '../../credentials/cache/sign-in-id.js';
+import { portalsOf } from '../../credentials/plan/sources.js';
 import { awsLoginHint } from '../../credentials/steps/login.js';
 import { accessFor } from '../../credentials/steps/sso.js';
 import type { Plan, StepOf } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
+import { chooseStore } from '../../profiles/choose-store.js';
 import { valueOf } from '../../profiles/entry.js';
+import { readHelperLine } from '../../profiles/helper-line.js';
 import type { Access } from '../../sso/access.js';
 import { browserOf, portalOfProfile, portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
 import { isSameAddress } from '../../sso/token-cache.js';
-import { launchLine } from '../../system/command-words.js';
-import { attempt, describeOrigin, Failure } from '../../system/errors.js';
-import { splitCommand } from '../../system/processes/words.js';
+import { launchLine } from '../../system/command-line/command-words.js';
+import { attempt, describeOrigin, Failure, failureOrThrow } from '../../system/errors.js';
 
 /** With no name: the sign-in of the label in force, else the only one that there is. */
 export async function findSignIn(catalogue: Catalogue, name: string | undefined, inForce?: string): Promise<Access> {
-  if (name !== undefined) return namedSignIn(catalogue, name, loginHint);
-  const plan = inForce === undefined ? undefined : await planFor(catalogue, inForce);
+  if (name !== undefined) return namedSignIn(catalogue, name);
+  // A label that is broken must not stand in the way of a sign-in.
+  const plan = inForce ? await planFor(catalogue, inForce).catch((error) => void failureOrThrow(error)) : undefined;
   const ofLabel = plan && signInOfPlan(plan);
   const [first, ...others] = ofLabel ? [ofLabel] : allSignIns(catalogue);
   if (!first && plan) throw noPortal(plan, loginHint(catalogue, plan));
@@ -31,12 +33,8 @@ export async function findSignIn(catalogue: Catalogue, name: string | undefined,
   throw new Failure('there are several sessions to sign in to', `Name one: ${names.join(', ')}`);
 }
 
-export function findSignInToEnd(catalogue: Catalogue, name: string): Promise<Access> {
-  return namedSignIn(catalogue, name, logoutHint);
-}
-
 /** The name is that of a label, an sso-session or a profile that only names a portal, or it is a start URL. */
-async function namedSignIn(catalogue: Catalogue, name: string, hintFor: typeof loginHint): Promise<Access> {
+export async function namedSignIn(catalogue: Catalogue, name: string, hintFor = loginHint): Promise<Access> {
   const portal = portalOfSession(catalogue.aws.config, name);
   const named =
     (portal && accessTo(catalogue, portal)) ??
@@ -72,7 +70,7 @@ function loginHint(catalogue: Catalogue, { label, steps: [root] }: Plan): string
   return `${how}\nTo open the AWS console, run awsenv console ${quote(label)}`;
 }
 
-function logoutHint(catalogue: Catalogue, { label, steps: [root] }: Plan): string {
+export function logoutHint(catalogue: Catalogue, { label, steps: [root] }: Plan): string {
   const lock = `To drop the credentials that awsenv has cached, run awsenv lock ${quote(label)}`;
   if (root?.kind === 'login') return `Run aws logout --profile ${quote(root.origin.name)}\n${lock}`;
   if (root?.kind === 'process') return `${describeHelper(catalogue, root)}: sign out with that.\n${lock}`;
@@ -82,16 +80,16 @@ function logoutHint(catalogue: Catalogue, { label, steps: [root] }: Plan): strin
 /** Only the program is named, since its arguments may hold a secret. */
 function describeHelper(catalogue: Catalogue, { origin }: StepOf<'process'>): string {
   const command = valueOf(catalogue.inAwsFiles(origin.name).settings, 'credential_process');
-  const [program = 'a program'] = splitCommand(command ?? '') ?? [];
+  const [program = 'a program'] = readHelperLine(command).pieces;
   return `Its credential_process (${describeOrigin(origin)}) runs ${program}`;
 }
 
 /** Every sso-session, and every start URL that stands in a profile. */
 export function allSignIns(catalogue: Catalogue): Access[] {
-  const { config, credentials } = catalogue.aws;
+  const { config } = catalogue.aws;
   const sessions = config.names('sso-session').flatMap((name) => attempt(() => portalOfSession(config, name)) ?? []);
   const found = new Map(sessions.map((portal) => [tokenName(portal), accessTo(catalogue, portal)]));
-  for (const name of [...config.names(), ...credentials.names()]) {
+  for (const name of catalogue.declaredNames()) {
     const access = signInOfProfile(catalogue, name);
     if (access && !found.has(tokenName(access.portal))) found.set(tokenName(access.portal), access);
   }
@@ -99,7 +97,7 @@ export function allSignIns(catalogue: Catalogue): Access[] {
 }
 
 function signInOfProfile(catalogue: Catalogue, name: string): Access | undefined {
-  const { context, aws } = catalogue;
+  const [context, { aws }] = [chooseStore(catalogue), catalogue];
   const profile = catalogue.inAwsFiles(name);
   if (!profile.settings.has('sso_session') && !profile.settings.has('sso_start_url')) return undefined;
   return attempt(() => {
@@ -110,7 +108,8 @@ function signInOfProfile(catalogue: Catalogue, name: string): Access | undefined
 }
 
 /** A session has no CA bundle or endpoint, so both come from a profile that uses it, else from `[default]`. */
-export function accessTo({ context, aws: { config } }: Catalogue, portal: Portal): Access {
+export function accessTo(catalogue: Catalogue, portal: Portal): Access {
+  const [context, { config }] = [chooseStore(catalogue), catalogue.aws];
   const settingsOf = (name: string) => config.entry(name)?.settings ?? new Map<never, never>();
   const user = config.names().find((name) => valueOf(settingsOf(name), 'sso_session') === portal.session);
   const settings = new Map([...settingsOf('default'), ...settingsOf(user ?? 'default')]);

@@ -1,56 +1,67 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
 import { isRefusal } from '../../aws/refusal.js';
-import { forgetCached } from '../../credentials/cache/cache.js';
-import { silentToken, type Access } from '../../sso/access.js';
+import { forgetCached } from '../../credentials/cache/entries.js';
+import { hasEnded, successorOf, type Access } from '../../sso/access.js';
 import { endToken } from '../../sso/portal-calls.js';
 import { tokenName } from '../../sso/portal.js';
-import { encryptedTokenFile, tokenFile } from '../../sso/token-cache.js';
-import type { Context } from '../../system/context.js';
-import { isEncryptionOn, openEncryptionKey } from '../../system/encryption.js';
-import { Failure, reasonOf } from '../../system/errors.js';
+import { canRefresh, encryptedTokenName, readToken, sharedTokenFile, tokenFile } from '../../sso/token-cache.js';
+import { readEncryptionKey } from '../../system/encryption-key.js';
+import { Failure, failureOrThrow } from '../../system/errors.js';
+import { filesOf } from '../../system/files/own-files.js';
 import { withTokenFile } from '../../system/files/token-file.js';
-import { followLinks } from '../../system/files/write.js';
+import { removeTarget } from '../../system/files/write.js';
+import { Store } from '../../system/store.js';
+import { notice } from '../../system/terminal/output.js';
+import { MINUTE } from '../../system/time.js';
 
-/** Ends the token at AWS, and drops it and all that came from it. Tells whether there was a token. */
+/**
+ * Ends the plain and the encrypted sign-in at AWS, and drops both and all that came from them. Either may be another
+ * shell's, whatever this one's AWSENV_ENCRYPT says. Tells whether there was one.
+ */
 export async function signOut(access: Access): Promise<boolean> {
   const { context, portal } = access;
-  // An encrypted token goes even where encryption is off, since AWSENV_ENCRYPT may be set in another shell.
-  const files = [...new Set([tokenFile(context, portal), encryptedTokenFile(context, portal)])];
-  const present = files.filter((file) => existsSync(file));
-  try {
-    if (present.length > 0) await endAtAws(access);
-  } finally {
-    forgetCached(
-      context,
-      (entry) => entry.tokenFiles?.some((file) => files.includes(file)) ?? entry.tokenName === tokenName(portal),
-    );
-    for (const file of present) await removeToken(context, file);
-  }
-  return present.length > 0;
-}
+  const isEncryptedToken = (file: string) => basename(file).startsWith(encryptedTokenName(context, portal));
+  const encrypted = () => filesOf(context, 'encryptedSignIn').filter(isEncryptedToken);
+  const failures: unknown[] = [];
+  const fail = (error: unknown) => void failures.push(error);
+  const key = encrypted().length > 0 ? await readEncryptionKey(context).catch(fail) : undefined;
+  // With no keychain to ask, there is no telling whose the encrypted ones are, so they all go.
+  if (failures.length > 0) encrypted().forEach(removeTarget);
 
-async function endAtAws(access: Access): Promise<void> {
+  let wasSignedIn = false;
   try {
-    if (isEncryptionOn()) await openEncryptionKey(access.context);
-    // An expired token is refreshed first, or its refresh token would outlive the sign-out.
-    const token = await silentToken(access);
-    if (token) await endToken(access, token);
-  } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    if (isRefusal(error, 'UnauthorizedException')) return;
-    throw new Failure(
-      error.message,
-      'The token is gone from this machine. To end it at AWS too, sign out in the access portal.',
-    );
-  }
-}
-
-function removeToken(context: Context, file: string): Promise<void> {
-  return withTokenFile(context, file, () => {
-    try {
-      rmSync(followLinks(file), { force: true });
-    } catch (error) {
-      throw new Failure(`cannot remove ${file}: ${reasonOf(error)}`, 'Make its folder writable, then try again.');
+    for (const store of [new Store(), ...(key ? [new Store('run', key)] : [])]) {
+      const own = { ...context, store };
+      // An earlier release may have left a second file.
+      for (let file = tokenFile(own, portal); existsSync(file); file = tokenFile(own, portal)) {
+        wasSignedIn = true;
+        await withTokenFile(context, file, () =>
+          endAtAws({ ...access, context: own })
+            .catch(fail)
+            .then(() => removeTarget(file)),
+        );
+      }
     }
-  });
+  } finally {
+    const isEnded = (file: string) =>
+      file === sharedTokenFile(context, portal) || (isEncryptedToken(file) && !existsSync(file));
+    forgetCached(context, (entry) => entry.tokenFiles?.some(isEnded) ?? entry.tokenName === tokenName(portal));
+  }
+  if (encrypted().length > 0) notice(`a sign-in to ${tokenName(portal)} that another keychain has encrypted stays`);
+  if (failures.length === 0) return wasSignedIn;
+  const hint = 'The token is gone from this machine. To end it at AWS too, sign out in the access portal.';
+  throw new Failure(failureOrThrow(failures[0]).message, hint);
+}
+
+/** An expired token is refreshed first, or its refresh token would outlive the sign-out. The new one reaches no file. */
+async function endAtAws(access: Access): Promise<void> {
+  const token = readToken(access.context, access.portal);
+  const isValid = token !== undefined && token.expiresAt > Date.now() + MINUTE;
+  try {
+    const live = !isValid && canRefresh(token) ? await successorOf(access, token) : token;
+    if (live && live.expiresAt > Date.now()) await endToken(access, live);
+  } catch (error) {
+    if (!isRefusal(error, 'UnauthorizedException') && (isValid || !hasEnded(error))) throw error;
+  }
 }

@@ -64,9 +64,6 @@ export function askForRegion(context: Context): Promise<string> {
     need: 'sync needs the region of IAM Identity Center',
     wayOut: `Pass it with --region. ${WHERE_REGION_IS}`,
   };
-  return askUntilValid(
-    context,
-    { prompt: 'Region of IAM Identity Center, such as us-east-1: ', otherwise },
-    readRegion,
-  );
+  const prompt = 'Region of IAM Identity Center, such as us-east-1: ';
+  return askUntilValid(context, { prompt, otherwise }, readRegion);
 }

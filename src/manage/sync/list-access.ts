@@ -1,11 +1,11 @@
 import { quote } from 'shlex';
 import { isTransient, NetworkFailure } from '../../aws/network-failure.js';
 import { Refusal } from '../../aws/refusal.js';
+import { signInIfNeeded } from '../../sso/access.js';
 import { discoverAssignments, type Assignments } from '../../sso/discovery.js';
 import { tokenName } from '../../sso/portal.js';
 import { Failure, withHint } from '../../system/errors.js';
 import { notice, showProgress } from '../../system/terminal/output.js';
-import { signInIfNeeded } from '../sign-in/if-needed.js';
 import { WHERE_REGION_IS } from './address.js';
 import type { SyncedPortal } from './portals.js';
 

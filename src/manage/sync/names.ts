@@ -2,6 +2,7 @@ import transliterate from '@sindresorhus/transliterate';
 import { compareText } from '../../profiles/listing.js';
 import type { Assignment } from '../../sso/discovery.js';
 import { Failure } from '../../system/errors.js';
+import { groupBy } from '../../system/group.js';
 
 const LONGEST_PART = 64;
 export const USUAL_TEMPLATE = '{account}-{role}';
@@ -24,9 +25,8 @@ export function checkTemplate(template: string, where = ''): string {
 
 /** Gives names that say enough to tell apart the offers of every organisation, and the profiles that exist. */
 export class Namer {
-  private readonly accountsOfStem = new Map<string, Set<string>>();
-  private readonly rolesOfAccount = new Map<string, Set<string>>();
-  private readonly sessionsOfAccount = new Map<string, Set<string>>();
+  private readonly offersOfStem: Map<string, Offer[]>;
+  private readonly offersOfAccount: Map<string, Offer[]>;
   private readonly knownRoles: Set<string>;
 
   /** `existing` holds the account and role of each Identity Center profile. `taken` grows by the new names. */
@@ -35,11 +35,8 @@ export class Namer {
     private readonly existing: Map<string, Partial<Assignment>>,
     private readonly taken: Set<string>,
   ) {
-    for (const offer of offers) {
-      addTo(this.accountsOfStem, plainName({ ...offer, roleName: '' }), offer.accountId);
-      addTo(this.rolesOfAccount, offer.accountId, offer.roleName);
-      addTo(this.sessionsOfAccount, offer.accountId, offer.session);
-    }
+    this.offersOfStem = groupBy(offers, (offer) => plainName({ ...offer, roleName: '' }));
+    this.offersOfAccount = groupBy(offers, ({ accountId }) => accountId);
     this.knownRoles = new Set([...existing.values()].map(({ roleName = '' }) => roleName));
   }
 
@@ -51,12 +48,12 @@ export class Namer {
   }
 
   private freeName(offer: Offer): string {
-    const { accountId, accountName } = offer;
+    const { accountId, accountName, roleName, session } = offer;
     let { template } = offer;
-    if (!template.includes('{role}') && this.rolesOfAccount.get(accountId)?.size !== 1) template += '-{role}';
-    if (!template.includes('{session}') && this.sessionsOfAccount.get(accountId)?.size !== 1) {
-      template = `{session}-${template}`;
-    }
+    const siblings = this.offersOfAccount.get(accountId) ?? [];
+    if (!template.includes('{role}') && siblings.some((one) => one.roleName !== roleName)) template += '-{role}';
+    const isInSeveralSessions = siblings.some((one) => one.session !== session);
+    if (!template.includes('{session}') && isInSeveralSessions) template = `{session}-${template}`;
     const long = plainName({ ...offer, template: withId(template) });
     const losesLetters =
       template.includes('{account}') && (!slug(accountName) || hasUntransliterableLetters(accountName));
@@ -71,8 +68,8 @@ export class Namer {
   private couldMeanAnotherAccount(offer: Offer): boolean {
     const isOthers = (roleName: string) =>
       (this.existing.get(plainName({ ...offer, roleName }))?.accountId ?? offer.accountId) !== offer.accountId;
-    const namesakes = this.accountsOfStem.get(plainName({ ...offer, roleName: '' }));
-    return namesakes?.size !== 1 || [...this.knownRoles].some(isOthers);
+    const namesakes = this.offersOfStem.get(plainName({ ...offer, roleName: '' })) ?? [];
+    return namesakes.some(({ accountId }) => accountId !== offer.accountId) || [...this.knownRoles].some(isOthers);
   }
 }
 
@@ -118,8 +115,4 @@ function inLatin(text: string): string {
     .replace(/(?:(?![ -~])[\p{L}\p{N}])+/gu, (letters) => transliterate(letters))
     .replace(/\p{M}/gu, '')
     .toLowerCase();
-}
-
-function addTo(sets: Map<string, Set<string>>, key: string, member: string): void {
-  sets.set(key, (sets.get(key) ?? new Set<string>()).add(member));
 }

@@ -85,7 +85,7 @@ export function adoptToken({ portal, access }: SyncedPortal): void {
   const { context } = access;
   const token = readToken(context, access.portal);
   if (!token || readToken(context, portal)) return;
-  const copy = formatToken(portal, { ...token, refreshToken: undefined, registration: undefined });
+  const copy = formatToken(context, portal, { ...token, refreshToken: undefined, registration: undefined });
   attempt(() => replaceFile(context, tokenFile(context, portal), copy, 0o600));
 }
 

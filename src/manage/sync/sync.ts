@@ -1,7 +1,7 @@
 import { partitionOfRegion } from '../../aws/partitions.js';
-import { applyEncryption } from '../../credentials/cache/encryption.js';
 import { fitsPartition, soundRegionIn } from '../../credentials/plan/regions.js';
 import { Catalogue } from '../../profiles/catalogue.js';
+import { openStore } from '../../profiles/choose-store.js';
 import { settingOf } from '../../profiles/entry.js';
 import { formatHeader } from '../../profiles/formats/aws-file.js';
 import { labelNames } from '../../profiles/listing.js';
@@ -10,7 +10,7 @@ import { portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
 import type { Context } from '../../system/context.js';
 import { describeOrigin, Failure } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
-import { Draft, withAwsFilesLocked } from '../draft.js';
+import { withDrafts, type Draft } from '../draft.js';
 import { looksLikeUrl } from './address.js';
 import { addProfiles, assignmentIn, profilesOf, removeProfiles, staleProfiles, type Discovery } from './edit.js';
 import { listAccess } from './list-access.js';
@@ -48,7 +48,7 @@ export async function syncProfiles(
   options: SyncOptions,
 ): Promise<SyncResult> {
   const catalogue = new Catalogue(context);
-  await applyEncryption(catalogue);
+  await openStore(catalogue);
   const synced = await portalsToSync(catalogue, name, options.region);
   for (const { portal } of synced) refuseOtherRegion(catalogue, portal, options.region);
   const discoveries: Discovery[] = [];
@@ -56,8 +56,7 @@ export async function syncProfiles(
   // A new profile must not take over a label that lives in another place.
   const elsewhere = await labelNames(catalogue);
 
-  return withAwsFilesLocked(context, async () => {
-    const [draft, { parsed: credentials }] = [new Draft(context, 'config'), new Draft(context, 'credentials')];
+  return withDrafts(context, async (draft, { parsed: credentials }) => {
     const stale = discoveries.flatMap((discovery) => staleProfiles(draft, discovery));
     const { free, kept } = await sortOutStale(new Catalogue(context, { config: draft.parsed, credentials }), stale);
     const namer = namerFor(draft, discoveries, [...elsewhere, ...credentials.names()]);

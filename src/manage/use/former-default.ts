@@ -1,16 +1,12 @@
-import {
-  exportedLabel,
-  FORMER_DEFAULT,
-  FORMER_NAME_KEY,
-  formerName,
-  USE_VERSION_KEY,
-} from '../../profiles/default-profile.js';
+import { formerName, formerSettings, SHARED_SETTINGS, USE_VERSION_KEY, useIn } from '../../profiles/default-profile.js';
 import { HELPER_SETTINGS, NAMING_SETTINGS } from '../../profiles/dependants.js';
-import type { IniSection } from '../../profiles/formats/aws-ini.js';
+import { wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
+import { renameProfile } from '../../profiles/helper-line.js';
 import type { AwsFiles } from '../../profiles/places/config-and-credentials.js';
+import { kindOf } from '../../profiles/settings.js';
 import type { LineEdit } from '../../system/files/line-edits.js';
 import type { Draft } from '../draft.js';
-import type { UseRecord } from './record.js';
+import { formerNameIn, type UseRecord } from './record.js';
 
 // `use` moves the former default aside by renaming its headers, so its lines and keys stay where they are.
 
@@ -24,7 +20,7 @@ export function findUseBlock(config: Draft): IniSection | undefined {
   return config.parsed.sectionsOf('default').find(isUseBlock);
 }
 
-export function ownDefaultSections({ parsed }: Draft): IniSection[] {
+function ownDefaultSections({ parsed }: Draft): IniSection[] {
   return parsed.sectionsOf('default').filter((section) => !isUseBlock(section));
 }
 
@@ -36,11 +32,27 @@ export function freeFormerName(drafts: Draft[]): string {
   }
 }
 
+/** A second `use` keeps the former default's name, unless `aws configure` has since written a new default. */
+export function formerNameToKeep(config: Draft, credentials: Draft, earlier?: UseRecord): string | undefined {
+  const former = useIn(config.parsed)?.former;
+  if (!former) return strandedDefault({ config: config.parsed, credentials: credentials.parsed }, earlier);
+  if (ownDefaultSections(config).length > 0) return undefined;
+  const wasStoppedMidway = earlier?.headers.credentials.length !== 0 && !credentials.parsed.entry(former);
+  return ownDefaultSections(credentials).length === 0 || wasStoppedMidway ? former : undefined;
+}
+
 /** The name under which `use` left the default's keys, where something has since put the config back as it was. */
 export function strandedDefault({ config, credentials }: AwsFiles, record: UseRecord | undefined): string | undefined {
   if (!record?.headers.credentials.length || config.sectionsOf('default').some(isUseBlock)) return undefined;
-  const former = record.written[FORMER_NAME_KEY] ?? FORMER_DEFAULT;
+  const former = formerNameIn(record);
   return credentials.entry(former) && !credentials.entry('default') && !config.entry(former) ? former : undefined;
+}
+
+/** What holds for whichever account is the default. Unknown settings stay in the credentials file, which is more private. */
+export function preferencesOf(config: Draft, credentials: Draft, former: string): [key: string, value: string][] {
+  return [...formerSettings({ config: config.parsed, credentials: credentials.parsed }, former)]
+    .filter(([key, { file }]) => SHARED_SETTINGS.includes(key) || (kindOf(key) === 'client' && file === config.file))
+    .map(([key, { value }]) => [key, value]);
 }
 
 /** Renames the default's headers, and gives them as they were spelled. */
@@ -72,17 +84,9 @@ function repoint(draft: Draft, from: string, to: string): LineEdit[] {
   const settings = draft.parsed.sections
     .filter((section) => !isUseBlock(section))
     .flatMap((section) => section.settings);
-  const asWord = new RegExp(`(?<=[\\s=:'"])${from}(?=[\\s'"]|$)`);
-  // The AWS CLI finds a profile by its header. Another helper may keep keys of its own under the name.
-  const inAwsCli = new RegExp(
-    `(?<=[\\s=/\\\\'"]aws(?:\\.exe)?['"]?\\s[^;|&]*--profile[\\s=]+['"]?)${from}(?=[\\s'"]|$)`,
-    'g',
-  );
-  return settings.flatMap(({ key, value, line }) => {
-    const isSource = NAMING_SETTINGS.includes(key)
-      ? value === from
-      : key === 'credential_process' && exportedLabel(value) === from;
-    const name = isSource ? asWord : HELPER_SETTINGS.includes(key) && ` ${value}`.search(inAwsCli) >= 0 && inAwsCli;
-    return name ? [draft.rewrite(line, (text) => text.replace(name, to))] : [];
-  });
+  const renamed = (key: string, value: string) => {
+    if (HELPER_SETTINGS.includes(key)) return renameProfile(value, from, to);
+    return NAMING_SETTINGS.includes(key) && [from, `/${from}`].includes(value) ? value.replace(from, to) : value;
+  };
+  return settings.flatMap((setting) => draft.rewriteValue(setting, renamed(setting.key, wholeValue(setting))));
 }

@@ -1,42 +1,28 @@
 import type { Plan } from '../../credentials/types.js';
 import { clientSettings } from '../../launch/environment/client-settings.js';
-import { saveEnv } from '../../launch/environment/saved-env.js';
+import { forAllRuns, saveEnv } from '../../launch/environment/saved-env.js';
 import { Catalogue } from '../../profiles/catalogue.js';
-import {
-  FORMER_DEFAULT,
-  FORMER_NAME_KEY,
-  formerSettings,
-  USE_VERSION_KEY,
-  useIn,
-} from '../../profiles/default-profile.js';
+import { formerSettings, useMarks } from '../../profiles/default-profile.js';
 import { formatSetting, wholeValue } from '../../profiles/formats/aws-ini.js';
 import { kindOf } from '../../profiles/settings.js';
 import { Failure } from '../../system/errors.js';
 import { changeTogether } from '../../system/files/change-together.js';
 import { readBytes } from '../../system/files/read.js';
-import { defaultCommand } from '../../system/installation.js';
-import { Draft, removeSetting, withAwsFilesLocked } from '../draft.js';
-import {
-  findUseBlock,
-  freeFormerName,
-  moveDefaultAside,
-  ownDefaultSections,
-  strandedDefault,
-  USE_COMMENT,
-} from './former-default.js';
+import { callbackLine, exportWords } from '../../system/installation.js';
+import { removeSetting, withDrafts, type Draft } from '../draft.js';
+import { findUseBlock, formerNameToKeep, freeFormerName, moveDefaultAside, USE_COMMENT } from './former-default.js';
 import { readUseRecord, useRecordFile, type UseRecord } from './record.js';
 
 /** Points `[default]` at the label. After a kill between two files the former default still holds, and a rerun finishes. */
 export function useAsDefault(plan: Plan): Promise<void> {
   const { context } = plan;
-  return withAwsFilesLocked(context, () => {
-    const [config, credentials] = [new Draft(context, 'config'), new Draft(context, 'credentials')];
+  return withDrafts(context, (config, credentials) => {
     const files = () => ({ config: config.parsed, credentials: credentials.parsed });
     const recordFile = useRecordFile(config.file);
     const found = readUseRecord(recordFile);
     const earlier = findUseBlock(config) && found;
     const addedLineEnd = /[^\n]$/.test(config.parsed.text);
-    const kept = formerNameToKeep(config, credentials, earlier) ?? strandedDefault(files(), found);
+    const kept = formerNameToKeep(config, credentials, found);
     const former = kept ?? freeFormerName([config, credentials]);
 
     const moveAside = (draft: Draft) => {
@@ -50,7 +36,7 @@ export function useAsDefault(plan: Plan): Promise<void> {
 
     const record: UseRecord = {
       version: 1,
-      surroundings: saveEnv(context),
+      surroundings: forAllRuns(saveEnv(context)),
       written,
       headers,
       createdConfig: earlier?.createdConfig ?? config.original === undefined,
@@ -64,19 +50,11 @@ export function useAsDefault(plan: Plan): Promise<void> {
   });
 }
 
-/** A second `use` keeps the former default's name, unless `aws configure` has since written a new default. */
-function formerNameToKeep(config: Draft, credentials: Draft, earlier: UseRecord | undefined): string | undefined {
-  const former = useIn(config.parsed)?.former;
-  if (!former || ownDefaultSections(config).length > 0) return undefined;
-  const wasStoppedMidway = earlier?.headers.credentials.length !== 0 && !credentials.parsed.entry(former);
-  return ownDefaultSections(credentials).length === 0 || wasStoppedMidway ? former : undefined;
-}
-
 function blockSettings(plan: Plan, recordFile: string, former: string): Record<string, string> {
   const { label, context } = plan;
   return {
-    ...(former === FORMER_DEFAULT ? { [USE_VERSION_KEY]: '1' } : { [USE_VERSION_KEY]: '2', [FORMER_NAME_KEY]: former }),
-    credential_process: defaultCommand(context, label, recordFile),
+    ...useMarks(former),
+    credential_process: callbackLine(context, exportWords(label, recordFile)),
     ...Object.fromEntries([...clientSettings(plan)].map(([key, { value }]) => [key, value])),
   };
 }

@@ -1,23 +1,15 @@
-import {
-  FORMER_DEFAULT,
-  FORMER_NAME_KEY,
-  formerSettings,
-  laterValue,
-  SHARED_SETTINGS,
-  USE_VERSION_KEY,
-  useIn,
-} from '../../profiles/default-profile.js';
+import { FORMER_DEFAULT, laterValue, SHARED_SETTINGS, USE_VERSION_KEY, useIn } from '../../profiles/default-profile.js';
 import { formatSetting, lastLineOf, wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
-import { kindOf } from '../../profiles/settings.js';
+import { exportedBy } from '../../profiles/helper-line.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { changeTogether } from '../../system/files/change-together.js';
 import { removeFinalLineEnd } from '../../system/files/line-edits.js';
 import { removeFile } from '../../system/files/live-files.js';
 import { notice } from '../../system/terminal/output.js';
-import { Draft, removeLines, removeSetting, withAwsFilesLocked } from '../draft.js';
-import { findUseBlock, moveDefaultBack, USE_COMMENT } from './former-default.js';
-import { readUseRecord, useRecordFile, type UseRecord } from './record.js';
+import { removeLines, removeSetting, withDrafts, type Draft } from '../draft.js';
+import { findUseBlock, moveDefaultBack, preferencesOf, USE_COMMENT } from './former-default.js';
+import { formerNameIn, readUseRecord, useRecordFile, type UseRecord } from './record.js';
 
 type Pairs = [key: string, value: string][];
 
@@ -26,12 +18,11 @@ type Pairs = [key: string, value: string][];
  * record, a header may come back in another spelling.
  */
 export function undoUse(context: Context): Promise<string | undefined> {
-  return withAwsFilesLocked(context, () => {
-    const [config, credentials] = [new Draft(context, 'config'), new Draft(context, 'credentials')];
+  return withDrafts(context, (config, credentials) => {
     const recordFile = useRecordFile(config.file);
     const record = readUseRecord(recordFile);
     const block = findUseBlock(config);
-    const former = useIn(config.parsed)?.former ?? record?.written[FORMER_NAME_KEY] ?? FORMER_DEFAULT;
+    const former = useIn(config.parsed)?.former ?? formerNameIn(record);
     const has = ({ parsed }: Draft, name: string) => parsed.sectionsOf(name).length > 0;
     if (!block && !(record && (has(config, former) || has(credentials, former)))) {
       removeFile(recordFile);
@@ -65,13 +56,6 @@ export function undoUse(context: Context): Promise<string | undefined> {
   });
 }
 
-/** What holds for whichever account is the default. Unknown settings stay in the credentials file, which is more private. */
-function preferencesOf(config: Draft, credentials: Draft, former: string): Pairs {
-  return [...formerSettings({ config: config.parsed, credentials: credentials.parsed }, former)]
-    .filter(([key, { file }]) => SHARED_SETTINGS.includes(key) || (kindOf(key) === 'client' && file === config.file))
-    .map(([key, { value }]) => [key, value]);
-}
-
 /** Removes the `[default]` that `use` wrote, and gives the settings that the user has added to it or changed in it. */
 function removeBlock(config: Draft, block: IniSection, record: UseRecord | undefined): Pairs {
   const lastLine = Math.max(...block.settings.map(lastLineOf));
@@ -84,7 +68,7 @@ function removeBlock(config: Draft, block: IniSection, record: UseRecord | undef
     (!record && !SHARED_SETTINGS.includes(key)) ||
     key === USE_VERSION_KEY ||
     record?.written[key] === value ||
-    (key === 'credential_process' && value.includes('.awsenv-use'));
+    (key === 'credential_process' && exportedBy('awsenv', value)?.recordFile !== undefined);
   return block.settings
     .map((setting): Pairs[number] => [setting.key, wholeValue(setting)])
     .filter((pair) => !isOurs(pair));

@@ -1,5 +1,6 @@
 import { quote } from 'shlex';
 import { describeOrigin, failureAt, type Failure } from '../../system/errors.js';
+import { groupBy } from '../../system/group.js';
 import { splitWords } from '../../system/processes/words.js';
 import { addSetting, type Entries, type Entry } from '../entry.js';
 import { rowOf } from '../settings.js';
@@ -74,23 +75,25 @@ export class AwsFile {
   }
 
   typos(): Map<string, IniSection[]> {
-    if (this.typosByName) return this.typosByName;
-    this.typosByName = new Map();
-    for (const section of this.otherSections) {
-      const meant = section.header
-        .trim()
-        .replace(/^(profiles?[\s:]+)+/i, '')
-        .replace(/^(["'])(.*)\1$/, '$2');
-      const name = meant.toLowerCase() === 'default' ? 'default' : meant;
-      const same = this.typosByName.get(name);
-      if (same) same.push(section);
-      else this.typosByName.set(name, [section]);
-    }
-    return this.typosByName;
+    return (this.typosByName ??= groupBy(this.otherSections, ({ header }) => {
+      const bare = header.trim().replace(/^(profiles?[\s:]+)+/i, '');
+      return bare.replace(/^(["'])(.*)\1$/, '$2').replace(/^default$/i, 'default');
+    }));
   }
 
   describeTypo(name: string, { header, line }: IniSection): string {
-    return `${describeOrigin({ file: this.file, line })} has [${header}], which in that file must be written ${formatHeader(this.dialect, name)}`;
+    const [found, right] = [`${describeOrigin({ file: this.file, line })} has [${header}]`, this.entry(name)];
+    // The AWS CLI rejects a file that repeats a header.
+    if (right) {
+      return `${found}, whose settings count only under the ${formatHeader(this.dialect, name)} of line ${right.line}`;
+    }
+    return `${found}, which in that file must be written ${formatHeader(this.dialect, name)}`;
+  }
+
+  typoFix(name: string): string {
+    return this.entry(name)
+      ? 'Move the settings that you want there, and delete the rest with this header.'
+      : 'Mend the header.';
   }
 
   private identify(header: string): [SectionKind, string] | undefined {

@@ -1,14 +1,7 @@
 import { failureAt } from '../../system/errors.js';
 import { addSetting, entryIn, type Entries } from '../entry.js';
 import { KEY_ID, SECRET_KEY } from '../settings.js';
-import {
-  needsShell,
-  readAssignments,
-  splitShellWords,
-  splitStatements,
-  unclosedQuote,
-  type Assignment,
-} from './shell-data.js';
+import { needsShell, readAssignments, readStatements, unclosedQuote, type Assignment } from './shell-data.js';
 
 const ELEMENT_START = /^\s*(keypairs|regions)?\[[^\]]*\]=/i;
 
@@ -44,7 +37,7 @@ function readElements(text: string, file: string): Map<string, Assignment[]> {
     ['regions', []],
   ]);
   let openArray = '';
-  for (const { words, end } of splitStatements(splitShellWords(text, file, ELEMENT_START))) {
+  for (const { words, end } of readStatements(text, file, ELEMENT_START)) {
     for (const assignment of readAssignments(words)) {
       const [, array, subscript = ''] = /^(\w*)\[(.*)\]$/s.exec(assignment.name) ?? [];
       const name = subscript.trim();

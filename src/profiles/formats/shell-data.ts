@@ -24,7 +24,7 @@ const BARE_TEXT = /[^\s();&|<>'"\\$`]+/y;
 const EXPANSION = /[\w{(@*#?!$-]/;
 
 /** `definition` matches the line that starts a label. Inside a word, it shows that a quote has swallowed that label. */
-export function splitShellWords(source: string, file: string, definition: RegExp): ShellWord[] {
+function splitShellWords(source: string, file: string, definition: RegExp): ShellWord[] {
   const words: ShellWord[] = [];
   let position = 0;
   let line = 1;
@@ -148,7 +148,8 @@ function takeAssignmentWords(statement: ShellWord[], start: number): ShellWord[]
 }
 
 /** Cuts the words at every operator. Each statement comes with the operator that ended it. */
-export function splitStatements(words: ShellWord[]): { words: ShellWord[]; end?: string }[] {
+export function readStatements(source: string, file: string, definition: RegExp) {
+  const words = splitShellWords(source, file, definition);
   const statements: { words: ShellWord[]; end?: string }[] = [];
   let current: ShellWord[] = [];
   for (const word of words) {

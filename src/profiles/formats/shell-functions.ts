@@ -1,13 +1,6 @@
 import { addSetting, entryIn, type Entries } from '../entry.js';
 import { KEY_ID, SECRET_KEY, SESSION_TOKEN } from '../settings.js';
-import {
-  needsShell,
-  readAssignments,
-  splitShellWords,
-  splitStatements,
-  unclosedQuote,
-  type Assignment,
-} from './shell-data.js';
+import { needsShell, readAssignments, readStatements, unclosedQuote, type Assignment } from './shell-data.js';
 
 /** The variables that can hold each setting. The first that a function sets is the one that counts. */
 const VARIABLES = {
@@ -62,7 +55,7 @@ function readFunctions(text: string, file: string): ShellFunction[] {
   let current: ShellFunction | undefined;
   let depth = 0;
 
-  for (const statement of splitStatements(splitShellWords(text, file, FUNCTION_HEADER))) {
+  for (const statement of readStatements(text, file, FUNCTION_HEADER)) {
     const hasKeyword = statement.words[0]?.text === 'function';
     const isHeader = hasKeyword || (statement.end === '(' && statement.words.length === 1);
     const title = isHeader ? statement.words[hasKeyword ? 1 : 0] : undefined;

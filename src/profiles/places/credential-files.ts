@@ -7,7 +7,7 @@ import { isPresent, refuseDeadLink, unreadable } from '../../system/files/read.j
 import { decodeText } from '../../system/files/text.js';
 import { entryIn, type Entries } from '../entry.js';
 import { AwsFile } from '../formats/aws-file.js';
-import { plainFile, unreachablePlace, type Place } from './place.js';
+import { plainFile, type Place } from './place.js';
 import { SealedFile } from './sealed.js';
 
 const KEY_FILE = /^(?<stem>[^.]+)$|^(?<dottedStem>.+?)(?:\.ini|(?:\.ini)?\.(?<cipher>gpg|asc|pgp))$/i;
@@ -21,7 +21,8 @@ export function credentialsFolderPlaces(context: Context): Place[] {
   try {
     names = listFolder(credentialsFolder(context));
   } catch (error) {
-    return [unreachablePlace('credentials.d', credentialsFolder(context), asFailure(error))];
+    // A folder that cannot be listed might hold any label.
+    return [plainFile('credentials.d', credentialsFolder(context), () => Promise.reject(asFailure(error)))];
   }
   return names.flatMap((name): Place[] => {
     const { stem, dottedStem, cipher } = KEY_FILE.exec(name)?.groups ?? {};
@@ -44,10 +45,8 @@ export function parseCredentials(text: string, file: string): Entries {
   // A section with a mistyped header must fail, or its label would come from a lower place.
   for (const [name, [typo]] of parsed.typos()) {
     if (!typo || !name || entries.has(name)) continue;
-    entryIn(entries, name, { file, line: typo.line }).problem = new Failure(
-      parsed.describeTypo(name, typo),
-      'Mend the header.',
-    );
+    const problem = new Failure(parsed.describeTypo(name, typo), parsed.typoFix(name));
+    entryIn(entries, name, { file, line: typo.line }).problem = problem;
   }
   return entries;
 }

@@ -1,22 +1,13 @@
 import type { Context } from '../../system/context.js';
 import { AnswerNeeded, attempt, Failure, withHint } from '../../system/errors.js';
+import { pathOf } from '../../system/files/own-files.js';
 import { readText } from '../../system/files/read.js';
-import { inStateFolder } from '../../system/files/desktop-env.js';
 import { parseJsonObject } from '../../system/files/text.js';
 import { joinWords } from '../../system/processes/words.js';
 import { debug } from '../../system/terminal/output.js';
 import { addSetting, fingerprint, valueOf, type Entry } from '../entry.js';
 import { KEY_ID, SECRET_KEY } from '../settings.js';
-import {
-  mayHoldHint,
-  nameOnly,
-  recallEntries,
-  recallNames,
-  rememberEntries,
-  rememberNames,
-  restoreEntry,
-  type Remembered,
-} from './memory.js';
+import { mayHoldHint, nameOnly, PlaceMemory, restoreEntry, type Remembered } from './memory.js';
 import type { Place } from './place.js';
 
 export const KEYCHAIN = 'keychain';
@@ -28,8 +19,8 @@ export interface KeyPair {
   secretAccessKey: string;
 }
 
-/** Rewritten around every change that awsenv makes, since the keychain cannot be seen to change without opening it. */
-export const keychainRevisionFile = (context: Context) => inStateFolder(context, 'keychain-revision');
+export const isSameKey = (a: KeyPair, b: KeyPair) =>
+  a.accessKeyId === b.accessKeyId && a.secretAccessKey === b.secretAccessKey;
 
 const holdersOf = (keyId: string) => `${KEYCHAIN} holders of ${fingerprint(KEY_ID, keyId)}`;
 
@@ -42,15 +33,16 @@ export class Keychain implements Place {
 
   constructor(private readonly context: Context) {}
 
+  /** Rewritten around every change that awsenv makes, since the keychain cannot be seen to change without opening it. */
   stamp(): string {
-    return attempt(() => readText(keychainRevisionFile(this.context))) ?? '';
+    return attempt(() => readText(pathOf(this.context, 'keychainRevision'))) ?? '';
   }
 
   async find(name: string, mayOpen: boolean): Promise<Entry | undefined> {
-    const [known, stamp] = [recallNames(this.context, KEYCHAIN), this.stamp()];
+    const [known, stamp] = [this.memory().names(), this.stamp()];
     const livesHere = known?.names.includes(name) ?? false;
     if (known?.stamp === stamp && !livesHere) return undefined;
-    const recalled = recallEntries(this.context, `${KEYCHAIN}/${name}`, stamp);
+    const recalled = this.memory(name).entries(stamp);
     if (recalled?.[0] && !recalled[0].isBroken) return this.restore(recalled[0]);
     if (recalled?.length === 0 && !livesHere) return undefined;
 
@@ -61,37 +53,33 @@ export class Keychain implements Place {
       if (!(error instanceof Failure) || livesHere) throw error;
       if (stamp) throw withHint(error, mayHoldHint(name));
       // awsenv has never stored anything, so a machine without a keychain is not missing a label.
-      if (mayOpen) rememberEntries(this.context, `${KEYCHAIN}/${name}`, stamp, new Map());
+      if (mayOpen) this.memory(name).keepEntries(stamp, []);
       return undefined;
     }
   }
 
   async list(quick: boolean): ReturnType<Place['list']> {
     const stamp = this.stamp();
-    if (
-      !quick &&
-      recallNames(this.context, KEYCHAIN)?.stamp !== stamp &&
-      !recallEntries(this.context, KEYCHAIN, stamp)
-    ) {
+    if (!quick && this.memory().names()?.stamp !== stamp && !this.memory().entries(stamp)) {
       if ((await import('../../system/keychain.js')).CAN_LIST_QUIETLY) await this.readAll().catch(() => undefined);
     }
-    const recall = (name: string) => recallEntries(this.context, `${KEYCHAIN}/${name}`, stamp)?.[0] ?? nameOnly(name);
+    const recall = (name: string) => this.memory(name).entries(stamp)?.[0] ?? nameOnly(name);
     return { entries: this.names().map((name) => this.restore(recall(name))) };
   }
 
   /** A locked keychain can look empty, so only `awsenv remove` takes a name off this list. */
   names(): string[] {
-    return recallNames(this.context, KEYCHAIN)?.names ?? [];
+    return this.memory().names()?.names ?? [];
   }
 
   async readAll(): Promise<Entry[]> {
     const stamp = this.stamp();
     const { readKeychain } = await import('../../system/keychain.js');
     const entries = [...(await readKeychain(this.context))].map(([name, content]) => parseKeychainItem(name, content));
-    for (const entry of entries) this.remember(entry.name, stamp, entry);
-    rememberNames(this.context, KEYCHAIN, stamp, [...new Set([...this.names(), ...entries.map(({ name }) => name)])]);
+    for (const entry of entries) this.memory(entry.name).keepEntries(stamp, [entry]);
+    this.memory().keepNames(stamp, [...new Set([...this.names(), ...entries.map(({ name }) => name)])]);
     // An empty keychain leaves no names behind, so this says that it has been listed.
-    rememberEntries(this.context, KEYCHAIN, stamp, new Map());
+    this.memory().keepEntries(stamp, []);
     return entries;
   }
 
@@ -113,8 +101,8 @@ export class Keychain implements Place {
       );
     }
     const entry = content === undefined ? undefined : parseKeychainItem(name, content);
-    this.remember(name, stamp, entry);
-    if (entry && !this.names().includes(name)) rememberNames(this.context, KEYCHAIN, null, [...this.names(), name]);
+    this.memory(name).keepEntries(stamp, entry ? [entry] : []);
+    if (entry && !this.names().includes(name)) this.memory().keepNames(null, [...this.names(), name]);
     const keyId = entry && valueOf(entry.settings, KEY_ID);
     if (keyId) this.rememberHolder(name, keyId);
     return entry;
@@ -133,7 +121,7 @@ export class Keychain implements Place {
 
   /** Notes which item has a key, so that its copies can be found where the keychain cannot be listed. */
   rememberHolder(name: string, keyId: string): void {
-    rememberNames(this.context, holdersOf(keyId), null, [...new Set([...this.holders(keyId), name])]);
+    new PlaceMemory(this.context, holdersOf(keyId)).keepNames(null, [...new Set([...this.holders(keyId), name])]);
   }
 
   /** Brings up to date what is remembered of the other items that may have this key. */
@@ -145,11 +133,12 @@ export class Keychain implements Place {
   }
 
   private holders(keyId: string): string[] {
-    return recallNames(this.context, holdersOf(keyId))?.names ?? [];
+    return new PlaceMemory(this.context, holdersOf(keyId)).names()?.names ?? [];
   }
 
-  private remember(name: string, stamp: string, entry: Entry | undefined): void {
-    rememberEntries(this.context, `${KEYCHAIN}/${name}`, stamp, new Map(entry ? [[name, entry]] : []));
+  /** Of the whole keychain, or of one item. */
+  memory(name?: string): PlaceMemory {
+    return new PlaceMemory(this.context, name === undefined ? KEYCHAIN : `${KEYCHAIN}/${name}`);
   }
 
   private restore(entry: Remembered): Entry {

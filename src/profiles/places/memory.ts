@@ -1,18 +1,12 @@
 import type { Context } from '../../system/context.js';
-import { digest } from '../../system/digest.js';
 import { attempt, Failure } from '../../system/errors.js';
-import { readJsonIfWhole } from '../../system/files/read.js';
-import { inRuntimeFolder } from '../../system/files/runtime-folder.js';
-import { inStateFolder } from '../../system/files/desktop-env.js';
-import { replaceFile, replaceRuntimeFile } from '../../system/files/write.js';
+import { noteOf } from '../../system/files/notes.js';
 import { looksLikeSecret } from '../../system/secrets.js';
-import { fingerprint, type Entries, type Entry, type Setting } from '../entry.js';
+import { fingerprint, type Entry, type Setting } from '../entry.js';
 import { rowOf } from '../settings.js';
 
 // What is kept about a sealed place, so that it need not be opened again. It holds no secret. A stamp changes whenever
 // the place's content does, and needs no password.
-
-const VERSION = 1;
 
 /** An entry with a fingerprint in place of each secret: enough to find its cached credentials. */
 export interface Remembered {
@@ -22,36 +16,38 @@ export interface Remembered {
   isBroken: boolean;
 }
 
-const namesFile = (context: Context, place: string) => inStateFolder(context, `place-${digest(place)}.json`);
-const entriesFile = (context: Context, place: string) =>
-  inRuntimeFolder(context, 'cache', `entries-${digest(`${context.home}\n${place}`)}.json`);
+export class PlaceMemory {
+  constructor(
+    private readonly context: Context,
+    private readonly place: string,
+  ) {}
 
-/** A place's label names are kept for good. The stamp tells whether the list is still complete. */
-export function recallNames(context: Context, place: string): { stamp: unknown; names: string[] } | undefined {
-  const { version, stamp, names } = readJsonIfWhole(namesFile(context, place)) ?? {};
-  return version === VERSION && Array.isArray(names) ? { stamp, names: names.map(String) } : undefined;
-}
+  /** A place's label names are kept for good. The stamp tells whether the list is still complete. */
+  names(): { stamp: unknown; names: string[] } | undefined {
+    const { stamp, names } = noteOf(this.context, 'placeNames', this.place).read() ?? {};
+    return Array.isArray(names) ? { stamp, names: names.map(String) } : undefined;
+  }
 
-/** A stamp of null says that there may be more names. */
-export function rememberNames(context: Context, place: string, stamp: string | null, names: string[]): void {
-  const known = recallNames(context, place);
-  const content = JSON.stringify({ version: VERSION, stamp, names });
-  const isNews = known ? JSON.stringify({ version: VERSION, ...known }) !== content : names.length > 0;
-  if (isNews) attempt(() => replaceFile(context, namesFile(context, place), content));
-}
+  /** A stamp of null says that there may be more names. */
+  keepNames(stamp: string | null, names: string[]): void {
+    const known = this.names();
+    const isNews = known ? JSON.stringify(known) !== JSON.stringify({ stamp, names }) : names.length > 0;
+    if (isNews) attempt(() => noteOf(this.context, 'placeNames', this.place).write({ stamp, names }));
+  }
 
-/** A place's entries are kept with the credential cache, and go with it. */
-export function recallEntries(context: Context, place: string, stamp: string): Remembered[] | undefined {
-  const stored = readJsonIfWhole(entriesFile(context, place));
-  const isCurrent = stored?.version === VERSION && stored.stamp === stamp;
-  return isCurrent && stored.check === JSON.stringify(stored.entries) ? (stored.entries as Remembered[]) : undefined;
-}
+  /** A place's entries are kept with the credential cache, and go with it. */
+  entries(stamp: string): Remembered[] | undefined {
+    const { stamp: kept, entries, check } = this.entriesNote().read() ?? {};
+    return kept === stamp && check === JSON.stringify(entries) ? (entries as Remembered[]) : undefined;
+  }
 
-export function rememberEntries(context: Context, place: string, stamp: string, opened: Entries): Remembered[] {
-  const entries = [...opened.values()].map(withoutSecrets);
-  const content = JSON.stringify({ version: VERSION, stamp, entries, check: JSON.stringify(entries) });
-  attempt(() => replaceRuntimeFile(context, entriesFile(context, place), content));
-  return entries;
+  keepEntries(stamp: string, opened: Entry[]): Remembered[] {
+    const entries = opened.map(withoutSecrets);
+    attempt(() => this.entriesNote().write({ stamp, entries, check: JSON.stringify(entries) }));
+    return entries;
+  }
+
+  private entriesNote = () => noteOf(this.context, 'placeEntries', `${this.context.home}\n${this.place}`);
 }
 
 function withoutSecrets({ name, line, settings, problem }: Entry): Remembered {

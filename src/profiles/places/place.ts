@@ -46,14 +46,3 @@ export function plainFile(
       ),
   };
 }
-
-/** A place that cannot even be looked into, and so might hold any label. */
-export function unreachablePlace(prefix: string, file: string, failure: Failure): Place {
-  return {
-    prefix,
-    file,
-    isPlain: true,
-    find: () => Promise.reject(failure),
-    list: () => Promise.resolve({ entries: [], trouble: { kind: 'broken', failure } }),
-  };
-}

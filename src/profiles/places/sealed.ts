@@ -4,34 +4,28 @@ import { AnswerNeeded, asFailure, attempt, Failure, withHint } from '../../syste
 import { readBytes } from '../../system/files/read.js';
 import { debug } from '../../system/terminal/output.js';
 import type { Entries, Entry } from '../entry.js';
-import {
-  mayHoldHint,
-  nameOnly,
-  recallEntries,
-  recallNames,
-  rememberEntries,
-  rememberNames,
-  restoreEntry,
-  type Remembered,
-} from './memory.js';
+import { mayHoldHint, nameOnly, PlaceMemory, restoreEntry, type Remembered } from './memory.js';
 import type { Place } from './place.js';
 
 /** An encrypted file. It answers from memory while it is unchanged, and is opened only when a secret is needed. */
 export class SealedFile implements Place {
   readonly isPlain = false;
+  private readonly memory: PlaceMemory;
   private content?: { bytes: Buffer; stamp: string };
   private opening?: Promise<Entries>;
   private remembered?: Map<string, Remembered>;
 
   constructor(
-    private readonly context: Context,
+    context: Context,
     readonly prefix: string,
     readonly file: string,
     private readonly decrypt: (bytes: Buffer, mayAsk: boolean) => Promise<Entries>,
-  ) {}
+  ) {
+    this.memory = new PlaceMemory(context, file);
+  }
 
   async find(name: string, mayOpen: boolean): Promise<Entry | undefined> {
-    const known = recallNames(this.context, this.file);
+    const known = this.memory.names();
     const livesHere = known?.names.includes(name) ?? false;
     if (this.read().stamp === known?.stamp && !livesHere) return undefined;
 
@@ -48,7 +42,7 @@ export class SealedFile implements Place {
   async list(quick: boolean): ReturnType<Place['list']> {
     const remembered = () => {
       const recalled = attempt(() => this.recall());
-      const names = new Set([...(recallNames(this.context, this.file)?.names ?? []), ...(recalled?.keys() ?? [])]);
+      const names = new Set([...(this.memory.names()?.names ?? []), ...(recalled?.keys() ?? [])]);
       return [...names].map((name) => this.restore(recalled?.get(name) ?? nameOnly(name)));
     };
     if (quick) return { entries: remembered() };
@@ -69,7 +63,7 @@ export class SealedFile implements Place {
   }
 
   private recall(): Map<string, Remembered> | undefined {
-    return (this.remembered ??= byName(recallEntries(this.context, this.file, this.read().stamp)));
+    return (this.remembered ??= byName(this.memory.entries(this.read().stamp)));
   }
 
   private async open(mayOpen: boolean): Promise<Entries> {
@@ -81,8 +75,8 @@ export class SealedFile implements Place {
     debug(`opening ${this.file}`);
     const { bytes, stamp } = this.read();
     const entries = await this.decrypt(bytes, mayAsk);
-    rememberNames(this.context, this.file, stamp, [...entries.keys()]);
-    this.remembered = byName(rememberEntries(this.context, this.file, stamp, entries));
+    this.memory.keepNames(stamp, [...entries.keys()]);
+    this.remembered = byName(this.memory.keepEntries(stamp, [...entries.values()]));
     return entries;
   }
 

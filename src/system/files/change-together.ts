@@ -1,7 +1,6 @@
-import { rmSync } from 'node:fs';
 import type { BaseEnv } from '../context.js';
 import { asFailure, Failure, withHint } from '../errors.js';
-import { followLinks, replaceFile, stageFile, unwritable, type StagedFile } from './write.js';
+import { followLinks, removeTarget, replaceFile, stageFile, type StagedFile } from './write.js';
 
 /** `undefined` stands for a file that does not exist. */
 export interface FileChange {
@@ -39,23 +38,14 @@ function refuseSameFile(changes: FileChange[]): void {
   );
 }
 
-function stageRemoval(file: string): StagedFile {
-  const commit = () => {
-    try {
-      rmSync(followLinks(file), { force: true });
-    } catch (error) {
-      throw unwritable(file, error);
-    }
-  };
-  return { commit, discard: () => undefined };
-}
+const stageRemoval = (file: string): StagedFile => ({ commit: () => removeTarget(file), discard: () => undefined });
 
 /** Goes backwards and stops at a failure, which leaves what a kill could have left. Gives the line for the hint. */
 function takeBack(context: BaseEnv, made: FileChange[]): string {
   for (const { file, before } of made.toReversed()) {
     try {
       if (before) replaceFile(context, file, before);
-      else stageRemoval(file).commit();
+      else removeTarget(file);
     } catch {
       return `${file} has changed already, and could not be put back. The same command finishes the edit.`;
     }

@@ -19,12 +19,14 @@ export interface DesktopNote {
 const notes = new Map<string, DesktopNote>();
 
 /** The note is always in the same place, since XDG_STATE_HOME may be among what was dropped. */
-export const desktopNoteFile = (context: BaseEnv) => inHome(context, '.local', 'state', 'awsenv', 'session.json');
+export const DESKTOP_NOTE = '.local/state/awsenv/session.json';
 
 export function readDesktopNote(context: BaseEnv, isFresh = false): DesktopNote {
   const known = isFresh ? undefined : notes.get(context.home);
   if (known) return known;
-  const stored = attempt(() => JSON.parse(readFileSync(desktopNoteFile(context), 'utf8')) as Record<string, unknown>);
+  const stored = attempt(
+    () => JSON.parse(readFileSync(inHome(context, DESKTOP_NOTE), 'utf8')) as Record<string, unknown>,
+  );
   const { version, runtimeFolder, variables } = stored ?? {};
   const isSound =
     version === VERSION && typeof runtimeFolder === 'string' && variables && typeof variables === 'object';
@@ -34,15 +36,16 @@ export function readDesktopNote(context: BaseEnv, isFresh = false): DesktopNote 
 }
 
 /** What the note should hold now, or undefined if the note is up to date. */
-export function newDesktopNote(context: BaseEnv, runtimeFolder: string): string | undefined {
+export function newDesktopNote(context: BaseEnv, runtimeFolder: string, answeredBus?: string): string | undefined {
   const known = readDesktopNote(context);
   const { SSH_CONNECTION, DISPLAY, WAYLAND_DISPLAY } = context.userEnv;
   // The three variables that name a screen change together, and a screen at the other end of SSH is not this machine's.
   const hasScreen = (DISPLAY || WAYLAND_DISPLAY) && !SSH_CONNECTION;
   const valueOf = (name: string) => {
+    const [noted, own] = [known.variables[name], context.userEnv[name]];
     if (name === 'XDG_STATE_HOME') return stateHome(context);
-    if (name === 'DBUS_SESSION_BUS_ADDRESS') return desktopEnv(context)[name];
-    return (hasScreen ? context.userEnv : known.variables)[name];
+    if (name === 'DBUS_SESSION_BUS_ADDRESS') return answeredBus ?? (noted && liveBus(noted, own));
+    return hasScreen ? own : noted;
   };
   const variables = defined(Object.fromEntries(DESKTOP_VARIABLES.map((name) => [name, valueOf(name)])));
   const note = { runtimeFolder, variables };
@@ -52,16 +55,25 @@ export function newDesktopNote(context: BaseEnv, runtimeFolder: string): string 
 /** The caller's variables, and where it has none of a kind, those that lead to the keychain and the screen. */
 export function desktopEnv(context: BaseEnv): Variables {
   const { DISPLAY, WAYLAND_DISPLAY } = context.userEnv;
-  const noted = pickVariables(
-    readDesktopNote(context).variables,
-    (name) => name === 'DBUS_SESSION_BUS_ADDRESS' || (name !== 'XDG_STATE_HOME' && !DISPLAY && !WAYLAND_DISPLAY),
-  );
-  return { ...noted, ...context.userEnv };
+  const { variables } = readDesktopNote(context);
+  const screen = pickVariables(variables, (name) => name !== 'XDG_STATE_HOME' && !DISPLAY && !WAYLAND_DISPLAY);
+  const bus = liveBus(context.userEnv.DBUS_SESSION_BUS_ADDRESS, variables.DBUS_SESSION_BUS_ADDRESS);
+  return { ...screen, ...context.userEnv, ...defined({ DBUS_SESSION_BUS_ADDRESS: bus }) };
 }
 
-/** The state folder holds what must outlive a reboot, and no secret in the clear. */
-export function inStateFolder(context: BaseEnv, ...parts: string[]): string {
-  return join(stateHome(context) ?? inHome(context, '.local', 'state'), 'awsenv', ...parts);
+/** The first bus, unless its socket has closed and that of the second is open, as after a new login. */
+function liveBus(first: string | undefined, second: string | undefined): string | undefined {
+  if (!first || !second || first === second) return first || second;
+  const sockets = attempt(() => readFileSync('/proc/net/unix', 'utf8')) ?? '';
+  const isOpen = (address: string) => {
+    const [, kind, name] = /^unix:(path|abstract)=([^,;%]+)(,|$)/.exec(address) ?? [];
+    return name && sockets.includes(` ${kind === 'abstract' ? '@' : ''}${name}\n`);
+  };
+  return isOpen(first) === false && isOpen(second) ? second : first;
+}
+
+export function stateFolder(context: BaseEnv): string {
+  return join(stateHome(context) ?? inHome(context, '.local', 'state'), 'awsenv');
 }
 
 /** A state folder that is in use is kept, since a second one would not know of changes to the keychain. */

@@ -1,29 +1,26 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readFileSync, statSync } from 'node:fs';
 import type { Context } from '../context.js';
 import { digest } from '../digest.js';
 import { attempt, errorCode } from '../errors.js';
-import { HOUR } from '../time.js';
 import { removeFile } from './live-files.js';
-import { inRuntimeFolder } from './runtime-folder.js';
+import { filesOf, pathOf } from './own-files.js';
+import { sweep } from './sweep.js';
 import { createPrivateFile, replaceRuntimeFile } from './write.js';
 
 // A shell that could not renew waits while its wait file exists, which a prompt can test without starting a process.
 
 export function createWaitFile(context: Context, name: string): string {
-  const file = inRuntimeFolder(context, 'waiting', name);
+  const file = pathOf(context, 'waitingShell', name);
   replaceRuntimeFile(context, file, '');
   return file;
 }
 
 /** Any answer of the user's may be the one that a shell was waiting for. */
 export function wakeWaitingShells(context: Context): void {
-  for (const name of attempt(() => readdirSync(inRuntimeFolder(context, 'waiting'))) ?? []) {
-    removeFile(inRuntimeFolder(context, 'waiting', name));
-  }
+  filesOf(context, 'waitingShell').forEach(removeFile);
 }
 
-const flagFile = (context: Context, name: string) => inRuntimeFolder(context, 'flags', digest(name));
+const flagFile = (context: Context, name: string) => pathOf(context, 'flag', digest(name));
 
 /** When any awsenv of this user last set the flag, or 0. */
 export function flaggedAt(context: Context, name: string): number {
@@ -41,10 +38,8 @@ export function removeFlag(context: Context, name: string): void {
 /** Sets a flag unless it has been set within `span`, and tells whether this caller was the one to do so. */
 export function claimFlag(context: Context, name: string, span: number): boolean {
   const file = flagFile(context, name);
-  for (const other of readdirSync(dirname(file)).map((entry) => join(dirname(file), entry))) {
-    const age = attempt(() => Date.now() - statSync(other).mtimeMs) ?? 0;
-    if (age > (other === file ? span : HOUR)) removeFile(other);
-  }
+  if (attempt(() => Date.now() - statSync(file).mtimeMs > span)) removeFile(file);
+  sweep(context);
   try {
     createPrivateFile(file, String(Date.now()));
     return true;

@@ -3,16 +3,14 @@ import { basename, join } from 'node:path';
 import type { BaseEnv } from '../context.js';
 import { attempt } from '../errors.js';
 import { isOwnerAlive, ownerTag } from '../processes/owners.js';
-import { inRuntimeFolder } from './runtime-folder.js';
+import { BESIDE, pathOf } from './own-files.js';
 
 // A live file's name starts with its owner, so whoever comes after a killed process can clear up for it.
-
-export const TEMPORARY_SUFFIX = '.awsenv-tmp';
 
 let serial = 0;
 
 export function newLivePath(context: BaseEnv, kind: string): string {
-  return inRuntimeFolder(context, 'live', `${ownerTag()}.${++serial}.${kind}`);
+  return pathOf(context, 'live', `${ownerTag()}.${++serial}.${kind}`);
 }
 
 export function removeFile(path: string): void {
@@ -21,7 +19,7 @@ export function removeFile(path: string): void {
 
 /** Removes the live files of dead processes, and gives the paths of the rest. */
 export function sweepLiveFiles(context: BaseEnv, kind = ''): string[] {
-  const folder = inRuntimeFolder(context, 'live');
+  const folder = pathOf(context, 'live');
   return readdirSync(folder)
     .filter((name) => name.endsWith(kind))
     .flatMap((name) => {
@@ -39,7 +37,7 @@ export function ownLiveFiles(context: BaseEnv): string[] {
 
 function removePointedFile(pointer: string): void {
   const target = attempt(() => readFileSync(pointer, 'utf8'));
-  if (target?.endsWith(TEMPORARY_SUFFIX)) removeFile(target);
+  if (target?.endsWith(BESIDE.temporary)) removeFile(target);
 }
 
 export function isOwnedByLiveProcess(path: string): boolean {

@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import type { Context } from '../context.js';
 import { digest } from '../digest.js';
 import { attempt, Failure } from '../errors.js';
+import { ownerTag } from '../processes/owners.js';
 import { notice } from '../terminal/output.js';
 import { canAsk } from '../terminal/terminal.js';
 import { MINUTE, SECOND, sleep } from '../time.js';
@@ -14,14 +15,24 @@ import { createPrivateFile } from './write.js';
  *
  * Each contender leaves a claim and wins if it then sees no other. A claim names its process, so a killed holder
  * frees the lock at once, and one that waits for a person keeps it. Locks that expire by age can do only one of these.
+ * `instead` is asked once for each holder, and what it gives ends the wait.
  */
-export async function withLock<T>(context: Context, name: string, work: () => T | Promise<T>): Promise<T> {
-  let waiting = { holder: '', since: Date.now(), isChecked: false };
+export async function withLock<T>(
+  context: Context,
+  name: string,
+  work: () => T | Promise<T>,
+  instead?: () => T | undefined | Promise<T | undefined>,
+): Promise<T> {
+  const waitFor = (holder: string) => ({ holder, since: Date.now(), rounds: 0, isChecked: false });
+  let waiting = waitFor('');
   // A holder that was killed may have left more than its claim.
   sweepLiveFiles(context);
   let lock = tryLock(context, name);
   for (; 'holder' in lock; lock = tryLock(context, name)) {
-    if (lock.holder !== waiting.holder) waiting = { holder: lock.holder, since: Date.now(), isChecked: false };
+    if (lock.holder !== waiting.holder) waiting = waitFor(lock.holder);
+    // In the first round, the other may be a contender that gives way too.
+    const result = ++waiting.rounds === 2 ? await instead?.() : undefined;
+    if (result !== undefined) return result;
     if (!waiting.isChecked && Date.now() - waiting.since > SECOND / 2) {
       waiting.isChecked = true;
       if (isFromEarlierProcess(context, lock.holder)) removeFile(lock.holder);
@@ -34,6 +45,10 @@ export async function withLock<T>(context: Context, name: string, work: () => T 
   } finally {
     lock.release();
   }
+}
+
+export function isHeldByOther(context: Context, name: string): boolean {
+  return sweepLiveFiles(context, `${digest(name)}.lock`).some((claim) => !basename(claim).startsWith(`${ownerTag()}.`));
 }
 
 export function tryLock(context: Context, name: string): { release: () => void } | { holder: string } {

@@ -5,25 +5,12 @@ import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
 import { SECOND } from '../time.js';
 import { readDesktopNote } from './desktop-env.js';
 
-/**
- * `cache` holds temporary credentials, `live` the files of running processes, `flags` small notes such as a spent MFA
- * code, `waiting` a file for each shell that could not renew, `support` what shells, browsers and renewals read, and
- * `code` V8's compiled form of awsenv itself.
- */
-type Area = 'cache' | 'live' | 'flags' | 'waiting' | 'support' | 'code';
-
 /** A temp cleaner may come by while awsenv runs, so what has been checked is trusted only for a moment. */
 const TRUSTED_FOR = SECOND;
 
 const ELSEWHERE = 'Or set XDG_RUNTIME_DIR to a folder of your own, which awsenv follows on every system.';
 
 let checked = { at: 0, roots: new Map<string, string>(), folders: new Set<string>() };
-
-export function inRuntimeFolder(context: BaseEnv, area: Area, name = ''): string {
-  // Not path.join, which called this often sets V8's optimiser to work, at the cost of a millisecond.
-  const folder = claimFolder(runtimeFolder(context) + sep + area);
-  return name ? folder + sep + name : folder;
-}
 
 /** A home has one runtime folder, whatever the caller's variables say, so that all callers share a cache and locks. */
 export function runtimeFolder(context: BaseEnv): string {
@@ -103,7 +90,8 @@ function makeFolder(path: string): Stats {
   return lstatSync(path);
 }
 
-function claimFolder(path: string): string {
+/** Makes the folder if need be, and fails unless it is the user's own and private. */
+export function claimFolder(path: string): string {
   if (checked.folders.has(path)) return path;
   const refuse = (why: string, hint: string) => new Failure(`cannot keep credentials in ${path}: ${why}`, hint);
   let stats: Stats;

@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { failureAt } from '../errors.js';
 
 export interface Encoding {
@@ -41,10 +40,11 @@ export function decodeText(bytes: Buffer, file: string): string {
 
 // Line by line, so that one comment in a legacy code page leaves the UTF-8 names around it whole.
 function decodeBytes(body: Buffer): string {
-  if (isUtf8(body)) return body.toString('utf8');
+  const text = body.toString('utf8');
+  if (!text.includes('\uFFFD')) return text;
   return body.toString('latin1').replace(/[^\r\n]+/g, (line) => {
     const lineBytes = Buffer.from(line, 'latin1');
-    return isUtf8(lineBytes) ? lineBytes.toString('utf8') : line;
+    return process.getBuiltinModule('node:buffer').isUtf8(lineBytes) ? lineBytes.toString('utf8') : line;
   });
 }
 
@@ -57,6 +57,10 @@ export function parseJsonObject(text: string): Record<string, unknown> | undefin
     return undefined;
   }
 }
+
+/** A value as one plain word, which every shell passes on unchanged. */
+export const encodeWord = (value: object) => Buffer.from(JSON.stringify(value)).toString('base64url');
+export const decodeWord = (word = '') => parseJsonObject(Buffer.from(word, 'base64url').toString());
 
 /** Looks a field up whatever its letter case or padding. */
 export function fieldOf(record: Record<string, unknown>, name: string): unknown {

@@ -4,12 +4,13 @@ import { attempt } from '../errors.js';
 import { withoutInterruption } from '../processes/signals.js';
 import { removeFile } from './live-files.js';
 import { withLock } from './lock.js';
+import { BESIDE } from './own-files.js';
 import { readJsonIfWhole } from './read.js';
-import { createPrivateFile, followLinks, unwritable } from './write.js';
+import { createPrivateFile, followLinks, writing } from './write.js';
 
 const RESERVED_BYTES = 64 * 1024;
 
-const stagingPath = (file: string) => `${followLinks(file)}.awsenv-next`;
+const stagingPath = (file: string) => followLinks(file) + BESIDE.nextToken;
 
 /** Takes the lock of a token file, and first finishes a replacement that a killed process had written. */
 export function withTokenFile<T>(context: Context, file: string, work: () => T | Promise<T>): Promise<T> {
@@ -44,12 +45,4 @@ export function replaceToken(file: string, renew: () => Promise<string | undefin
       renameSync(staging, followLinks(file));
     });
   });
-}
-
-function writing(file: string, work: () => void): void {
-  try {
-    work();
-  } catch (error) {
-    throw unwritable(file, error);
-  }
 }

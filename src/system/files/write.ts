@@ -12,6 +12,7 @@ import {
   readlinkSync,
   realpathSync,
   renameSync,
+  rmSync,
   statSync,
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -20,7 +21,8 @@ import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
 import { IS_WINDOWS } from '../platform.js';
 import { isOwnerAlive, ownerTag } from '../processes/owners.js';
 import { writeAll } from '../terminal/streams.js';
-import { newLivePath, removeFile, sweepLiveFiles, TEMPORARY_SUFFIX } from './live-files.js';
+import { newLivePath, removeFile, sweepLiveFiles } from './live-files.js';
+import { BESIDE } from './own-files.js';
 
 /** Creates a file that must not exist yet, private from its first byte under any umask. */
 export function createPrivateFile(path: string, content: string | Buffer, finish?: (descriptor: number) => void): void {
@@ -43,12 +45,15 @@ export function createPrivateFile(path: string, content: string | Buffer, finish
 export function replaceRuntimeFile(context: BaseEnv, path: string, content: string | Buffer): void {
   const temporary = newLivePath(context, 'tmp');
   createPrivateFile(temporary, content);
-  try {
-    renameSync(temporary, path);
-  } catch (error) {
-    removeFile(temporary);
-    throw unwritable(path, error);
-  }
+  const discard = () => removeFile(temporary);
+  writing(path, () => renameSync(temporary, path), discard);
+}
+
+/** Gives work a private file that lasts as long as the work does. */
+export function withLiveFile<T>(context: BaseEnv, content: string, work: (file: string) => Promise<T>): Promise<T> {
+  const file = newLivePath(context, 'config');
+  createPrivateFile(file, content);
+  return work(file).finally(() => removeFile(file));
 }
 
 /** Swaps a lasting file in one step, through any symbolic link, keeping its owner and, unless told, its mode. */
@@ -72,17 +77,10 @@ let stagedCount = 0;
 /** Does all of `replaceFile` but the last step, and so meets a full disk or a read-only file before anything changes. */
 export function stageFile(context: BaseEnv, path: string, content: string | Buffer, mode?: number): StagedFile {
   const target = followLinks(path);
-  const temporary = join(dirname(target), `.${ownerTag()}.${++stagedCount}${TEMPORARY_SUFFIX}`);
+  const temporary = join(dirname(target), `.${ownerTag()}.${++stagedCount}${BESIDE.temporary}`);
   const pointer = newLivePath(context, 'pointer');
   const discard = () => [temporary, pointer].forEach(removeFile);
-  const step = (work: () => void) => {
-    try {
-      work();
-    } catch (error) {
-      discard();
-      throw unwritable(path, error);
-    }
-  };
+  const step = (work: () => void) => writing(path, work, discard);
   sweepLiveFiles(context);
   createPrivateFile(pointer, temporary);
   step(() => {
@@ -99,6 +97,15 @@ export function stageFile(context: BaseEnv, path: string, content: string | Buff
     });
   });
   return { commit: () => step(() => renameSync(temporary, target)), discard };
+}
+
+/** Removes the file that a path leads to, where that must not fail in silence. */
+export function removeTarget(path: string): void {
+  try {
+    rmSync(followLinks(path), { force: true });
+  } catch (error) {
+    throw new Failure(`cannot remove ${path}: ${reasonOf(error)}`, 'Make its folder writable, then try again.');
+  }
 }
 
 export function makePrivateFolder(folder: string): void {
@@ -132,18 +139,24 @@ export function followLinks(path: string, hopsLeft = 32): string {
 // Pointers go with the runtime folder at a reboot, so the target's own folder is searched too.
 function sweepTemporaries(folder: string): void {
   for (const name of readdirSync(folder)) {
-    if (name.endsWith(TEMPORARY_SUFFIX) && !isOwnerAlive(name.split('.')[1] ?? '')) removeFile(join(folder, name));
+    if (name.endsWith(BESIDE.temporary) && !isOwnerAlive(name.split('.')[1] ?? '')) removeFile(join(folder, name));
   }
 }
 
-export function unwritable(path: string, error: unknown): Failure {
+/** Turns an error of the work into a Failure that names the path and the way out. */
+export function writing(path: string, work: () => void, cleanUp?: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    cleanUp?.();
+    throw unwritable(path, error);
+  }
+}
+
+function unwritable(path: string, error: unknown): Failure {
   const cause = error instanceof Failure ? (error.cause ?? error) : error;
-  const failure = new Failure(
-    `cannot write ${path}: ${reasonOf(cause)}`,
-    `${wayToWrite(path, errorCode(cause))}, then try again.`,
-  );
-  failure.cause = cause;
-  return failure;
+  const hint = `${wayToWrite(path, errorCode(cause))}, then try again.`;
+  return Object.assign(new Failure(`cannot write ${path}: ${reasonOf(cause)}`, hint), { cause });
 }
 
 function wayToWrite(path: string, code: string | undefined): string {

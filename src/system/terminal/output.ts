@@ -1,6 +1,6 @@
 import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
 import { hideSecrets } from '../secrets.js';
-import { stderrIsTerminal, writeAll } from './streams.js';
+import { isTerminal, writeAll } from './streams.js';
 import { printable } from './wording.js';
 
 /** Writes a result to stdout. A reader that has gone away, as `head` does, is no error. */
@@ -65,7 +65,7 @@ export function report(error: unknown): void {
 
 /** Shows a status line on a terminal. Whatever goes to stderr next replaces it. */
 export function showProgress(message: string): void {
-  if (quiet || !stderrIsTerminal()) return;
+  if (quiet || !isTerminal(2)) return;
   printToStderr(printable(message));
   isProgressShown = message !== '';
 }

@@ -30,7 +30,3 @@ export function isTerminal(descriptor: number): boolean {
   const mayBe = IS_WINDOWS || attempt(() => fstatSync(descriptor).isCharacterDevice());
   return mayBe === true && process.getBuiltinModule('node:tty').isatty(descriptor);
 }
-
-export function stderrIsTerminal(): boolean {
-  return isTerminal(2);
-}

@@ -4,7 +4,7 @@ import { attempt } from '../errors.js';
 import { IS_WINDOWS } from '../platform.js';
 import { oneAtATime } from '../turns.js';
 import { printToStderr } from './output.js';
-import { isTerminal, stderrIsTerminal, WINDOWS_CONSOLE, writeAll } from './streams.js';
+import { isTerminal, WINDOWS_CONSOLE, writeAll } from './streams.js';
 import { printable } from './wording.js';
 
 type Side = 'keyboard' | 'screen';
@@ -43,7 +43,7 @@ export function hasTerminal(): boolean {
 export function instruct(context: Context, ...lines: string[]): void {
   const text = lines.map((line) => `${printable(line)}\n`).join('');
   printToStderr(text);
-  const terminal = stderrIsTerminal() ? undefined : openTerminal(context, 'screen');
+  const terminal = isTerminal(2) ? undefined : openTerminal(context, 'screen');
   if (terminal === undefined) return;
   writeAll(terminal, text);
   closeSync(terminal);

@@ -2,6 +2,7 @@
 
 import { existsSync, readFileSync } from 'node:fs';
 import { expect } from 'vitest';
+import { expectKnownFiles } from '../../support/own-files.js';
 import { parseVariables, processLineOf } from './running.js';
 import { STORES } from './world.js';
 
@@ -26,12 +27,15 @@ export function expectLabel(world, name, key, why) {
   if (source) expect(key.source.account, `the source of ${name}`).toBe(world.meaningOf(source).account);
 }
 
-export function expectSettings({ settings: { env, legacy, encrypt } }, name, account, variables) {
+export function expectSettings(world, name, account, variables, runner) {
+  const { env, legacy } = world.settings;
   const { SEQUENCE_LABEL, SEQUENCE_ACCOUNT, AWS_CREDENTIAL_FILE } = variables;
   expect([SEQUENCE_LABEL, SEQUENCE_ACCOUNT], `awsenv_env in ${name}`).toEqual(
     env ? [name, account] : [undefined, undefined],
   );
-  expect(AWS_CREDENTIAL_FILE !== undefined, `the legacy file in ${name}`).toBe(legacy ?? !encrypt);
+  expect(AWS_CREDENTIAL_FILE !== undefined, `the legacy file in ${name}`).toBe(
+    legacy ?? world.storeOf(runner) === 'plain',
+  );
 }
 
 async function checkLabels(world) {
@@ -63,15 +67,16 @@ async function checkDefault(world) {
 }
 
 /** A renewal may fail once its label has changed, but it never moves. */
-function expectRenewal(world, { label, account, edits }, key, why) {
-  const isUnchanged = world.meaningOf(label)?.edits === edits && world.works(label);
+function expectRenewal(world, runner, key, why) {
+  const { label, account, edits } = runner.origin;
+  const isUnchanged = world.meaningOf(label)?.edits === edits && world.works(label, runner);
   if (key || isUnchanged) expect(key?.account, `the account of a running ${label}: ${why}`).toBe(account);
 }
 
 async function checkCommand(world) {
   const { command } = world;
   const result = await command.askForCredentials();
-  expectRenewal(world, command.origin, keyInReply(world, result), result.stderr);
+  expectRenewal(world, command, keyInReply(world, result), result.stderr);
 
   const { AWS_CONTAINER_CREDENTIALS_FULL_URI: url, AWS_CONTAINER_AUTHORIZATION_TOKEN: token } =
     await command.variables();
@@ -84,7 +89,7 @@ async function checkShell(world) {
   const { status, stderr } = await shell.run('awsenv_renew');
   const key = keyOf(world, (await shell.variables()).AWS_ACCESS_KEY_ID);
   expect(key?.account, 'the account of the shell').toBe(shell.origin?.account);
-  if (shell.origin) expectRenewal(world, shell.origin, status === 0 ? key : undefined, stderr);
+  if (shell.origin) expectRenewal(world, shell, status === 0 ? key : undefined, stderr);
 }
 
 /** The key that a label's store holds, read without awsenv. One that AWS has deleted is given too. */
@@ -106,11 +111,15 @@ async function checkKeys(world) {
   }
 }
 
-/** Where encryption has been on from the start, temporary secrets and tokens count too. */
-function checkFiles({ box, aws, longTermKeys, inPlainFile, wasEverPlain, settings }) {
-  const temporary = [...aws.principals.keys.values()].filter(({ token, arn }) => token && !arn.includes('/Helper/'));
-  const tokens = [...aws.sso.accessTokens.keys(), ...aws.sso.refreshTokens.keys()].map((secret) => ({ secret }));
-  const holders = [...longTermKeys, ...(wasEverPlain || settings.legacy ? [] : [...temporary, ...tokens])];
+/** Under the setting, the temporary secrets and tokens that were issued since count too. */
+function checkFiles(world) {
+  const { box, longTermKeys, inPlainFile, issuedInClear, settings } = world;
+  const temporary = settings.encrypt && !settings.legacy ? world.temporarySecrets() : [];
+  const holders = [
+    ...longTermKeys,
+    ...temporary.filter((one) => !issuedInClear.has(one)).map((secret) => ({ secret })),
+  ];
+  expectKnownFiles(box);
   for (const file of box.allFiles().filter(existsSync)) {
     const bytes = readFileSync(file);
     const isAllowed = (key) => file === box.path('.aws/credentials') && inPlainFile.has(key);

@@ -10,6 +10,7 @@ export class Running {
   previous;
 
   constructor(box, launch) {
+    this.env = { ...box.env };
     this.child = box.start([...launch, 'bash'], { input: null });
     this.child.done.then(() => (this.hasEnded = true));
   }

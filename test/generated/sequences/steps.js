@@ -80,7 +80,7 @@ export const STEPS = {
 
   async logout(world, faulty) {
     const isDone = await run(world, faulty, ['logout']);
-    for (const kind of world.settings.encrypt ? ['encrypted'] : ['encrypted', 'plain']) {
+    for (const kind of ['encrypted', 'plain']) {
       world.signedIn[kind] = isDone ? false : world.signedIn[kind] && undefined;
     }
   },
@@ -114,15 +114,25 @@ export const STEPS = {
     await world.box.ok('lock helped');
   },
 
-  'awsenv_encrypt changes'(world) {
-    const { settings, box } = world;
-    if (world.choose([true, false])) return;
-    box.edit('.aws/config', `awsenv_encrypt = ${settings.encrypt}`, `awsenv_encrypt = ${!settings.encrypt}`);
-    settings.encrypt = !settings.encrypt;
-    world.wasEverPlain = true;
-    world.history.push(`awsenv_encrypt = ${settings.encrypt}`);
-  },
+  'awsenv_encrypt changes': switchSetting,
+  'awsenv_encrypt changes again': switchSetting,
+  'AWSENV_ENCRYPT changes': switchVariable,
+  'AWSENV_ENCRYPT changes again': switchVariable,
 };
+
+function switchSetting(world) {
+  const { settings, box } = world;
+  box.edit('.aws/config', `awsenv_encrypt = ${settings.encrypt}`, `awsenv_encrypt = ${!settings.encrypt}`);
+  settings.encrypt = !settings.encrypt;
+  world.issuedInClear = new Set(world.temporarySecrets());
+  world.history.push(`awsenv_encrypt = ${settings.encrypt}`);
+}
+
+/** For the commands from here on. Those that are running keep what they started with. */
+function switchVariable(world) {
+  world.box.env.AWSENV_ENCRYPT = world.box.env.AWSENV_ENCRYPT ? undefined : '1';
+  world.history.push(`AWSENV_ENCRYPT=${world.box.env.AWSENV_ENCRYPT ?? ''}`);
+}
 
 /** The labels that launch for certain. */
 const usable = (world) => world.names().filter((name) => world.works(name));
@@ -188,9 +198,9 @@ async function switchShell(world, faulty) {
   const label = word === '--off' ? undefined : word === '-' ? shell.previous : word;
   const line = `awsenv switch ${word}`;
   const result = await faulty(async (env) => world.noted(line, await shell.run(line, env)));
-  if (!expectSuccess(result, !label || world.works(label))) return;
+  if (!expectSuccess(result, !label || world.works(label, shell))) return;
   // Which label `-` means after a switch to the same one, or after --off twice, is left open.
   shell.previous = shell.origin?.label === label ? undefined : shell.origin?.label;
   shell.origin = label && { label, ...world.meaningOf(label) };
-  if (label) expectSettings(world, label, shell.origin.account, await shell.variables());
+  if (label) expectSettings(world, label, shell.origin.account, await shell.variables(), shell);
 }

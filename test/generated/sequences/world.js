@@ -29,6 +29,8 @@ export class World {
   used;
   /** The plain and the encrypted sign-in are apart. Undefined means that a fault has left it open. */
   signedIn = { plain: false, encrypted: false };
+  /** The temporary secrets from before the setting last changed. */
+  issuedInClear = new Set();
   /** A `--refresh` command and a shell. */
   command;
   shell;
@@ -36,7 +38,7 @@ export class World {
   #edits = 0;
 
   constructor(box, settings, favourite) {
-    Object.assign(this, { box, aws: box.aws, settings, favourite, wasEverPlain: !settings.encrypt });
+    Object.assign(this, { box, aws: box.aws, settings, favourite });
     const { principals } = box.aws;
     const addKey = principals.addKey.bind(principals);
     principals.addKey = (...words) => this.longTermKeys[this.longTermKeys.push(addKey(...words)) - 1];
@@ -153,12 +155,23 @@ export class World {
     return name === this.used || [...this.labels.values()].some(({ source }) => source === name);
   }
 
+  /** `runner` is the running command or shell. Without it, the store is that of a new command. */
+  storeOf(runner = this.box) {
+    return this.settings.encrypt || runner.env.AWSENV_ENCRYPT ? 'encrypted' : 'plain';
+  }
+
   get isSignedIn() {
-    return this.signedIn[this.settings.encrypt ? 'encrypted' : 'plain'];
+    return this.signedIn[this.storeOf()];
   }
 
   set isSignedIn(value) {
-    this.signedIn[this.settings.encrypt ? 'encrypted' : 'plain'] = value;
+    this.signedIn[this.storeOf()] = value;
+  }
+
+  temporarySecrets() {
+    const { principals, sso } = this.aws;
+    const keys = [...principals.keys.values()].filter(({ token, arn }) => token && !arn.includes('/Helper/'));
+    return [...keys.map(({ secret }) => secret), ...sso.accessTokens.keys(), ...sso.refreshTokens.keys()];
   }
 
   /** The labels that a user can type. */
@@ -172,11 +185,12 @@ export class World {
   }
 
   /** Whether a label must give credentials, or must not. Undefined means either, as where only the cache can serve. */
-  works(name) {
+  works(name, runner) {
     const { source, isSso, account } = this.meaningOf(name) ?? {};
-    if (source) return this.works(source);
+    if (source) return this.works(source, runner);
     if (!isSso) return account !== undefined;
-    return this.isSignedIn && !this.isGranted(account) ? undefined : this.isSignedIn;
+    const isSignedIn = this.signedIn[this.storeOf(runner)];
+    return isSignedIn && !this.isGranted(account) ? undefined : isSignedIn;
   }
 
   /** Replaces the running `command` or `shell` with one in this label. */

@@ -1,4 +1,4 @@
-import { joinWords } from './processes/words.js';
+import { joinWords } from '../processes/words.js';
 
 /** These words are reserved. A command that is added later must yield to a label of the same name. */
 export const COMMAND_WORDS = [
@@ -26,8 +26,16 @@ export const COMMAND_WORDS = [
 /** The commands that yield to a label of the same name. */
 export const YIELDING_WORDS = ['switch', 'renew'] as const;
 
+export type CommandName = (typeof COMMAND_WORDS | typeof YIELDING_WORDS)[number];
+
+export const isReservedWord = (word: string) => COMMAND_WORDS.some((reserved) => reserved === word);
+
+export function isCommandName(word: string | undefined): word is CommandName {
+  return [...COMMAND_WORDS, ...YIELDING_WORDS].some((name) => name === word);
+}
+
 /** What a hint tells the user to type to launch a label. */
 export function launchLine(label: string): string {
   const word = joinWords([label.startsWith('-') ? `/${label}` : label]);
-  return COMMAND_WORDS.some((reserved) => reserved === label) ? `awsenv run ${word}` : `awsenv ${word}`;
+  return isReservedWord(label) ? `awsenv run ${word}` : `awsenv ${word}`;
 }

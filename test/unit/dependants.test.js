@@ -25,8 +25,7 @@ test('each way to depend on a label is found, in every place, and a label does n
       .join(''),
   );
   box.write('.aws/credentials.d/work', '[elsewhere]\nrole_arn = arn:aws:iam::1:role/r\nsource_profile = dev\n');
-  const context = { home: box.home, userEnv: box.env, rawEnv: box.env, promptMode: { terminal: false } };
-  const dependantsOf = await findDependants(new Catalogue(context));
+  const dependantsOf = await findDependants(new Catalogue(box.context));
   expect(dependantsOf('dev', 'keychain/dev').map(({ name, via }) => `${name} ${via}`)).toEqual([
     'role source_profile',
     'child include_profile',

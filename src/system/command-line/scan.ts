@@ -1,7 +1,6 @@
-import { UsageFailure } from '../system/errors.js';
-import { isCommandName, isReservedWord, optionsOf, usageOf, type Arguments, type CommandName } from './grammar.js';
+import { isCommandName, isReservedWord, type CommandName } from './command-words.js';
 import type { OptionName } from './options.js';
-import { mayBeValue, takesValue, tokensOf, type WrittenOption } from './tokens.js';
+import { tokensOf, type WrittenOption } from './tokens.js';
 
 // The quick reader. It tells awsenv's own words from the command's, and reads the options of a launch without yargs.
 
@@ -47,23 +46,4 @@ function hasLabel(found: Scan, next: string): boolean {
 
 export function valuesOf({ written }: Scan, option: OptionName): string[] {
   return written.filter(({ name }) => name === option).map(({ value = '' }) => value);
-}
-
-export function readOptions({ name = 'run', written }: Scan): Arguments['options'] {
-  const allowed: string[] = optionsOf(name);
-  const options: Record<string, string | boolean> = {};
-  for (const { name: option, rawName, value, inlineValue } of written) {
-    if (!allowed.includes(option)) throw usageFailure(name, `unknown option ${rawName}`);
-
-    if (takesValue(option) && (value === undefined || (!inlineValue && !mayBeValue(value)))) {
-      throw usageFailure(name, `${rawName} needs a value`);
-    }
-    if (!takesValue(option) && value !== undefined) throw usageFailure(name, `${rawName} takes no value`);
-    options[option] = value ?? true;
-  }
-  return options;
-}
-
-export function usageFailure(name: CommandName, why: string): UsageFailure {
-  return new UsageFailure(why, `Usage: ${usageOf(name)}\nFor the options: awsenv ${name} --help`);
 }

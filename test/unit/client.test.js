@@ -8,7 +8,8 @@ import { callAws, signWith } from '../../src/aws/client.js';
 import { test } from '../support/sandbox.js';
 
 // The SDK parses the whole config for each setting that it looks up, which makes `each` quadratic.
-test('the clients are given every setting, so that they read no config', async ({ box, aws }) => {
+test('the clients are given every setting, so that they read no config', async ({ empty: box, aws }) => {
+  box.withDevAndProd();
   const config = box.path('.aws/config');
   vi.stubEnv('AWS_CONFIG_FILE', config)
     .stubEnv('HOME', box.home)

@@ -7,7 +7,7 @@ import { Failure, withHint } from '../../system/errors.js';
 import { joinWords } from '../../system/processes/words.js';
 import { notice } from '../../system/terminal/output.js';
 import { confirmAction } from '../../system/terminal/questions.js';
-import { warnOfDependants, warnOfNamesakes } from './affected-labels.js';
+import { leadLineTo, warnOfDependants, warnOfNamesakes } from './affected-labels.js';
 import { holdsKey, UnknownOutcome } from './proof.js';
 import { withKeyLocked, type KeyStore, type StoredKey } from './store.js';
 import { tryKey } from './try-key.js';
@@ -48,6 +48,7 @@ export async function storeKeys(
       });
     });
     notice(`stored ${name} in ${store.describe(name)}`);
+    await leadLineTo(context, { store, name });
     await warnOfNamesakes(context, name, store.uri(name));
   }
 }
@@ -66,4 +67,13 @@ export async function refuseRetiredKey(context: Context, { store, name }: Stored
     message,
     `The stored key stays. To give that one up all the same, first run:  awsenv remove ${joinWords([store.uri(name)])}`,
   );
+}
+
+export async function removeKey(context: Context, stored: StoredKey, yes: boolean): Promise<void> {
+  const { store, name } = stored;
+  await warnOfDependants(context, stored);
+  await confirmAction(context, `Remove the key of ${name} from ${store.describe(name)}`, yes);
+  await withKeyLocked(context, stored, () => store.remove(name));
+  notice(`removed ${name} from ${store.describe(name)}; the key itself is still active at AWS`);
+  await warnOfNamesakes(context, name);
 }

@@ -2,9 +2,9 @@
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { COMMANDS, optionsOf } from '../../src/cli/grammar.ts';
-import { OPTIONS } from '../../src/cli/options.ts';
-import { readOptions, scan } from '../../src/cli/scan.ts';
+import { COMMANDS, optionsOf, readOptions } from '../../src/cli/grammar.ts';
+import { OPTIONS } from '../../src/system/command-line/options.ts';
+import { scan } from '../../src/system/command-line/scan.ts';
 import { parseWithYargs } from '../../src/cli/yargs.ts';
 import { UsageFailure } from '../../src/system/errors.ts';
 import { PROPERTY } from '../support/property.js';

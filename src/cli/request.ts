@@ -1,0 +1,53 @@
+// What the options of a launch ask for.
+
+import { isRegionName } from '../aws/partitions.js';
+import type { Request } from '../credentials/types.js';
+import type { Options } from '../system/command-line/options.js';
+import { UsageFailure } from '../system/errors.js';
+import { parseDuration } from '../system/time.js';
+
+const SHORTEST_DURATION = 900;
+const MOST_POLICIES = 10;
+
+export function requestOf(options: Options): Request {
+  const { region, 'mfa-code': mfaCode } = options;
+  const [duration, minTtl] = [secondsOf(options, 'duration'), secondsOf(options, 'min-ttl')];
+  if (region !== undefined && !isRegionName(region)) {
+    throw new UsageFailure(`--region: "${region}" is not a region`, 'Write it like us-east-1.');
+  }
+  if (mfaCode !== undefined && !/^\d{6}$/.test(mfaCode)) {
+    throw new UsageFailure('--mfa-code: that is not an MFA code', 'A code is six digits.');
+  }
+  if (duration !== undefined && duration < SHORTEST_DURATION) {
+    throw new UsageFailure('--duration: AWS grants no less than 15 minutes', 'Write it like 15m or 2h.');
+  }
+  const { 'no-session': noSession, 'no-cache': noCache } = options;
+  return { region, duration, minTtl, mfaCode, noSession, noCache, ...arnsOf(options) };
+}
+
+function arnsOf({ 'role-arn': roleArn, policyArns = [] }: Options): Pick<Request, 'roleArn' | 'policyArns'> {
+  if (roleArn !== undefined && !/^arn:[a-z-]+:iam::\d{12}:role\/([!-~]+\/)?[\w+=,.@-]{1,64}$/.test(roleArn)) {
+    throw new UsageFailure(
+      '--role-arn: that is not the ARN of a role',
+      'Write it like arn:aws:iam::123456789012:role/NAME.',
+    );
+  }
+  if (!policyArns.every((arn) => /^arn:[a-z-]+:iam::(aws|\d{12}):policy\/[!-~]+$/.test(arn))) {
+    throw new UsageFailure(
+      '--policy-arn: that is not the ARN of a policy',
+      'Write it like arn:aws:iam::aws:policy/ReadOnlyAccess.',
+    );
+  }
+  const policies = [...new Set(policyArns)].sort();
+  if (policies.length > MOST_POLICIES) {
+    throw new UsageFailure(`--policy-arn: STS takes ${MOST_POLICIES} at most`, 'Merge some of the policies into one.');
+  }
+  return { roleArn, policyArns: policies.length > 0 ? policies : undefined };
+}
+
+function secondsOf(options: Options, name: 'duration' | 'min-ttl'): number | undefined {
+  const text = options[name];
+  const seconds = text === undefined ? undefined : parseDuration(text);
+  if (text === undefined || seconds !== undefined) return seconds;
+  throw new UsageFailure(`--${name}: "${text}" is not a length of time`, 'Write it like 2h, 1h30m or 45m.');
+}

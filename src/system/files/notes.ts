@@ -1,0 +1,27 @@
+import type { BaseEnv } from '../context.js';
+import { digest } from '../digest.js';
+import { removeFile } from './live-files.js';
+import { KINDS, pathOf, type FileKind, type KindName } from './own-files.js';
+import { readJsonIfWhole } from './read.js';
+import { replaceFile, replaceRuntimeFile } from './write.js';
+
+/** One of awsenv's own small JSON files. */
+export interface Note<Content> {
+  read(): Partial<Content> | undefined;
+  write(content: Content): void;
+  remove(): void;
+}
+
+export function noteOf<Content = Record<string, unknown>>(
+  context: BaseEnv,
+  kind: KindName,
+  name?: string,
+): Note<Content> {
+  const [{ in: root, version }, file] = [KINDS[kind] as FileKind, pathOf(context, kind, name && digest(name))];
+  const replace = root === 'runtime' ? replaceRuntimeFile : replaceFile;
+  return {
+    read: () => [readJsonIfWhole(file)].find((stored) => stored?.version === version) as Partial<Content> | undefined,
+    write: (content) => replace(context, file, JSON.stringify({ version, ...content })),
+    remove: () => removeFile(file),
+  };
+}
