@@ -1,6 +1,7 @@
 import type { Signer } from '../aws/client.js';
+import type { Request } from '../credentials/types.js';
 import { labelInForce } from '../launch/environment/nesting.js';
-import { requestInForce } from '../launch/record.js';
+import { recordInForce, requestInForce } from '../launch/record.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { isFormerDefault } from '../profiles/default-profile.js';
 import { fingerprint, valueOf } from '../profiles/entry.js';
@@ -29,8 +30,14 @@ export function outrankingVariables({ rawEnv }: Context): string[] {
 }
 
 /** What a command takes where its label is left out. With `--role-arn`, that is the label which assumes the role. */
-export async function currentLabel(catalogue: Catalogue): Promise<string | undefined> {
-  return requestInForce(catalogue.context)?.label ?? (await findCurrent(catalogue)).label;
+export async function currentRequest(catalogue: Catalogue): Promise<{ label?: string } & Request> {
+  const launched = requestInForce(catalogue.context);
+  if (launched) return launched;
+  const { label } = await findCurrent(catalogue);
+  // Where AWS_PROFILE names the label of a narrowed launch, clients are still narrowed.
+  const record = recordInForce(catalogue.context.rawEnv);
+  const narrowed = record?.request.policyArns && !record.request.roleArn && (await catalogue.find(record.label));
+  return narrowed && narrowed.name === label ? { label, policyArns: record.request.policyArns } : { label };
 }
 
 /** The launch's label, else what the AWS CLI would pick. A caller that has the inventory passes it, to save time. */

@@ -81,6 +81,16 @@ describe('after a narrowed export', () => {
     expect(await policiesIn(box, lines, ['awsenv', 'admin', '--'])).toEqual([undefined, POLICY, POLICY]);
   });
 
+  test.for(['admin', '/admin'])(
+    'or in a narrowed launch of %s, AWS_PROFILE with its own name keeps the console narrowed',
+    async (label, { box }) => {
+      box.addRole('audit', 'dev');
+      const launch = ['awsenv', label, '--refresh', '--policy-arn', POLICY, '--'];
+      const lines = [`AWS_PROFILE=admin ${CONSOLE}`, `AWS_PROFILE=audit ${CONSOLE}`];
+      expect(await policiesIn(box, lines, launch)).toEqual([POLICY, POLICY, undefined]);
+    },
+  );
+
   test('switch - comes back narrowed', async ({ box }) => {
     const lines = ['eval "$(awsenv init bash)"', `eval "$(${EXPORT})"`, 'awsenv switch prod', 'awsenv switch -'];
     expect(await policiesIn(box, lines)).toEqual([POLICY, POLICY]);

@@ -2,12 +2,11 @@ import { consoleHostsOf } from '../../aws/federation.js';
 import { confirmLabel } from '../../credentials/guards/confirm.js';
 import { planFor } from '../../credentials/plan/plan.js';
 import { portalsOf } from '../../credentials/plan/sources.js';
-import { requestInForce } from '../../launch/record.js';
 import { isolatedBrowser } from '../../manage/console/browsers.js';
 import { destinationOf } from '../../manage/console/destination.js';
 import { signInLink } from '../../manage/console/link.js';
 import { openConsole, swapConsoleHolder } from '../../manage/console/open.js';
-import { currentLabel } from '../../manage/current.js';
+import { currentRequest } from '../../manage/current.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { flagOf } from '../../profiles/entry.js';
 import { browserOf } from '../../sso/portal.js';
@@ -17,13 +16,12 @@ import { requestOf } from '../request.js';
 
 export async function run({ context, options, words: [named] }: Arguments): Promise<void> {
   const catalogue = new Catalogue(context);
-  const label = named ?? (await currentLabel(catalogue));
+  // After a launch or an export with --role-arn or --policy-arn, the console gets the same rights.
+  const { label, roleArn, policyArns } = named === undefined ? await currentRequest(catalogue) : { label: named };
   if (label === undefined) throw usageFailure('console', 'no label was named, and none is in force');
   const request = requestOf(options);
-  // After a launch or an export with --role-arn or --policy-arn, the console gets the same rights.
-  const launched = named === undefined ? requestInForce(context) : undefined;
-  request.roleArn ??= launched?.roleArn;
-  request.policyArns ??= launched?.policyArns;
+  request.roleArn ??= roleArn;
+  request.policyArns ??= policyArns;
 
   const plan = await planFor(catalogue, label, request);
   const { title, profile } = plan;

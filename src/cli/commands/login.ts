@@ -1,4 +1,3 @@
-import { currentLabel } from '../../manage/current.js';
 import { findSignIn } from '../../manage/sign-in/find.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { openStore } from '../../profiles/choose-store.js';
@@ -11,7 +10,7 @@ import type { Arguments } from '../grammar.js';
 export async function run({ context, options, words: [name] }: Arguments): Promise<void> {
   const catalogue = new Catalogue(context);
   const { store } = await openStore(catalogue);
-  const access = await findSignIn(catalogue, name, name ?? (await currentLabel(catalogue)));
+  const access = await findSignIn(catalogue, name);
   const how = { useDeviceCode: options['use-device-code'], noBrowser: options['no-browser'] };
   await (options['if-needed'] ? signInIfNeeded : signIn)(access, how);
   notice(`signed in to ${tokenName(access.portal)}`);

@@ -17,7 +17,7 @@ import { pathOf } from '../../system/files/own-files.js';
 import { groupBy } from '../../system/group.js';
 import { describeBuild } from '../../system/runtime.js';
 import { count } from '../../system/terminal/wording.js';
-import { currentLabel } from '../current.js';
+import { currentRequest } from '../current.js';
 import { describeChain } from './chain.js';
 import { listingProblems, modeProblems, useProblems, writtenLineProblems } from './checks.js';
 import { allLabelProblems, planProblems, typoProblems } from './label-problems.js';
@@ -48,7 +48,7 @@ export async function examine(context: Context, named: string | undefined): Prom
     rows = await listProfiles(catalogue);
     facts.push(...describePlaces(rows));
     if (attempt(() => chooseStore(catalogue).store.isEncrypted)) facts.push('awsenv_encrypt is on', OTHER_CLIENTS);
-    const label = named ?? (await tryOut(() => currentLabel(catalogue)));
+    const label = named ?? (await tryOut(() => currentRequest(catalogue)))?.label;
     // A place that is locked is no fault, unless the user asked about a label in it.
     const unlessLocked = (error: Error) =>
       error instanceof AnswerNeeded && !named ? undefined : Promise.reject(error);

@@ -16,12 +16,14 @@ import { browserOf, portalOfProfile, portalOfSession, tokenName, type Portal } f
 import { isSameAddress } from '../../sso/token-cache.js';
 import { launchLine } from '../../system/command-line/command-words.js';
 import { attempt, describeOrigin, Failure, failureOrThrow } from '../../system/errors.js';
+import { currentRequest } from '../current.js';
 
 /** With no name: the sign-in of the label in force, else the only one that there is. */
-export async function findSignIn(catalogue: Catalogue, name: string | undefined, inForce?: string): Promise<Access> {
+export async function findSignIn(catalogue: Catalogue, name: string | undefined): Promise<Access> {
   if (name !== undefined) return namedSignIn(catalogue, name);
+  const { label } = await currentRequest(catalogue);
   // A label that is broken must not stand in the way of a sign-in.
-  const plan = inForce ? await planFor(catalogue, inForce).catch((error) => void failureOrThrow(error)) : undefined;
+  const plan = label ? await planFor(catalogue, label).catch((error) => void failureOrThrow(error)) : undefined;
   const ofLabel = plan && signInOfPlan(plan);
   const [first, ...others] = ofLabel ? [ofLabel] : allSignIns(catalogue);
   if (!first && plan) throw noPortal(plan, loginHint(catalogue, plan));
@@ -97,7 +99,8 @@ export function allSignIns(catalogue: Catalogue): Access[] {
 }
 
 function signInOfProfile(catalogue: Catalogue, name: string): Access | undefined {
-  const [context, { aws }] = [chooseStore(catalogue), catalogue];
+  const { aws } = catalogue;
+  const context = chooseStore(catalogue);
   const profile = catalogue.inAwsFiles(name);
   if (!profile.settings.has('sso_session') && !profile.settings.has('sso_start_url')) return undefined;
   return attempt(() => {
@@ -109,7 +112,8 @@ function signInOfProfile(catalogue: Catalogue, name: string): Access | undefined
 
 /** A session has no CA bundle or endpoint, so both come from a profile that uses it, else from `[default]`. */
 export function accessTo(catalogue: Catalogue, portal: Portal): Access {
-  const [context, { config }] = [chooseStore(catalogue), catalogue.aws];
+  const { config } = catalogue.aws;
+  const context = chooseStore(catalogue);
   const settingsOf = (name: string) => config.entry(name)?.settings ?? new Map<never, never>();
   const user = config.names().find((name) => valueOf(settingsOf(name), 'sso_session') === portal.session);
   const settings = new Map([...settingsOf('default'), ...settingsOf(user ?? 'default')]);
