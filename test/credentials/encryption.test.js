@@ -312,10 +312,14 @@ test('version 1 of the key and of a sign-in opens, and a later key is left alone
   const fixture = (name) => readFileSync(join(PROJECT, 'test/fixtures', name), 'utf8');
   await turnOn(box);
   await storeKey(box, fixture('encryption-key-1.json'));
-  // That release had no key's id in the file's name.
-  box.write(signInFiles(box)[0].replace(/\.\w+\.json$/, '.json'), fixture('encrypted-sign-in-1.json'));
   aws.sso.accessTokens.set('access-of-the-fixture', { session: {}, expiresAt: Infinity });
-  expect(await box.accountOf('prod')).toBe(PROD);
+  // The name as version 0.2.0 gave it, and with the id of the fixture's key.
+  for (const ending of ['.json', '.fa1100e245ec.json']) {
+    const [former] = signInFiles(box);
+    rmSync(former);
+    box.write(former.replace(/(\.\w+)?\.json$/, ending), fixture('encrypted-sign-in-1.json'));
+    expect(await box.accountOf(['prod', '--no-cache']), ending).toBe(PROD);
+  }
 
   await storeKey(box, '{"version":2}');
   expect(await box.refusal('prod')).toContain('Update awsenv');
