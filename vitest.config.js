@@ -22,7 +22,7 @@ const runtimeFiles = Object.values(BY_RUNTIME).flatMap((names) => names.map((nam
 class LongestFirst extends BaseSequencer {
   async sort(files) {
     const isLong = ({ moduleId }) =>
-      /faults-|snippets|limits|refresh|import-from|network|endpoint|windows/.test(moduleId);
+      /faults-|snippets|limits|refresh|import-from|network|endpoint|windows|property|terraform/.test(moduleId);
     return (await super.sort(files)).toSorted((a, b) => isLong(b) - isLong(a));
   }
 }
