@@ -3,7 +3,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { succeeded, test, until } from '../support/sandbox.js';
+import { PROD, ssoLines, succeeded, test, until } from '../support/sandbox.js';
 
 const MINUTE = 60_000;
 
@@ -74,6 +74,20 @@ test('so is a label whose portal another terminal is signing in to', async ({ bo
   await box.terminal(['awsenv', 'prod', 'true'], { env: { BROWSER: 'true' } }).see('To sign in');
   const terminal = box.terminal(['awsenv', 'role', 'printenv', 'AWS_ACCESS_KEY_ID']);
   expect((await terminal.see(/.+\n/))[0]).toBe(`${role.id}\n`);
+});
+
+test('so is a label whose token another launch is refreshing', async ({ box, aws }) => {
+  box.append('.aws/config', `[profile reader]\n${ssoLines(PROD, 'Reader')}`);
+  aws.sso.accounts[0].roles.push('Reader');
+  const prod = await box.keyOf('prod');
+  age(box, 10 * MINUTE);
+  box.edit(box.tokenFile(), /"expiresAt":"\d+/, '"expiresAt":"2020');
+  const asked = new Promise((resolve) => (aws.before.CreateToken = () => new Promise(resolve)));
+  const first = box.awsenv('reader true');
+  const answer = await asked;
+  expect(await box.awsenv('prod printenv AWS_ACCESS_KEY_ID')).toMatchObject({ stdout: `${prod.id}\n`, stderr: '' });
+  answer();
+  succeeded(await first);
 });
 
 test('so is a profile that a program names, while another name of that launch is at its question', async ({ box }) => {

@@ -1,5 +1,5 @@
 import { CLOCK_HINT } from '../../aws/clock.js';
-import { signInLock } from '../../sso/token-cache.js';
+import { signInLock, tokenFile } from '../../sso/token-cache.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { isHeldByOther, withLock } from '../../system/files/lock.js';
@@ -57,10 +57,14 @@ async function renewUnderLock(plan: Plan, length: number, source: Source): Promi
   return withLock(context, cacheKey(plan, length), renew, () => goodEnough(plan, length));
 }
 
-/** The locks under which another label's launch may be asking for the code or the sign-in that this step needs too. */
+/** The locks under which another label's launch may be getting the code or the token that this step needs too. */
 function locksOfSources(plan: Plan, length: number): string[] {
-  const ofSteps = plan.steps.slice(0, length - 1).map((_, index) => cacheKey(plan, index + 1));
-  return [...ofSteps, ...portalsOf(plan).map((portal) => signInLock(plan.context, portal))];
+  const { context, steps } = plan;
+  return [
+    ...steps.slice(0, length - 1).map((_, index) => cacheKey(plan, index + 1)),
+    ...steps.flatMap((step) => (step.kind === 'login' ? step.tokenFile : [])),
+    ...portalsOf(plan).flatMap((portal) => [signInLock(context, portal), tokenFile(context, portal)]),
+  ];
 }
 
 async function mint(plan: Plan, length: number, source: Source): Promise<Credentials> {
