@@ -8,11 +8,11 @@ import type { Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { withoutTerminal, type Variables } from '../system/context.js';
 import { Failure, failureOrThrow } from '../system/errors.js';
-import { sweepLiveFiles } from '../system/files/live-files.js';
+import { ownLiveFiles, removeFile, sweepLiveFiles } from '../system/files/live-files.js';
 import { OWN_GROUP, signalGroup } from '../system/processes/signals.js';
 import { SECOND } from '../system/time.js';
 import { LAUNCH_FAILED, type ExitStatus } from './child/exit-status.js';
-import { handlePendingSignals, removeOwnLiveFiles } from './child/signal-relay.js';
+import { handlePendingSignals } from './child/signal-relay.js';
 import { runChild } from './child/spawn.js';
 import type { LaunchOptions } from './launch.js';
 import { warnOfTmux } from './notices.js';
@@ -56,7 +56,7 @@ export class EachRunner {
     for (const one of prepared) if ('launch' in one) await warnOfTmux(one.launch.plan, command);
     for (const signal of STOPPING) process.on(signal, () => this.stop(signal));
     const outcomes = await pMap(prepared, (one) => this.runOne(one, command), { concurrency: this.options.jobs });
-    if (this.stoppedBy) removeOwnLiveFiles(this.catalogue.context);
+    if (this.stoppedBy) ownLiveFiles(this.catalogue.context).forEach(removeFile);
     return outcomes.filter((outcome) => outcome !== undefined);
   }
 

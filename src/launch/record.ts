@@ -122,10 +122,10 @@ function isConnectionVariable(name: string): boolean {
 
 /** A `--refresh` launch replaces the container's token with its own, so its renewals read the real one from this file. */
 function keepContainerToken(context: StoreContext, token: string): string {
-  const [{ store }, name] = [context, digest(token)];
+  const { store } = context;
   const file = store.isEncrypted
-    ? store.fileOf(context, 'encryptedContainerToken', name, '')
-    : pathOf(context, 'containerToken', name);
+    ? store.fileOf(context, 'encryptedContainerToken', digest(token), '')
+    : pathOf(context, 'containerToken', digest(token));
   replaceRuntimeFile(context, file, store.isEncrypted ? store.encrypt(file, {}, token) : token);
   return file;
 }

@@ -1,6 +1,6 @@
 // The credential_process lines that `use` and `import` wrote into the user's files.
 
-import { AwsFile } from '../profiles/formats/aws-file.js';
+import type { AwsFile } from '../profiles/formats/aws-file.js';
 import type { IniSetting } from '../profiles/formats/aws-ini.js';
 import { readHelperLine, type HelperLine } from '../profiles/helper-line.js';
 import type { Context } from '../system/context.js';

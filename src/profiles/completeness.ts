@@ -14,11 +14,8 @@ export function isComplete(profile: Profile): boolean {
   }
   if (kind === 'role') return profile.keys !== undefined || !roleWithoutSource(profile.settings);
   if (kind !== 'process') return kind !== undefined && kind !== 'alias';
-  return (
-    exportedBy('awsenv', helperOf(profile))?.label !== profile.name &&
-    !placeExportedBy(profile) &&
-    !isInAwsVault(profile)
-  );
+  const exportsItself = exportedBy('awsenv', helperOf(profile))?.label === profile.name;
+  return !exportsItself && !placeExportedBy(profile) && !isInAwsVault(profile);
 }
 
 /** Whether an incomplete profile takes the key that the place with this prefix holds under the profile's name. */

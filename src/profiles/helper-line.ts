@@ -104,7 +104,8 @@ function awsenvCalls(argv: string[]): Call[] {
   const command = argv.slice(found.commandStart ?? argv.length);
   const isExport = found.name === 'export';
   const labels = [...valuesOf(found, 'profile'), ...found.words, ...(isExport ? command : [])];
-  const [noSession, [recordFile]] = [valuesOf(found, 'no-session').length > 0, valuesOf(found, 'context')];
+  const noSession = valuesOf(found, 'no-session').length > 0;
+  const [recordFile] = valuesOf(found, 'context');
   const calls = labels.map((label): Call => ({ tool: 'awsenv', label, isExport, noSession, recordFile }));
   return isExport ? calls : [...calls, ...callsIn(command, true)];
 }

@@ -51,7 +51,8 @@ const titleOf = (portal: Portal) => `sign-in ${tokenName(portal)}`;
 
 /** The fields of the token file, as the AWS CLI names them. */
 function readTokenFields(context: StoreContext, portal: Portal): Record<string, unknown> {
-  const [{ store }, stored] = [context, readJsonIfWhole(tokenFile(context, portal))];
+  const { store } = context;
+  const stored = readJsonIfWhole(tokenFile(context, portal));
   return (store.isEncrypted ? parseJsonObject(store.decrypt(titleOf(portal), stored) ?? '') : stored) ?? {};
 }
 

@@ -6,7 +6,7 @@ import { removeFile } from '../../system/files/live-files.js';
 import { filesOf, kindsOfFile, pathOf } from '../../system/files/own-files.js';
 import { readJsonIfWhole } from '../../system/files/read.js';
 import { replaceRuntimeFile } from '../../system/files/write.js';
-import { Store, summaryOf, type StoreContext } from '../../system/store.js';
+import { summaryOf, type Store, type StoreContext } from '../../system/store.js';
 import type { Credentials } from '../types.js';
 
 const PLAIN_VERSION = 2;
@@ -26,10 +26,8 @@ export interface CacheEntry {
 const titleOf = (key: string) => `cache ${key}`;
 
 function fileOf(context: StoreContext, key: string): string {
-  const { store } = context;
-  return store.isEncrypted
-    ? store.fileOf(context, 'encryptedCredentials', key, titleOf(key))
-    : pathOf(context, 'credentials', key);
+  if (!context.store.isEncrypted) return pathOf(context, 'credentials', key);
+  return context.store.fileOf(context, 'encryptedCredentials', key, titleOf(key));
 }
 
 /** A plain entry is checked against a second copy, since comparing is far quicker than hashing. */

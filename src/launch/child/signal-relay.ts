@@ -50,7 +50,7 @@ export class SignalRelay {
   private abort(signal: NodeJS.Signals): void {
     // main.ts ignores this one.
     if (signal === 'SIGUSR1') return;
-    attempt(() => removeOwnLiveFiles(this.context));
+    attempt(() => ownLiveFiles(this.context).forEach(removeFile));
     dieBySignal(signal);
   }
 
@@ -97,9 +97,4 @@ function groupOf(pid: number): number | undefined {
 /** A signal's listener runs between two turns of the event loop, so until then a signal may be pending unseen. */
 export function handlePendingSignals(): Promise<void> {
   return new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
-}
-
-/** Removes the files of launches that will not reach their own clean-up. */
-export function removeOwnLiveFiles(context: Context): void {
-  for (const path of ownLiveFiles(context)) removeFile(path);
 }

@@ -22,10 +22,8 @@ export async function acquirePrivateConfig(
   const profiles = new Map<string, Settings>([['default', new Map([...identity, ...settings])]]);
   const name = ownNameOf(catalogue, plan);
   if (name && (plan.request.policyArns || ['awsenv', 'none'].includes(resolverOf(catalogue, name)))) {
-    profiles.set(
-      name,
-      config.withCredentialProcess(settings, [keepFile(plan.context, 'launch', JSON.stringify(record))]),
-    );
+    const recordFile = keepFile(plan.context, 'launch', JSON.stringify(record));
+    profiles.set(name, config.withCredentialProcess(settings, [recordFile]));
   }
   return acquireConfigFile(launch, 'config', () => config.text(profiles));
 }

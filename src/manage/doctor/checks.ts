@@ -60,12 +60,13 @@ export const missingProgram = ({ programFiles }: WrittenLine) =>
 
 export function writtenLineProblems({ config, credentials }: AwsFiles): Problem[] {
   return [config, credentials].flatMap(writtenLines).flatMap((line) => {
-    const [{ recordFile, label }, program] = [line.call, missingProgram(line)];
+    const { recordFile, label } = line.call;
     const needs = `${describeOrigin(line)}: [${line.header}] needs`;
     if (recordFile !== undefined && !readUseRecord(recordFile)) {
       const fix = `Run awsenv use ${label.startsWith('-') ? '-- ' : ''}${quote(label)} again, or awsenv use --undo.`;
       return { what: `${needs} ${recordFile}, which is gone or damaged`, fix };
     }
+    const program = missingProgram(line);
     return program ? { what: `${needs} ${program}, which is gone`, fix: 'Run awsenv doctor --fix' } : [];
   });
 }

@@ -75,12 +75,10 @@ export async function examine(context: Context, named: string | undefined): Prom
 }
 
 function describePlaces(rows: Listed[]): string[] {
-  const places = new Map<string, { labels: number; state: string }>();
-  for (const { profile, kind } of rows) {
-    const labels = (places.get(profile.file)?.labels ?? 0) + Number(profile.name !== '');
-    places.set(profile.file, { labels, state: kind === 'locked' ? ', locked' : '' });
-  }
-  const lines = [...places].map(([file, { labels, state }]) => `${file}: ${count(labels, 'label')}${state}`);
+  const lines = [...groupBy(rows, ({ profile }) => profile.file)].map(([file, inFile]) => {
+    const labels = inFile.filter(({ profile }) => profile.name !== '');
+    return `${file}: ${count(labels.length, 'label')}${inFile.at(-1)?.kind === 'locked' ? ', locked' : ''}`;
+  });
   return lines.length > 0 ? lines : ['no labels yet: awsenv sync or awsenv add makes the first'];
 }
 

@@ -83,8 +83,7 @@ async function storeNewKey(rotation: Rotation, keys: KeyPair): Promise<void> {
     noteRetiredKey(plan.context, fingerprint(KEY_ID, storedId), account);
     await storeWithProof(store, name, keys);
   } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    const unfinished = withHint(error, 'Both keys are active. Run awsenv rotate again to finish.');
+    const unfinished = withHint(failureOrThrow(error), 'Both keys are active. Run awsenv rotate again to finish.');
     if (error instanceof UnknownOutcome) throw unfinished;
     await deleteWithProof(iam, keys.accessKeyId).catch(() => Promise.reject(unfinished));
     journal.remove();

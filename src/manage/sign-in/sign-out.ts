@@ -36,11 +36,10 @@ export async function signOut(access: Access): Promise<boolean> {
       // An earlier release may have left a second file.
       for (let file = tokenFile(own, portal); existsSync(file); file = tokenFile(own, portal)) {
         wasSignedIn = true;
-        await withTokenFile(context, file, () =>
-          endAtAws({ ...access, context: own })
-            .catch(fail)
-            .then(() => removeTarget(file)),
-        );
+        await withTokenFile(context, file, async () => {
+          await endAtAws({ ...access, context: own }).catch(fail);
+          removeTarget(file);
+        });
       }
     }
   } finally {

@@ -17,10 +17,14 @@ export function noteOf<Content = Record<string, unknown>>(
   kind: KindName,
   name?: string,
 ): Note<Content> {
-  const [{ in: root, version }, file] = [KINDS[kind] as FileKind, pathOf(context, kind, name && digest(name))];
+  const { in: root, version }: FileKind = KINDS[kind];
+  const file = pathOf(context, kind, name && digest(name));
   const replace = root === 'runtime' ? replaceRuntimeFile : replaceFile;
   return {
-    read: () => [readJsonIfWhole(file)].find((stored) => stored?.version === version) as Partial<Content> | undefined,
+    read() {
+      const stored = readJsonIfWhole(file);
+      return stored?.version === version ? (stored as Partial<Content>) : undefined;
+    },
     write: (content) => replace(context, file, JSON.stringify({ version, ...content })),
     remove: () => removeFile(file),
   };

@@ -1,4 +1,4 @@
-import { failureAt } from '../errors.js';
+import { attempt, failureAt } from '../errors.js';
 
 export interface Encoding {
   kind: 'bytes' | 'utf16le' | 'utf16be';
@@ -50,12 +50,8 @@ function decodeBytes(body: Buffer): string {
 
 /** Gives undefined for anything but an object. JSON.parse's own message would quote the text, secrets included. */
 export function parseJsonObject(text: string): Record<string, unknown> | undefined {
-  try {
-    const value: unknown = JSON.parse(text.trim());
-    return value && typeof value === 'object' && !Array.isArray(value) ? (value as Record<string, unknown>) : undefined;
-  } catch {
-    return undefined;
-  }
+  const value = attempt((): unknown => JSON.parse(text.trim()));
+  return value && typeof value === 'object' && !Array.isArray(value) ? (value as Record<string, unknown>) : undefined;
 }
 
 /** A value as one plain word, which every shell passes on unchanged. */
