@@ -62,7 +62,7 @@ export const STEPS = {
     // A namesake of the old account must not inherit its label.
     world.grant(world.choose([revoked.name, 'Gamma']));
     world.history.push(`access to ${revoked.id} ends, and ${JSON.stringify(accounts.at(-1))} is new`);
-    const isDone = await run(world, faulty, ['sync', '--prune'], world.isSignedIn);
+    const isDone = await run(world, faulty, ['sync', '--prune'], world.isSignedIn === true);
     world.adoptSynced();
     if (!isDone) return;
     const synced = [...world.labels].filter(([, { isSso }]) => isSso);
