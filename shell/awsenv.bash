@@ -1,9 +1,12 @@
 # awsenv for bash 3.2 and later: the prompt, renewal, switching and completion.
 # `awsenv LABEL` loads it in its shell. For every other shell, end ~/.bashrc, or on macOS ~/.bash_profile, with:
 #   eval "$(awsenv init bash)"
+# shellcheck disable=SC2015,SC2016,SC2064,SC2119,SC2120
 
-_awsenv_failures=${_awsenv_failures-0} _awsenv_retry_at=${_awsenv_retry_at-0} _awsenv_wait_file=${_awsenv_wait_file-}
-_awsenv_prefix=${_awsenv_prefix-} _awsenv_first_prompt=${_awsenv_first_prompt-${PS1-}} _awsenv_started=0
+[[ -n ${_awsenv_failures-} ]] || _awsenv_due=start _awsenv_failures=0 _awsenv_retry_at=0 _awsenv_wait_file='' _awsenv_started=0
+: "${_awsenv_due:=reload}" "${_awsenv_first_prompt=${PS1-}}"
+# The segment of 0.2.0's snippet.
+[[ -z ${_awsenv_prefix-} ]] || PS1=${PS1/"$_awsenv_prefix"/}
 
 # Before bash 5 there is no clock without a process, only the seconds since the shell started.
 _awsenv_set_clock() {
@@ -11,18 +14,15 @@ _awsenv_set_clock() {
 }
 
 _awsenv_is_overridden() {
-  [[ -n ${AWSENV_LAUNCHED-} ]] || return 1
-  [[ ${AWSENV_LABEL-} != "$AWSENV_LAUNCHED" ||
-    ${AWSENV_IDENTITY-} != "${AWS_ACCESS_KEY_ID-}:${AWS_PROFILE-}${AWS_DEFAULT_PROFILE-}" ]]
+  local files="${AWS_CONFIG_FILE-}|${AWS_SHARED_CREDENTIALS_FILE-}|${AWS_WEB_IDENTITY_TOKEN_FILE-}"
+  [[ -n ${AWSENV_LAUNCHED-} && (${AWSENV_LABEL-} != "$AWSENV_LAUNCHED" || ${AWSENV_FILES-$files} != "$files" ||
+    ${AWSENV_IDENTITY-} != "${AWS_ACCESS_KEY_ID-}:${AWS_PROFILE-}${AWS_DEFAULT_PROFILE-}") ]]
 }
 
 _awsenv_set_segment() {
   local stack=${SHELLSTACK-} now=${EPOCHSECONDS:-$((_awsenv_started + SECONDS))}
   _awsenv_state=
-  if [[ " $stack" != *' aws:'* ]]; then
-    unset AWSENV_SEGMENT
-    return 0
-  fi
+  [[ " $stack" == *' aws:'* ]] || { unset AWSENV_SEGMENT && return; }
   if _awsenv_is_overridden; then
     _awsenv_state=' (overridden)'
   elif [[ -n ${AWSENV_EXPIRES_AT-} ]] && ((AWSENV_EXPIRES_AT - now <= 900)); then
@@ -32,90 +32,84 @@ _awsenv_set_segment() {
   export AWSENV_SEGMENT=${stack//[[:cntrl:]]/?}$_awsenv_state
 }
 
+# An upgrade may have taken away the awsenv that started this shell.
 _awsenv_call() {
-  # An upgrade may have taken away the awsenv that started this shell.
-  if [[ -x ${AWSENV_NODE-} && -e ${AWSENV_SCRIPT-} ]]; then
-    "$AWSENV_NODE" "$AWSENV_SCRIPT" "$@" </dev/null
-  else
-    command awsenv "$@" </dev/null
-  fi
+  [[ -x ${AWSENV_NODE-} && -e ${AWSENV_SCRIPT-} ]] && set -- "$AWSENV_NODE" "$AWSENV_SCRIPT" "$@" || set -- awsenv "$@"
+  command "$@" </dev/null
 }
 
-_awsenv_apply() {
-  eval "$1"
-  _awsenv_failures=0 _awsenv_retry_at=0 _awsenv_wait_file=
-  _awsenv_set_clock
-  _awsenv_set_segment
+# Has the program decide, and applies its answer, which no trace may show.
+_awsenv_ask() {
+  local _awsenv_flags=${-//[^xv]/} _awsenv_status=0 _awsenv_answer _awsenv_pid
+  set +xv
+  # bash 3.2 has no BASHPID, and Windows knows Git Bash by another number.
+  _awsenv_pid=${BASHPID:-$(exec /bin/sh -c 'echo "$PPID"')}
+  [[ ! -r /proc/$_awsenv_pid/winpid ]] || _awsenv_pid=$(<"/proc/$_awsenv_pid/winpid")
+  _awsenv_answer=$(AWSENV_UNDO=${AWSENV_UNDO-${_awsenv_memory-}} _awsenv_call --shell bash "$_awsenv_pid" "$@") || _awsenv_status=$?
+  eval "$_awsenv_answer"
+  _awsenv_set_clock && _awsenv_set_segment
+  [[ $_awsenv_answer != *_awsenv_files=* ]] || _awsenv_trap_exit
+  [[ -z $_awsenv_flags ]] || set "-$_awsenv_flags"
+  return "$_awsenv_status"
 }
 
-_awsenv_renew() {
-  local _awsenv_answer
-  if _awsenv_answer=$(_awsenv_call --renew bash "$1"); then
-    _awsenv_apply "$_awsenv_answer"
-  else
-    _awsenv_wait_file=$_awsenv_answer
-    return 1
-  fi
-}
+_awsenv_is_in_start_up_file() { [[ ${FUNCNAME[*]} == *source && ${BASH_SOURCE[*]} =~ (bashrc|profile|bash_login)$ ]]; }
+
+# Puts the label on top again.
+_awsenv_settle() { _awsenv_due='' && [[ -n $1 && -n ${AWSENV_LAUNCHED-} ]] && _awsenv_ask settle "$1" || true; }
 
 # After a failure the next try waits, ever longer, unless a sign-in elsewhere has removed the wait file.
 _awsenv_renew_if_due() {
-  local now=${EPOCHSECONDS:-$((_awsenv_started + SECONDS))} mode=silent
+  local now=${EPOCHSECONDS:-$((_awsenv_started + SECONDS))}
   [[ -n ${AWSENV_RENEW_AT-} ]] && ((now >= AWSENV_RENEW_AT)) && ! _awsenv_is_overridden || return 0
   ((now >= _awsenv_retry_at)) || [[ -n $_awsenv_wait_file && ! -e $_awsenv_wait_file ]] || return 0
-  ((_awsenv_failures > 0)) || mode=tell
-  _awsenv_failures=$((_awsenv_failures + 1))
-  _awsenv_retry_at=$((now + 60 * _awsenv_failures))
-  _awsenv_renew "$mode" || true
+  _awsenv_retry_at=$((now + 60 * ++_awsenv_failures)) _awsenv_wait_file=
+  _awsenv_ask renew "$_awsenv_failures" 2>&"${1:-2}" || true
 }
 
 # Renews this shell now, and asks whatever that needs.
-awsenv_renew() {
-  _awsenv_renew ask
-}
-
-_awsenv_remove_files() {
-  local status=$?
-  (set +f && command rm -f -- "${_awsenv_files:?}"*) 2>/dev/null
-  return "$status"
-}
+awsenv_renew() { _awsenv_ask renew ask; }
 
 # The files of a switch end with this shell. The user's own EXIT trap still runs, and sees the same status.
+_awsenv_remove_files() { (set +f && command rm -f -- "${_awsenv_files:?}"*) 2>/dev/null || true; return "$1"; }
 _awsenv_trap_exit() {
   # A subshell lists its parent's traps until it changes one, and must not run those.
   ((BASH_SUBSHELL == 0)) || trap - URG
-  local words=()
-  eval "words=($(trap -p EXIT))"
-  # shellcheck disable=SC2064
-  [[ ${words[2]-} == *_awsenv_remove_files* ]] || trap "_awsenv_remove_files && :"$'\n'"${words[2]-}" EXIT
+  eval "set -- $(trap -p EXIT)"
+  [[ ${3-} == *_awsenv_remove_files* ]] || trap '_awsenv_remove_files $? && :'$'\n'"${3-}" EXIT
 }
 
-# Applies `switch` and `renew` to this shell. For any other line the answer is empty.
-_awsenv_run() {
-  local _awsenv_answer='' _awsenv_pid
-  if [[ ${1-} == switch || ${1-} == renew || (${1-} == -* && $1 != -- && ($* == *switch* || $* == *renew*)) ]]; then
-    # bash 3.2 has no BASHPID, and Windows knows Git Bash by another number.
-    _awsenv_pid=${BASHPID:-$(exec /bin/sh -c 'echo "$PPID"')}
-    [[ ! -r /proc/$_awsenv_pid/winpid ]] || _awsenv_pid=$(<"/proc/$_awsenv_pid/winpid")
-    _awsenv_answer=$(AWSENV_MEMORY=${_awsenv_memory-} _awsenv_call --in-shell bash "$_awsenv_pid" "$@") || return
-  fi
-  if [[ -z $_awsenv_answer ]]; then
-    command awsenv "$@"
-  else
-    _awsenv_apply "$_awsenv_answer"
-    export -n _awsenv_answer _awsenv_memory
-    [[ $_awsenv_answer != *_awsenv_files=* ]] || _awsenv_trap_exit
-  fi
+# Renews before a command too, after the user's own DEBUG trap. The last word keeps $_, and stderr hides a trace.
+_awsenv_before_command() {
+  _awsenv_is_trapped=1
+  [[ ${#FUNCNAME[@]} -gt 1 || -n ${COMP_LINE+set} ]] || _awsenv_renew_if_due 1
+  ! shopt -q extdebug || return "${1:-0}"
 }
+# Only a traced function that no other has called sees that trap.
+_awsenv_trap_debug() {
+  local status=$? _awsenv_is_trapped=
+  [[ -n ${AWSENV_RENEW_AT-} && ${#FUNCNAME[@]} -eq 1 && -z $_awsenv_is_trapped ]] || return "$status"
+  eval "set -- $(trap -p DEBUG)"
+  [[ ${3-} == *_awsenv_* ]] || trap "${3-}"$'\n'"{ _awsenv_before_command \"${3:+\$?}\" \"\$_\"; } >&2 2>/dev/null" DEBUG
+  return "$status"
+}
+declare -ft _awsenv_trap_debug
 
 # The user's own function of this name stays. With the keyword, an alias of this name is not expanded here.
-declare -F awsenv >/dev/null || function awsenv { _awsenv_run "$@"; }
+declare -F awsenv >/dev/null || function awsenv {
+  local _awsenv_moment='' _awsenv_subshell=''
+  # Some tools copy a shell's functions but for those that start with _. Status 3 says that the word is a label.
+  if [[ ${1-} == switch || ${1-} == renew || (${1-} == -* && $1 != -- && $* =~ switch|renew) ]] && declare -F _awsenv_ask >/dev/null; then
+    ! _awsenv_is_in_start_up_file || _awsenv_moment=${_awsenv_due-}
+    _awsenv_ask line "$_awsenv_moment" "$@" && return || set -- $? "$@"
+    if (($1 == 3)); then shift; else return "$1"; fi
+  fi
+  ((BASH_SUBSHELL == 0)) || _awsenv_subshell=${BASHPID:-$(exec /bin/sh -c 'echo "$PPID"')}
+  AWSENV_SUBSHELL=$_awsenv_subshell command awsenv "$@"
+}
 
 # The bare segment, for a prompt of your own. $AWSENV_SEGMENT holds the same and needs no subshell.
-awsenv_prompt() {
-  _awsenv_set_segment
-  printf '%s' "${AWSENV_SEGMENT-}"
-}
+awsenv_prompt() { _awsenv_set_segment && printf '%s' "${AWSENV_SEGMENT-}"; }
 
 # Whether the user's own prompt names the account. In a theme's, a bare label may be only a folder's name.
 _awsenv_is_shown() {
@@ -127,37 +121,40 @@ _awsenv_is_shown() {
 _awsenv_draw=$'${_awsenv_none/"${_awsenv_drawn:=${_awsenv_theme@P}}"}${_awsenv_drawn%%[!\r\n]*}'
 _awsenv_rest=$'${_awsenv_drawn#"${_awsenv_drawn%%[!\r\n]*}"}'
 
+# PS1 names variables, because text that is pasted into it would be run, and a virtual environment brings an old PS1 back.
+_awsenv_segment='\[${_awsenv_color-}\]${_awsenv_shown-}\[${_awsenv_color:+\e[0m}\]'
+
 # Themes write PS1 afresh at each prompt, so the segment is put in front each time.
 _awsenv_decorate() {
-  [[ -z $_awsenv_prefix ]] || PS1=${PS1/"$_awsenv_prefix"/}
+  local text
+  for text in "$_awsenv_segment " ${_awsenv_literals[@]+"${_awsenv_literals[@]}"}; do [[ -z ${PS1-} ]] || PS1=${PS1/"$text"/}; done
   if [[ ${PS1-} == *"$_awsenv_draw$_awsenv_rest"* ]]; then
     PS1=${PS1%%"$_awsenv_draw"*}${_awsenv_theme-}${PS1#*"$_awsenv_rest"}
   fi
-  _awsenv_prefix='' _awsenv_none='' _awsenv_drawn=''
+  _awsenv_color='' _awsenv_none='' _awsenv_drawn=''
   local unseen='\\\[([^\]|\\[^]])*\\\]|\\(e|033)\[[0-9;]*m|\\r| ' newline=$'\\\\n|\n|\\$\\{?NEWLINE\\}?'
-  local prompt=${PS1-} text blank_lines='' newlines="^(($unseen)*($newline))+"
+  local prompt=${PS1-} blank_lines='' newlines="^(($unseen)*($newline))+"
   [[ -n ${AWSENV_SEGMENT-} && ${AWSENV_PROMPT-} != off ]] || return 0
   [[ $prompt != *AWSENV_SEGMENT* && $prompt != *awsenv_prompt* ]] || return 0
-  # PS1 names a variable, because text that is pasted into it would be run.
   _awsenv_shown=$AWSENV_SEGMENT
   if _awsenv_is_shown "$prompt"; then _awsenv_shown=${_awsenv_state# }; fi
   [[ -n $_awsenv_shown ]] || return 0
-  text="\${_awsenv_shown-}"
-  shopt -q promptvars || text=${_awsenv_shown//\\/?}
-  if [[ ${AWSENV_COLOR-} == [0-7] && -z ${NO_COLOR-} ]]; then
-    text="\\[\\e[3${AWSENV_COLOR}m\\]$text\\[\\e[0m\\]"
-  fi
-  _awsenv_prefix="$text "
-  if [[ $prompt == \$\(* ]] && shopt -q promptvars && ((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] >= 404)); then
-    _awsenv_theme=$prompt PS1=$_awsenv_draw$_awsenv_prefix$_awsenv_rest
+  [[ ${AWSENV_COLOR-} != [0-7] || -n ${NO_COLOR-} ]] || _awsenv_color=$'\e'"[3${AWSENV_COLOR}m"
+  text="$_awsenv_segment "
+  if ! shopt -q promptvars; then
+    text="\\[$_awsenv_color\\]${_awsenv_shown//\\/?}\\[${_awsenv_color:+\\e[0m}\\] "
+    [[ ${_awsenv_literals[*]-} == *"$text"* ]] || _awsenv_literals+=("$text")
+  elif [[ $prompt == \$\(* ]] && ((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] >= 404)); then
+    _awsenv_theme=$prompt PS1=$_awsenv_draw$text$_awsenv_rest
     return 0
   fi
   if [[ $prompt =~ $newlines ]]; then blank_lines=${BASH_REMATCH[0]}; fi
-  PS1=$blank_lines$_awsenv_prefix${prompt:${#blank_lines}}
+  PS1=$blank_lines$text${prompt:${#blank_lines}}
 }
 
 awsenv_hook() {
   local status=$?
+  [[ $- != *i* ]] || _awsenv_settle "$_awsenv_due"
   _awsenv_renew_if_due
   _awsenv_set_segment
   _awsenv_decorate
@@ -169,57 +166,32 @@ awsenv_hook() {
   return "$status"
 }
 
-unset AWSENV_NO_SNIPPET
-_awsenv_set_clock
-_awsenv_set_segment
+_awsenv_set_clock && _awsenv_set_segment
+# A shell that is given a command draws no prompt.
+if [[ -n ${BASH_EXECUTION_STRING+set} ]] && _awsenv_is_in_start_up_file; then _awsenv_settle start && _awsenv_due=start; fi
 
 if [[ ${PROMPT_COMMAND[*]-} != *awsenv_hook* ]]; then
   if ((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] >= 501)); then
     # Never the first element, which a later plain assignment would replace.
-    PROMPT_COMMAND=("${PROMPT_COMMAND[@]-}" awsenv_hook)
+    PROMPT_COMMAND=("${PROMPT_COMMAND[@]-}" _awsenv_trap_debug awsenv_hook)
   else
-    PROMPT_COMMAND[0]=${PROMPT_COMMAND[0]-}$'\n'awsenv_hook
+    PROMPT_COMMAND[0]=${PROMPT_COMMAND[0]-}$'\n_awsenv_trap_debug\n'awsenv_hook
   fi
 fi
 
 _awsenv_complete() {
-  local line=${COMP_LINE:0:COMP_POINT} words=() starts=() index piece directive candidate
-  # bash also splits words at = and :, so pieces with no space between them are joined again.
-  for ((index = 0; index <= COMP_CWORD; index++)); do
-    piece=${COMP_WORDS[index]-}
-    if [[ $index -eq 0 || $line == [[:space:]]* ]]; then
-      words+=('') starts+=("$index")
-    fi
-    line=${line#"${line%%[![:space:]]*}"}
-    ((index < COMP_CWORD)) || piece=$line
-    line=${line#"$piece"}
-    words[${#words[@]} - 1]+=${piece//[\\\"\']/}
-  done
-  local current=${words[${#words[@]} - 1]} replaced=${2-}
-  replaced=${replaced//\\/}
-  local kept=$((${#current} - ${#replaced}))
-
+  local wanted='' offset='' candidate
   COMPREPLY=()
-  {
-    read -r directive index || return 0
-    while IFS= read -r candidate; do
-      candidate=${candidate:kept}
-      [[ $piece == [\"\']* && $candidate != *[\"\'\$\`\\!]* ]] || printf -v candidate %q "$candidate"
-      COMPREPLY+=("$candidate")
-    done
-  } < <(_awsenv_call --complete "${words[@]:1}" 2>/dev/null)
-
-  if [[ $directive == command ]] && declare -F _command_offset >/dev/null; then
-    _command_offset "${starts[index]}"
-  elif [[ $directive == command && $index -eq $((${#words[@]} - 1)) && $current != */* ]]; then
-    while IFS= read -r candidate; do COMPREPLY+=("$candidate"); done < <(compgen -c -- "$current")
-  elif [[ $directive != words ]] && ! compopt -o default 2>/dev/null; then
+  eval "$(_awsenv_call --complete-bash "${COMP_LINE:0:COMP_POINT}" "${2-}" "${COMP_WORDS[@]:0:COMP_CWORD}" 2>/dev/null)"
+  if [[ -n $offset ]] && declare -F _command_offset >/dev/null; then
+    _command_offset "$offset"
+  elif [[ $wanted == command ]] || { [[ -n $wanted ]] && ! compopt -o default 2>/dev/null; }; then
     # bash 3.2 has no compopt.
     while IFS= read -r candidate; do
-      [[ ! -d $candidate ]] || candidate+=/
+      [[ $wanted == command || ! -d $candidate ]] || candidate+=/
       printf -v candidate %q "$candidate"
       COMPREPLY+=("$candidate")
-    done < <(compgen -f -- "$replaced")
+    done < <(compgen -A "$wanted" -- "${2//\\/}")
   fi
 }
 complete -F _awsenv_complete awsenv

@@ -1,8 +1,9 @@
 # awsenv for fish 3.5 and later: the prompt, renewal, switching and completion.
 # `awsenv LABEL` loads it in its shell. For every other shell, end ~/.config/fish/config.fish with:  awsenv init fish | source
 
+set -q _awsenv_failures; or set -g _awsenv_due start
 set -q _awsenv_failures; or set -g _awsenv_failures 0
-set -q _awsenv_retry_at; or set -g _awsenv_retry_at 0
+test -n "$_awsenv_due"; or set -g _awsenv_due reload
 
 # fish has no clock of its own, but the time of any file plus its age is now.
 function _awsenv_now
@@ -13,6 +14,7 @@ function _awsenv_is_overridden
     test -n "$AWSENV_LAUNCHED"; or return 1
     test "$AWSENV_LABEL" != "$AWSENV_LAUNCHED"
     or test "$AWSENV_IDENTITY" != "$AWS_ACCESS_KEY_ID:$AWS_PROFILE$AWS_DEFAULT_PROFILE"
+    or not contains -- "$AWSENV_FILES" '' "$AWS_CONFIG_FILE|$AWS_SHARED_CREDENTIALS_FILE|$AWS_WEB_IDENTITY_TOKEN_FILE"
 end
 
 function _awsenv_set_segment
@@ -40,32 +42,25 @@ function _awsenv_call
     end
 end
 
-function _awsenv_apply
-    printf '%s\n' $argv | source
-    set -g _awsenv_failures 0
-    set -g _awsenv_retry_at 0
-    set -g _awsenv_wait_file ''
+# Has the program decide, and applies its answer, which no trace may show.
+function _awsenv_ask
+    set -l fish_trace
+    set -l record $AWSENV_UNDO $_awsenv_memory
+    AWSENV_UNDO="$record[1]" _awsenv_call --shell fish $fish_pid $argv | read -lz answer
+    set -l result $pipestatus[1]
+    printf '%s' $answer | source
     _awsenv_set_segment
-    return 0
+    return $result
 end
 
-# fish exports a universal variable whatever this shell says, so one that a label must not have can only be emptied.
-function _awsenv_hide_universal
-    for name in $argv
-        set -qUx $name; or continue
-        set -gx $name ''
-        echo "awsenv: the universal $name can only be emptied here, which the AWS CLI refuses." >&2
-        echo "  Run  set -eU $name  and use set -gx in config.fish instead." >&2
-    end
+function _awsenv_is_in_start_up_file
+    status stack-trace | string match -qr 'config\.fish|conf\.d'
 end
 
-function _awsenv_renew -a mode
-    _awsenv_call --renew fish $mode | read -lz answer
-    if test $pipestatus[1] -ne 0
-        set -g _awsenv_wait_file "$answer"
-        return 1
-    end
-    _awsenv_apply $answer
+# Puts the label on top again.
+function _awsenv_settle -a moment
+    set -g _awsenv_due ''
+    test -z "$moment"; or test -z "$AWSENV_LAUNCHED"; or _awsenv_ask settle $moment
 end
 
 # After a failure the next try waits, ever longer, unless a sign-in elsewhere has removed the wait file.
@@ -73,19 +68,18 @@ function _awsenv_renew_if_due --on-event fish_preexec
     test -n "$AWSENV_RENEW_AT"; or return 0
     set -l now (_awsenv_now)
     test $now -ge $AWSENV_RENEW_AT; and not _awsenv_is_overridden; or return 0
-    if test $now -lt $_awsenv_retry_at
+    if test $now -lt 0$_awsenv_retry_at
         test -n "$_awsenv_wait_file"; and not test -e "$_awsenv_wait_file"; or return 0
     end
-    set -l mode silent
-    test $_awsenv_failures -eq 0; and set mode tell
     set -g _awsenv_failures (math $_awsenv_failures + 1)
     set -g _awsenv_retry_at (math "$now + 60 * $_awsenv_failures")
-    _awsenv_renew $mode
+    set -g _awsenv_wait_file ''
+    _awsenv_ask renew $_awsenv_failures
     return 0
 end
 
 function awsenv_renew --description 'Renew this shell now, and ask whatever that needs'
-    _awsenv_renew ask
+    _awsenv_ask renew ask
 end
 
 # The files of a switch end with this shell.
@@ -95,37 +89,28 @@ function _awsenv_remove_files --on-event fish_exit
     command rm -f -- $files
 end
 
-# Applies `switch` and `renew` to this shell. For any other line the answer is empty.
-function _awsenv_run
-    set -l _awsenv_answer
-    if string match -qr -- '^(?!-- )(-.* )?(switch|renew) ' "$argv "
-        AWSENV_MEMORY="$_awsenv_memory" _awsenv_call --in-shell fish $fish_pid $argv | read -z _awsenv_answer
-        set -l result $pipestatus[1]
-        test $result -eq 0; or return $result
-    end
-    if test -z "$_awsenv_answer"
-        command awsenv $argv
-    else
-        _awsenv_apply $_awsenv_answer
-    end
-end
-
 # The user's own function of this name stays.
 function _awsenv_define --on-event fish_postexec
     functions -q awsenv; and return
     function awsenv --description 'Run a shell or a command in an AWS account'
-        _awsenv_run $argv
+        # Some tools copy a shell's functions but for those that start with _. Status 3 says that the word is a label.
+        if string match -qr -- '^(?!-- )(-.* )?(switch|renew) ' "$argv "; and functions -q _awsenv_ask
+            _awsenv_ask line (_awsenv_is_in_start_up_file; and echo $_awsenv_due; or echo) $argv
+            set -l result $status
+            test $result -eq 3; or return $result
+        end
+        command awsenv $argv
     end
 end
 
 # fish runs no function in the background, and may hold back its output in a pipe. Such a line gets the program itself.
 function _awsenv_step_aside --on-event fish_preexec -a line
     string match -qr -- 'awsenv\s.*(?<![&|])[&|](?![&|])' $line; and not string match -qr -- 'awsenv\s+(switch|renew)\s' "$line "; or return 0
-    functions awsenv | string match -q '*_awsenv_run*'; and functions -e awsenv
+    functions awsenv | string match -q '*_awsenv_*'; and functions -e awsenv
 end
 
 # For the same reason, a script gets the function only by loading the snippet itself, and not through config.fish.
-if status is-interactive; or not status stack-trace | string match -qr 'config\.fish|conf\.d'
+if status is-interactive; or not _awsenv_is_in_start_up_file
     _awsenv_define
 end
 
@@ -172,13 +157,15 @@ function _awsenv_wrap_prompt
 end
 
 function awsenv_hook --on-event fish_prompt
+    status is-interactive; and _awsenv_settle $_awsenv_due
     _awsenv_renew_if_due
     _awsenv_set_segment
     test -n "$AWSENV_SEGMENT"; and _awsenv_wrap_prompt
     return 0
 end
 
-set -e -g AWSENV_NO_SNIPPET
+# A shell that is given a command draws no prompt.
+not status is-interactive; and _awsenv_is_in_start_up_file; and _awsenv_settle start
 _awsenv_set_segment
 
 function _awsenv_complete

@@ -3,8 +3,10 @@
 #   awsenv init powershell | Out-String | Invoke-Expression
 # This file is ASCII, because 5.1 reads files and programs' output in a legacy code page.
 
-if (-not (Test-Path variable:global:_awsenv)) {
-    $global:_awsenv = @{ failures = 0; retry_at = 0; wait_file = ''; state = ''; memory = ''; files = ''; lookup = $null }
+if (Test-Path variable:global:_awsenv) {
+    if (-not $global:_awsenv['due']) { $global:_awsenv.due = 'reload' }
+} else {
+    $global:_awsenv = @{ failures = 0; retry_at = 0; wait_file = ''; state = ''; memory = ''; files = ''; lookup = $null; due = 'start' }
     # The files of a switch end with this shell.
     Register-EngineEvent PowerShell.Exiting -SupportEvent -Action {
         if ($global:_awsenv.files) {
@@ -17,7 +19,8 @@ if (-not (Test-Path variable:global:_awsenv)) {
 function global:_awsenv_now { [DateTimeOffset]::UtcNow.ToUnixTimeSeconds() }
 
 function global:_awsenv_is_overridden {
-    $env:AWSENV_LAUNCHED -and ($env:AWSENV_LABEL -cne $env:AWSENV_LAUNCHED -or
+    $files = "$env:AWS_CONFIG_FILE|$env:AWS_SHARED_CREDENTIALS_FILE|$env:AWS_WEB_IDENTITY_TOKEN_FILE"
+    $env:AWSENV_LAUNCHED -and ($env:AWSENV_LABEL -cne $env:AWSENV_LAUNCHED -or "$env:AWSENV_FILES" -cnotin '', $files -or
         $env:AWSENV_IDENTITY -cne "${env:AWS_ACCESS_KEY_ID}:$env:AWS_PROFILE$env:AWS_DEFAULT_PROFILE")
 }
 
@@ -60,25 +63,35 @@ function global:_awsenv_call([string[]]$words) {
     }
 }
 
-# Each line is NAME=VALUE with the value percent-encoded, or a bare NAME that is to be removed.
-function global:_awsenv_apply([string[]]$lines) {
-    foreach ($line in $lines) {
-        $name, $value = $line -split '=', 2
-        if ($null -eq $value) { [Environment]::SetEnvironmentVariable($name, [NullString]::Value) }
-        elseif ($name -cmatch '^_awsenv_(.*)') { $global:_awsenv[$Matches[1]] = [Uri]::UnescapeDataString($value) }
-        else { [Environment]::SetEnvironmentVariable($name, [Uri]::UnescapeDataString($value)) }
+# Each line is NAME=VALUE with the value percent-encoded, or a bare NAME that is to be removed. A trace would show a
+# value that is put into a variable.
+filter global:_awsenv_apply {
+    if ($_ -isnot [string]) { return $Host.UI.WriteLine("$_") }
+    $name = ($_ -split '=')[0]
+    if ($name -cmatch '^_awsenv_(.*)') { $global:_awsenv[$Matches[1]] = [Uri]::UnescapeDataString(($_ -split '=')[1]) }
+    elseif ($name -ne $_) { [Environment]::SetEnvironmentVariable($name, [Uri]::UnescapeDataString(($_ -split '=')[1])) }
+    elseif ($name) { [Environment]::SetEnvironmentVariable($name, [NullString]::Value) }
+}
+
+# Has the program decide, and applies its answer.
+function global:_awsenv_ask([string[]]$words, [switch]$byItself) {
+    $ErrorActionPreference, $words, $memory = 'Continue', (@('--shell', 'powershell', $PID) + $words), $global:_awsenv.memory
+    $status = Get-Variable LASTEXITCODE -Scope Global -ValueOnly -ErrorAction Ignore
+    if ($memory -and -not $env:AWSENV_UNDO) { $env:AWSENV_UNDO = $memory }
+    try {
+        # While a prompt is drawn, PowerShell drops what a program writes to stderr.
+        if ($byItself) { _awsenv_call $words 2>&1 | _awsenv_apply } else { _awsenv_call $words | _awsenv_apply }
+    } finally {
+        if ($env:AWSENV_UNDO -ceq $memory) { [Environment]::SetEnvironmentVariable('AWSENV_UNDO', [NullString]::Value) }
+        if ($byItself) { $global:LASTEXITCODE = $status }
     }
-    $global:_awsenv.failures, $global:_awsenv.retry_at, $global:_awsenv.wait_file = 0, 0, ''
     _awsenv_set_segment
 }
 
-function global:_awsenv_renew([string]$mode) {
-    $ErrorActionPreference, $words = 'Continue', ('--renew', 'powershell', $mode)
-    $answer = if ($mode -eq 'ask') { _awsenv_call $words } else {
-        # While a prompt is drawn, PowerShell drops what a program writes to stderr.
-        _awsenv_call $words 2>&1 | ForEach-Object { if ($_ -is [string]) { $_ } else { $Host.UI.WriteLine("$_") } }
-    }
-    if ($global:LASTEXITCODE -eq 0) { _awsenv_apply $answer } else { $global:_awsenv.wait_file = "$answer" }
+# Puts the label on top again.
+function global:_awsenv_settle([string]$moment) {
+    $global:_awsenv.due = ''
+    if ($moment -and $env:AWSENV_LAUNCHED) { _awsenv_ask ('settle', $moment) -byItself }
 }
 
 # After a failure the next try waits, ever longer, unless a sign-in elsewhere has removed the wait file.
@@ -86,10 +99,9 @@ function global:_awsenv_renew_if_due {
     $now, $own = (_awsenv_now), $global:_awsenv
     if (-not $env:AWSENV_RENEW_AT -or $now -lt [long]$env:AWSENV_RENEW_AT -or (_awsenv_is_overridden)) { return }
     if ($now -lt $own.retry_at -and (-not $own.wait_file -or [IO.File]::Exists($own.wait_file))) { return }
-    $mode = if ($own.failures++ -eq 0) { 'tell' } else { 'silent' }
+    $own.failures, $own.wait_file = (1 + $own.failures), ''
     $own.retry_at = $now + 60 * $own.failures
-    $status = Get-Variable LASTEXITCODE -Scope Global -ValueOnly -ErrorAction Ignore
-    try { _awsenv_renew $mode } finally { $global:LASTEXITCODE = $status }
+    _awsenv_ask ('renew', $own.failures) -byItself
 }
 
 # Only an error of its own makes $? false after a function, which `awsenv switch prod && ...` relies on.
@@ -98,37 +110,25 @@ function global:_awsenv_failure { [Management.Automation.ErrorRecord]::new([Exce
 # Renews this shell now, and asks whatever that needs.
 function global:awsenv_renew {
     [CmdletBinding()] param()
-    _awsenv_renew ask
+    _awsenv_ask ('renew', 'ask')
     $ErrorActionPreference = 'SilentlyContinue'
     if ($global:LASTEXITCODE -ne 0) { $PSCmdlet.WriteError((_awsenv_failure)) }
 }
 
-# Applies `switch` and `renew` to this shell. For any other line the answer is empty.
+# Applies `switch` and `renew` to this shell. Status 3 says that the word is a label.
 function global:_awsenv_run {
     [CmdletBinding()] param([Parameter(ValueFromRemainingArguments = $true)][string[]]$_awsenv_words)
-    $env:AWSENV_MEMORY = $global:_awsenv.memory
-    try {
-        $answer = _awsenv_call (@('--in-shell', 'powershell', $PID) + $_awsenv_words)
-    } finally {
-        [Environment]::SetEnvironmentVariable('AWSENV_MEMORY', [NullString]::Value)
-    }
-    if ($global:LASTEXITCODE -eq 0) {
-        if ($answer) { _awsenv_apply $answer } else { & (_awsenv_program) @_awsenv_words }
-    }
+    $moment = if (Get-PSCallStack | Where-Object ScriptName -Like '*profile.ps1') { $global:_awsenv.due } else { '' }
+    _awsenv_ask (@('line', $moment) + $_awsenv_words)
+    if ($global:LASTEXITCODE -eq 3) { & (_awsenv_program) @_awsenv_words }
     $ErrorActionPreference = 'SilentlyContinue'
     if ($global:LASTEXITCODE -ne 0) { $PSCmdlet.WriteError((_awsenv_failure)) }
 }
 
 # The bare segment, for a prompt of your own. $env:AWSENV_SEGMENT holds the same.
-function global:awsenv_prompt {
-    _awsenv_set_segment
-    "$env:AWSENV_SEGMENT"
-}
+function global:awsenv_prompt { _awsenv_set_segment; "$env:AWSENV_SEGMENT" }
 
-function global:awsenv_hook {
-    _awsenv_renew_if_due
-    _awsenv_set_segment
-}
+function global:awsenv_hook { _awsenv_renew_if_due; _awsenv_set_segment }
 
 # The user's prompt with the segment in front, after any blank lines. Where it names the account, only the state.
 function global:_awsenv_decorate([string]$prompt) {
@@ -146,6 +146,7 @@ function global:_awsenv_decorate([string]$prompt) {
 
 function global:_awsenv_draw {
     $_awsenv_succeeded = $?
+    _awsenv_settle $global:_awsenv.due
     awsenv_hook
     # The user's prompt must still see in $? whether the last command failed.
     if (-not $_awsenv_succeeded) { Write-Error 'failed' -ErrorAction Ignore }
@@ -171,6 +172,7 @@ function global:_awsenv_draw {
                 $lookup.CommandScriptBlock = $function:_awsenv_run
             }
         }
+        if ($lookup.CommandOrigin -eq 'Runspace' -and $name -ne 'prompt' -and -not $global:_awsenv.due) { _awsenv_renew_if_due }
         # The command that is being looked up must still see in $? whether the one before it failed.
         if (-not $succeeded) { Write-Error 'failed' -ErrorAction Ignore }
     }

@@ -4,22 +4,22 @@
 zmodload -F zsh/datetime p:EPOCHSECONDS
 zmodload -F zsh/system p:sysparams
 autoload -Uz add-zsh-hook
+((${+_awsenv_failures})) || typeset -g _awsenv_due=start
 typeset -gi _awsenv_failures _awsenv_retry_at
-typeset -g _awsenv_memory _awsenv_files _awsenv_wait_file _awsenv_prefix _awsenv_theme _awsenv_drawn _awsenv_state _awsenv_first_prompt=${_awsenv_first_prompt-${PS1-}}
+typeset -g _awsenv_due=${_awsenv_due:-reload} _awsenv_memory _awsenv_files _awsenv_wait_file _awsenv_line _awsenv_theme _awsenv_drawn _awsenv_state _awsenv_first_prompt=${_awsenv_first_prompt-${PS1-}}
+# The segment of 0.2.0's snippet.
+[[ -z ${_awsenv_prefix-} ]] || PS1=${PS1/"$_awsenv_prefix"/}
 
 _awsenv_is_overridden() {
-  [[ -n ${AWSENV_LAUNCHED-} ]] || return 1
-  [[ ${AWSENV_LABEL-} != "$AWSENV_LAUNCHED" ||
-    ${AWSENV_IDENTITY-} != "${AWS_ACCESS_KEY_ID-}:${AWS_PROFILE-}${AWS_DEFAULT_PROFILE-}" ]]
+  local files="${AWS_CONFIG_FILE-}|${AWS_SHARED_CREDENTIALS_FILE-}|${AWS_WEB_IDENTITY_TOKEN_FILE-}"
+  [[ -n ${AWSENV_LAUNCHED-} && (${AWSENV_LABEL-} != "$AWSENV_LAUNCHED" || ${AWSENV_FILES-$files} != "$files" ||
+    ${AWSENV_IDENTITY-} != "${AWS_ACCESS_KEY_ID-}:${AWS_PROFILE-}${AWS_DEFAULT_PROFILE-}") ]]
 }
 
 _awsenv_set_segment() {
   local stack=${SHELLSTACK-}
   _awsenv_state=
-  if [[ " $stack" != *' aws:'* ]]; then
-    unset AWSENV_SEGMENT
-    return 0
-  fi
+  [[ " $stack" == *' aws:'* ]] || { unset AWSENV_SEGMENT; return 0 }
   if _awsenv_is_overridden; then
     _awsenv_state=' (overridden)'
   elif [[ -n ${AWSENV_EXPIRES_AT-} ]] && ((AWSENV_EXPIRES_AT - EPOCHSECONDS <= 900)); then
@@ -29,46 +29,43 @@ _awsenv_set_segment() {
   export AWSENV_SEGMENT="${stack//[[:cntrl:]]/?}$_awsenv_state"
 }
 
+# An upgrade may have taken away the awsenv that started this shell.
 _awsenv_call() {
-  # An upgrade may have taken away the awsenv that started this shell.
-  if [[ -x ${AWSENV_NODE-} && -e ${AWSENV_SCRIPT-} ]]; then
-    "$AWSENV_NODE" "$AWSENV_SCRIPT" "$@" </dev/null
-  else
-    command awsenv "$@" </dev/null
-  fi
+  [[ -x ${AWSENV_NODE-} && -e ${AWSENV_SCRIPT-} ]] && set -- "$AWSENV_NODE" "$AWSENV_SCRIPT" "$@" || set -- awsenv "$@"
+  command "$@" </dev/null
 }
 
-_awsenv_apply() {
-  emulate -L zsh -o no_aliases -o no_all_export
-  eval "$1"
-  _awsenv_failures=0 _awsenv_retry_at=0 _awsenv_wait_file=
+# Has the program decide, and applies its answer, which no trace may show.
+_awsenv_ask() {
+  emulate -L zsh -o no_aliases -o no_all_export -o no_xtrace -o no_verbose
+  local _awsenv_status=0 _awsenv_pid=$sysparams[pid] _awsenv_answer=
+  _awsenv_answer=$(AWSENV_UNDO=${AWSENV_UNDO-$_awsenv_memory} _awsenv_call --shell zsh $_awsenv_pid "$@") || _awsenv_status=$?
+  eval "$_awsenv_answer"
   _awsenv_set_segment
+  return $_awsenv_status
 }
 
-_awsenv_renew() {
-  local _awsenv_answer
-  if _awsenv_answer=$(_awsenv_call --renew zsh "$1"); then
-    _awsenv_apply "$_awsenv_answer"
-  else
-    _awsenv_wait_file=$_awsenv_answer
-    return 1
-  fi
-}
+# Puts the label on top again.
+_awsenv_settle() { _awsenv_due= && [[ $1 == switched || (-n $1 && -n ${AWSENV_LAUNCHED-}) ]] && _awsenv_ask settle $1 || true }
 
 # After a failure the next try waits, ever longer, unless a sign-in elsewhere has removed the wait file.
 _awsenv_renew_if_due() {
-  emulate -L zsh
-  local mode=silent
-  [[ -n ${AWSENV_RENEW_AT-} ]] && ((EPOCHSECONDS >= AWSENV_RENEW_AT)) && ! _awsenv_is_overridden || return 0
+  [[ -n $AWSENV_RENEW_AT ]] && ((EPOCHSECONDS >= AWSENV_RENEW_AT)) && ! _awsenv_is_overridden || return 0
   ((EPOCHSECONDS >= _awsenv_retry_at)) || [[ -n $_awsenv_wait_file && ! -e $_awsenv_wait_file ]] || return 0
-  ((_awsenv_failures++ > 0)) || mode=tell
-  _awsenv_retry_at=$((EPOCHSECONDS + 60 * _awsenv_failures))
-  _awsenv_renew $mode || true
+  _awsenv_retry_at=$((EPOCHSECONDS + 60 * ++_awsenv_failures)) _awsenv_wait_file=
+  _awsenv_ask renew $_awsenv_failures || true
 }
 
 # Renews this shell now, and asks whatever that needs.
-awsenv_renew() {
-  _awsenv_renew ask
+awsenv_renew() { _awsenv_ask renew ask }
+
+# After Ctrl-Z a function's job has no name and loses its status, so a line that is one launch gets the program itself.
+_awsenv_before_command() {
+  emulate -L zsh
+  _awsenv_line=$3
+  [[ -o interactive && $3 == 'awsenv '* && $3 != *(switch|renew|[$'$`;\n']|'&&'|'||')* && $functions[awsenv] == *_awsenv_* ]] &&
+    disable -f awsenv
+  _awsenv_renew_if_due
 }
 
 # The files of a switch end with this shell. A subshell's `exit` also comes here, and must leave its parent's.
@@ -77,24 +74,23 @@ _awsenv_remove_files() {
   [[ $_awsenv_files != */$sysparams[pid]- ]] || command rm -f -- $_awsenv_files*(N)
 }
 
-# Applies `switch` and `renew` to this shell. For any other line the answer is empty.
-_awsenv_run() {
-  local _awsenv_answer= _awsenv_pid=
-  if [[ ${1-} == (switch|renew) || (${1-} == -* && $1 != -- && $* == *(switch|renew)*) ]]; then
-    _awsenv_pid=${sysparams[pid]}
-    _awsenv_answer=$(AWSENV_MEMORY=$_awsenv_memory _awsenv_call --in-shell zsh "$_awsenv_pid" "$@") || return
-  fi
-  if [[ -z $_awsenv_answer ]]; then command awsenv "$@"; else _awsenv_apply "$_awsenv_answer"; fi
-}
-
 # The user's own function of this name stays. With the keyword, an alias of this name is not expanded here.
-((${+functions[awsenv]})) || function awsenv { _awsenv_run "$@" }
+((${+functions[awsenv]})) || function awsenv {
+  local _awsenv_moment= _awsenv_subshell=
+  # Some tools copy a shell's functions but for those that start with _. Status 3 says that the word is a label.
+  if [[ ${1-} == (switch|renew) || (${1-} == -* && $1 != -- && $* == *(switch|renew)*) ]] && ((${+functions[_awsenv_ask]})); then
+    # zsh undoes an assignment in front of a function when that returns, whatever it has set.
+    [[ ${${_awsenv_line%awsenv *}##*[$'\n&|']} != *=* ]] || _awsenv_moment=assigned
+    [[ $ZSH_EVAL_CONTEXT != file* ]] || _awsenv_moment=$_awsenv_due
+    _awsenv_ask line "$_awsenv_moment" "$@" && return || set -- $? "$@"
+    if (($1 == 3)); then shift; else return $1; fi
+  fi
+  ((ZSH_SUBSHELL == 0)) || { zmodload -F zsh/system p:sysparams && _awsenv_subshell=${sysparams[pid]} }
+  AWSENV_SUBSHELL=$_awsenv_subshell command awsenv "$@"
+}
 
 # The bare segment, for a prompt of your own. Each % is doubled, since zsh reads the result as prompt escapes.
-awsenv_prompt() {
-  _awsenv_set_segment
-  print -rn -- "${${AWSENV_SEGMENT-}//\%/%%}"
-}
+awsenv_prompt() { _awsenv_set_segment; print -rn -- "${${AWSENV_SEGMENT-}//\%/%%}" }
 
 # Whether the user's own prompt names the account. In a theme's, a bare label may be only a folder's name.
 _awsenv_is_shown() {
@@ -123,30 +119,27 @@ typeset -g _awsenv_rest='${_awsenv_drawn#${_awsenv_drawn%%[^'$'\n'']*}}'
 # Themes write PS1 afresh at each prompt, so the segment is put in front each time.
 _awsenv_decorate() {
   setopt local_options extended_glob
-  [[ -z $_awsenv_prefix ]] || PS1=${PS1/"$_awsenv_prefix"/}
-  PS1=${PS1/"$_awsenv_draw$_awsenv_rest"/$_awsenv_theme}
-  _awsenv_prefix=
+  # psvar is never expanded further. Its slots are far from those of themes. A virtual environment brings an old PS1 back.
+  local text='%(44V.%F{%44v}.)%43v%(44V.%f.) ' colour=$'(%[FK]{[^\\}]#}|%[fkBb]|%{[^%]#%}|[ \r])' newline=$'(\n|$NEWLINE|${NEWLINE})'
+  PS1=${${PS1/"$text"/}/"$_awsenv_draw$_awsenv_rest"/$_awsenv_theme}
   [[ -n $AWSENV_SEGMENT$psvar[42] ]] || return 0
-  # psvar is never expanded further. The slots are far from the first few, which themes use.
-  psvar[42]=$AWSENV_SEGMENT psvar[43]=${_awsenv_state# }
+  psvar[42]=$AWSENV_SEGMENT psvar[43]=$AWSENV_SEGMENT psvar[44]=
   [[ -n $AWSENV_SEGMENT && $AWSENV_PROMPT != off && $PS1$RPS1 != *(awsenv_prompt|%42v)* ]] || return 0
-  local text=%42v colour=$'(%[FK]{[^\\}]#}|%[fkBb]|%{[^%]#%}|[ \r])' newline=$'(\n|$NEWLINE|${NEWLINE})'
-  if _awsenv_is_shown "$PS1 $RPS1"; then
-    [[ -n $_awsenv_state ]] || return 0
-    text=%43v
-  fi
-  [[ $AWSENV_COLOR != [0-7] || -n $NO_COLOR ]] || text="%F{$AWSENV_COLOR}$text%f"
-  _awsenv_prefix="$text "
+  ! _awsenv_is_shown "$PS1 $RPS1" || psvar[43]=${_awsenv_state# }
+  [[ -n $psvar[43] ]] || return 0
+  [[ $AWSENV_COLOR != [0-7] || -n $NO_COLOR ]] || psvar[44]=$AWSENV_COLOR
   local blank_lines=${(M)PS1##(${~colour}#${~newline})##}
   if [[ -o prompt_subst && $PS1 == '$('* ]]; then
-    _awsenv_theme=$PS1 PS1=$_awsenv_draw$_awsenv_prefix$_awsenv_rest
+    _awsenv_theme=$PS1 PS1=$_awsenv_draw$text$_awsenv_rest
   else
-    PS1=$blank_lines$_awsenv_prefix${PS1#"$blank_lines"}
+    PS1=$blank_lines$text${PS1#"$blank_lines"}
   fi
 }
 
 awsenv_hook() {
   emulate -L zsh
+  ((!${+dis_functions[awsenv]})) || enable -f awsenv
+  [[ ! -o interactive ]] || _awsenv_settle "$_awsenv_due"
   _awsenv_renew_if_due
   _awsenv_set_segment
   _awsenv_join_p10k && return
@@ -155,11 +148,12 @@ awsenv_hook() {
   precmd_functions=(${precmd_functions:#awsenv_hook} awsenv_hook)
 }
 
-unset AWSENV_NO_SNIPPET
 _awsenv_set_segment
+# A shell that is given a command draws no prompt.
+if [[ -n ${ZSH_EXECUTION_STRING+set} && $ZSH_EVAL_CONTEXT == file* ]]; then _awsenv_settle start && _awsenv_due=start; fi
 _awsenv_join_p10k || true
 add-zsh-hook precmd awsenv_hook
-add-zsh-hook preexec _awsenv_renew_if_due
+add-zsh-hook preexec _awsenv_before_command
 add-zsh-hook zshexit _awsenv_remove_files
 
 _awsenv_complete() {
@@ -176,6 +170,4 @@ _awsenv_complete() {
       ;;
   esac
 }
-if ((${+functions[compdef]})); then
-  compdef _awsenv_complete awsenv
-fi
+((!${+functions[compdef]})) || compdef _awsenv_complete awsenv

@@ -7,6 +7,7 @@ import { attempt } from './system/errors.js';
 import { IS_WINDOWS } from './system/platform.js';
 import { captureVariables } from './system/process-variables.js';
 import { dieBySignal } from './system/processes/signals.js';
+import { followSubshell } from './system/processes/subshell.js';
 import { silenceCrashReports } from './system/runtime.js';
 import { showDebugLines } from './system/terminal/output.js';
 import { SECOND } from './system/time.js';
@@ -22,7 +23,9 @@ silenceCrashReports();
 void dispatch(captureContext(), process.argv.slice(2)).then(end);
 
 function captureContext(): Context {
-  const rawEnv = captureVariables();
+  const { AWSENV_SUBSHELL, ...rawEnv } = captureVariables();
+  // Git Bash has process ids of its own.
+  if (Number(AWSENV_SUBSHELL) > 1 && !IS_WINDOWS) followSubshell(Number(AWSENV_SUBSHELL));
   if (rawEnv.AWSENV_DEBUG === '1') showDebugLines();
   return {
     home: homeOf(rawEnv),

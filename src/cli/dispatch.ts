@@ -42,8 +42,10 @@ const HANDLERS: Record<CommandName, () => Promise<{ run: Handler }>> = {
 /** What the snippets and a private config call. A callback is spelled as an option, so that it takes no label's name. */
 const CALLBACKS = new Map<string | undefined, () => Promise<{ run: Callback }>>([
   ['--complete', () => import('./callbacks/complete.js')],
-  ['--renew', () => import('./callbacks/renew-shell.js')],
-  ['--in-shell', () => import('./callbacks/in-shell.js')],
+  ['--complete-bash', () => import('./callbacks/complete-bash.js')],
+  ['--shell', () => import('./callbacks/shell.js')],
+  ['--renew', async () => ({ run: (await import('./callbacks/earlier-snippet.js')).renew })],
+  ['--in-shell', async () => ({ run: (await import('./callbacks/earlier-snippet.js')).runLine })],
   ['--encoded', () => import('./callbacks/encoded.js')],
   ['--credentials', () => import('./callbacks/credentials.js')],
 ]);

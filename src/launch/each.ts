@@ -13,6 +13,7 @@ import { OWN_GROUP, signalGroup } from '../system/processes/signals.js';
 import { SECOND } from '../system/time.js';
 import { LAUNCH_FAILED, type ExitStatus } from './child/exit-status.js';
 import { handlePendingSignals } from './child/signal-relay.js';
+import { noteSignal } from '../system/processes/subshell.js';
 import { runChild } from './child/spawn.js';
 import type { LaunchOptions } from './launch.js';
 import { warnOfTmux } from './notices.js';
@@ -133,6 +134,7 @@ export class EachRunner {
   }
 
   private stop(signal: NodeJS.Signals): void {
+    noteSignal();
     this.stoppedBy = signal;
     for (const giveUp of this.starting) giveUp();
     for (const { pid } of this.running) signalGroup(pid, signal);

@@ -2,6 +2,7 @@ import { obtainCredentials } from '../credentials/obtain.js';
 import type { Request } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { sweepLiveFiles } from '../system/files/live-files.js';
+import { followsSubshell } from '../system/processes/subshell.js';
 import { replaceProcess, requireExecve } from './child/exec.js';
 import type { ExitStatus } from './child/exit-status.js';
 import { handlePendingSignals, SignalRelay } from './child/signal-relay.js';
@@ -30,15 +31,17 @@ export async function launch(
   await warnOfTmux(plan, words);
 
   const isShell = words.length === 0;
+  // Only an awsenv that stays can end the command when its subshell is killed.
+  const isExec = exec && !followsSubshell();
   const relay = new SignalRelay(plan.context);
-  return withLaunch({ catalogue, plan, credentials, refresh, isShell, isExec: exec }, async (environment, set) => {
+  return withLaunch({ catalogue, plan, credentials, refresh, isShell, isExec }, async (environment, set) => {
     const start = isShell
       ? (await import('./shell/start.js')).shellStart(plan, environment, set)
       : { words, environment };
     const command = { words: start.words, env: start.environment, cwd: plan.context.cwd };
 
     await handlePendingSignals();
-    if (exec) replaceProcess(command);
+    if (isExec) replaceProcess(command);
     const exit = await runChild(command, { stdio: ['inherit', 'inherit', 'inherit'] }, (child) => relay.follow(child));
     if (exit.status && !isShell) explainFailure(plan, credentials, set);
     return exit;

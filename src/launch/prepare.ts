@@ -3,14 +3,18 @@ import type { Credentials, Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { flagOf } from '../profiles/entry.js';
 import { defined, type Variables } from '../system/context.js';
+import { Failure } from '../system/errors.js';
 import { newLivePath, removeFile } from '../system/files/live-files.js';
 import { encodeWord } from '../system/files/text.js';
 import { createPrivateFile } from '../system/files/write.js';
 import { ownCommand } from '../system/installation.js';
+import { NOT_FOUND } from './child/exit-status.js';
 import { deliverKeys } from './environment/key-delivery.js';
-import { labelEnv } from './environment/label-env.js';
+import { labelEnv, withPathHint } from './environment/label-env.js';
+import { mapLayers, putOn, takeApart, type Notes } from './environment/layers.js';
 import { endNoteOf, legacyFileContent, wantsLegacy } from './environment/legacy-file.js';
-import { childEnvironment, colorVariable, labelVariables } from './environment/variables.js';
+import { stackWithNew } from './environment/stack.js';
+import { colorVariable, labelVariables, notesOf } from './environment/variables.js';
 import { recordOf } from './record.js';
 
 export interface Launch {
@@ -34,6 +38,14 @@ export interface Delivery {
   end?: () => void;
 }
 
+export interface Prepared {
+  /** The variables that a launch sets, but for SHELLSTACK and the undo record. */
+  set: Variables;
+  notes: Notes;
+  /** Lets the launch's files go. */
+  end: () => void;
+}
+
 /**
  * Writes the files of one launch, and lets them go when `run` ends. `run` gets the whole environment, and the part of
  * it that the launch has set.
@@ -43,22 +55,21 @@ export async function withLaunch<T>(
   run: (environment: Variables, set: Variables) => Promise<T>,
 ): Promise<T> {
   const { context, title } = launch.plan;
-  const { set, end } = await prepareLaunch(launch);
+  const { set, notes, end } = await prepareLaunch(launch);
   try {
-    const environment = childEnvironment(context, set);
-    const { SHELLSTACK } = context.userEnv;
-    environment.SHELLSTACK = `${SHELLSTACK ? `${SHELLSTACK} ` : ''}aws:${title}`;
-    if (environment.DIRENV_DIFF) {
-      environment.DIRENV_DIFF = (await import('./shell/direnv.js')).diffWithout(environment.DIRENV_DIFF, set);
-    }
-    return await run(environment, set);
+    // The user's own keys do not reach a launch in any form.
+    const layers = mapLayers(takeApart(context.rawEnv), ({ variables }) => ({ variables }));
+    const { text: SHELLSTACK, longEntries } = stackWithNew(context.rawEnv, title);
+    return await run(putOn(layers, { ...set, SHELLSTACK }, { ...notes, longEntries }), set);
+  } catch (error) {
+    const isNotFound = error instanceof Failure && error.exitStatus === NOT_FOUND;
+    throw isNotFound ? withPathHint(error, launch.catalogue, launch.plan) : error;
   } finally {
     end();
   }
 }
 
-/** The variables that a launch sets, but for SHELLSTACK, and the function that lets its files go. */
-export async function prepareLaunch(launch: Launch): Promise<{ set: Variables; end: () => void }> {
+export async function prepareLaunch(launch: Launch): Promise<Prepared> {
   const { catalogue, plan } = launch;
   const { context } = plan;
   const isRenewing = launch.refresh || flagOf(plan.profile.settings, 'awsenv_refresh');
@@ -79,8 +90,9 @@ export async function prepareLaunch(launch: Launch): Promise<{ set: Variables; e
     if (legacyFile) createPrivateFile(legacyFile, legacyFileContent(credentials));
     // The snippets run both words, so env stands in front of a single executable.
     const [AWSENV_NODE = '', AWSENV_SCRIPT = ''] = ['/usr/bin/env', ...ownCommand(context)].slice(-2);
+    const given = { ...ownEnv, ...delivery.settings };
     const set = {
-      ...labelVariables(plan, delivery.identity, { ...ownEnv, ...delivery.settings }),
+      ...labelVariables(plan, delivery.identity, given),
       ...colorVariable(plan),
       ...defined({ AWS_CREDENTIAL_FILE: legacyFile }),
       AWSENV_LAUNCH: encodeWord(record),
@@ -88,7 +100,7 @@ export async function prepareLaunch(launch: Launch): Promise<{ set: Variables; e
       AWSENV_NODE,
       AWSENV_SCRIPT,
     };
-    return { set, end };
+    return { set, notes: notesOf(plan, given), end };
   } catch (error) {
     end();
     throw error;

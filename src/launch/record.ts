@@ -8,11 +8,12 @@ import { digest } from '../system/digest.js';
 import { attempt, Failure } from '../system/errors.js';
 import { pathOf } from '../system/files/own-files.js';
 import { readJsonIfWhole, readText } from '../system/files/read.js';
-import { decodeWord, encodeWord } from '../system/files/text.js';
+import { decodeWord } from '../system/files/text.js';
 import { replaceRuntimeFile } from '../system/files/write.js';
 import { Store, type StoreContext } from '../system/store.js';
 import { labelInForce } from './environment/nesting.js';
 import { saveEnv, withSavedEnv, type SavedEnv } from './environment/saved-env.js';
+import { readUndoRecord, type UndoRecord } from './environment/undo-record.js';
 
 /** Where a launch ran: what a later awsenv needs to find the same labels and reach the same AWS. */
 export interface LaunchEnvironment {
@@ -74,19 +75,14 @@ export function readLaunchRecord(reference = ''): LaunchRecord {
   throw new Failure('the launch that started this program has left no record', 'Start it again with awsenv LABEL.');
 }
 
-/** An export has no record. Where options have changed its rights, this says how, for as long as its key is in force. */
-export function exportNote({ label, request: { roleArn, policyArns } }: Plan, { accessKeyId }: Credentials): Variables {
-  const note = { version: 1, label, request: { roleArn, policyArns }, keyId: accessKeyId };
-  return roleArn || policyArns ? { AWSENV_EXPORTED: encodeWord(note) } : {};
-}
-
-export function exportInForce({ AWSENV_EXPORTED, AWS_ACCESS_KEY_ID }: Variables): LaunchRecord | undefined {
-  const note = AWSENV_EXPORTED ? attempt(() => readLaunchRecord(AWSENV_EXPORTED)) : undefined;
-  return note?.keyId === AWS_ACCESS_KEY_ID ? note : undefined;
+/** An export has no record. Where options have changed its rights, the undo record says how, while its key is in force. */
+export function exportInForce(variables: Variables): UndoRecord['exported'] {
+  const { exported } = readUndoRecord(variables) ?? {};
+  return exported?.keyId === variables.AWS_ACCESS_KEY_ID ? exported : undefined;
 }
 
 /** The record of the launch or `export` that gave these variables their AWSENV_LABEL. */
-export function recordInForce(variables: Variables): LaunchRecord | undefined {
+export function recordInForce(variables: Variables): Pick<LaunchRecord, 'label' | 'request' | 'dialog'> | undefined {
   const { AWSENV_LABEL, AWSENV_LAUNCH, AWSENV_LAUNCHED } = variables;
   return (
     exportInForce(variables) ??

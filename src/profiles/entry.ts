@@ -8,6 +8,8 @@ import { KEY_ID, rowOf, SECRET_KEY } from './settings.js';
 
 export interface Setting extends Origin {
   value: string;
+  /** For a block such as `awsenv_env`, the number of each line below this one. */
+  blockLines?: number[];
   /** Set for a secret from an encrypted place: `value` is then only its fingerprint, and this unlocks the place. */
   reveal?: () => Promise<string>;
 }

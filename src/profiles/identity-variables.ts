@@ -56,6 +56,12 @@ export function identityOf(variables: Variables): string {
   return `${variables.AWS_ACCESS_KEY_ID ?? ''}:${variables.AWS_PROFILE ?? ''}${variables.AWS_DEFAULT_PROFILE ?? ''}`;
 }
 
+/** Under `--refresh` a profile decides, and so do the files that clients look it up in or take before it. */
+export function identityFilesOf(variables: Variables): string {
+  const { AWS_CONFIG_FILE, AWS_SHARED_CREDENTIALS_FILE, AWS_WEB_IDENTITY_TOKEN_FILE } = variables;
+  return [AWS_CONFIG_FILE, AWS_SHARED_CREDENTIALS_FILE, AWS_WEB_IDENTITY_TOKEN_FILE].join('|');
+}
+
 /** The keys that these variables give a client. */
 export function keysIn(variables: Variables) {
   const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey = '' } = variables;

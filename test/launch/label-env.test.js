@@ -98,3 +98,19 @@ test('awsenv_legacy = false leaves out the file and the older names, in every mo
   await box.ok('use prod');
   expect((await box.ok('dev env')).match(LEGACY)).toBeNull();
 });
+
+test('a PATH that names itself is plain text, and each way to meet that names the line', async ({ box }) => {
+  box.write('.aws/config', '[profile dev]\nawsenv_env =\n  A = 1\n\n  # Mine\n  PATH = ~/bin:$PATH\n');
+  const line = 'config:6: ';
+  for (const words of ['dev -- ls', 'dev --refresh --quiet -- ls', 'each dev --quiet -- ls']) {
+    const { stdout, stderr } = await box.awsenv(words);
+    expect(stdout + stderr).toMatch(
+      new RegExp(`command not found.*${line}this line of awsenv_env is the whole PATH`, 's'),
+    );
+  }
+  expect((await box.awsenv('dev -- ls')).status).toBe(127);
+  for (const script of ['awsenv export dev', 'eval "$(awsenv init bash)"; awsenv switch dev', 'awsenv doctor dev']) {
+    const { stdout, stderr } = await box.sh(script);
+    expect(stdout + stderr).toMatch(new RegExp(`${line}awsenv_env takes \\$PATH as plain text`));
+  }
+});

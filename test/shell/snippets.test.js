@@ -92,8 +92,6 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
     const first = aws.principals.keys.get(await terminal.valueOf('AWS_ACCESS_KEY_ID'));
     aws.lifetime = undefined;
     await sleep(first.expiresAt - Date.now() + 100);
-    // Only zsh and fish can look just before a command runs.
-    if (shell === 'bash' || shell === 'pwsh') terminal.type('');
     const second = aws.principals.keys.get(await terminal.valueOf('AWS_ACCESS_KEY_ID'));
     expect([second.account, second.expiresAt > first.expiresAt]).toEqual([PROD, true]);
     await terminal.see('aws:prod ready> ');

@@ -12,7 +12,7 @@ function launch(box, shell, lines, env) {
 }
 
 describe.each(Object.keys(SHELLS))('with no init line, %s', (shell) => {
-  const { prompt, variable, set, load, initName = shell } = SHELLS[shell];
+  const { prompt, variable, set, load, direnv, initName = shell } = SHELLS[shell];
   const test = testWith(programOf(shell));
 
   test('shows the label, runs the rc file once, leaves no variable behind and gives its status', async ({ box }) => {
@@ -20,7 +20,7 @@ describe.each(Object.keys(SHELLS))('with no init line, %s', (shell) => {
     await terminal.answer('aws:prod ready> ', 'env > ~/variables; exit 7');
     expect(await terminal.status()).toBe(7);
     expect(box.read('runs')).toBe('ran\n');
-    expect(box.read('variables')).not.toMatch(/AWSENV_KEEP|ZDOTDIR/);
+    expect(box.read('variables')).not.toMatch(/AWSENV_(KEEP|START)|ZDOTDIR/);
     expect(terminal.text).not.toContain('awsenv:');
   });
 
@@ -96,12 +96,11 @@ describe.each(Object.keys(SHELLS))('with no init line, %s', (shell) => {
     expect([second === first, aws.principals.keys.get(second).account]).toEqual([false, PROD]);
   });
 
-  // direnv has a hook for PowerShell only from 2.33 on.
-  if (shell === 'pwsh') return;
+  if (!direnv) return;
   testWith(shell, 'direnv')('leaving a direnv folder does not take the launch along', async ({ box, aws }) => {
     box.write('project/.envrc', 'eval "$(awsenv export dev)"\nexport PROJECT=1\n');
     await box.exec(['direnv', 'allow', 'project']);
-    writeRc(box, shell, [shell === 'fish' ? 'direnv hook fish | source' : `eval "$(direnv hook ${shell})"`]);
+    writeRc(box, shell, [direnv]);
     const terminal = box.terminal([shell], { env: { SHELL: shell }, cwd: box.path('project') });
     await terminal.answer('ready> ', 'awsenv prod');
     await terminal.answer('aws:prod ready> ', 'cd ..');

@@ -46,6 +46,7 @@ export class Scratch {
     for (const folder of ['home', 'bin', 'run', 'tmp']) fs.mkdirSync(join(this.root, folder), 0o700);
     this.install(binary);
     fs.symlinkSync(process.execPath, join(this.bin, 'node'));
+    if (process.env.TEST_BASH) fs.symlinkSync(process.env.TEST_BASH, join(this.bin, 'bash'));
     this.env = {
       HOME: this.home,
       PATH: `${this.bin}:/usr/bin:/bin`,

@@ -4,7 +4,7 @@ import { OPTIONS, type Option, type OptionName } from '../../system/command-line
 import { valuesOf, type Scan } from '../../system/command-line/scan.js';
 import { takesValue } from '../../system/command-line/tokens.js';
 import type { Context } from '../../system/context.js';
-import { print, silenceNotices } from '../../system/terminal/output.js';
+import { printLines, silenceNotices } from '../../system/terminal/output.js';
 import { printable } from '../../system/terminal/wording.js';
 import { scanLine } from '../dispatch.js';
 import { commandOf, COMMANDS, optionsOf, SHELLS, type Command } from '../grammar.js';
@@ -14,6 +14,12 @@ import { commandOf, COMMANDS, optionsOf, SHELLS, type Command } from '../grammar
  * `words`, with the candidates below it; `files`; or `command N`, where another command starts at word N, from 1.
  */
 export async function run(context: Context, typed: string[]): Promise<void> {
+  const answer = await complete(context, typed);
+  printLines(Array.isArray(answer) ? ['words', ...answer] : [answer === 'files' ? answer : `command ${answer}`]);
+}
+
+/** The candidates, or the number of the word at which another command starts. */
+export async function complete(context: Context, typed: string[]): Promise<string[] | 'files' | number> {
   silenceNotices();
   const current = typed.at(-1) ?? '';
   const found = await scanLine(context, typed.slice(0, -1));
@@ -24,8 +30,8 @@ export async function run(context: Context, typed: string[]): Promise<void> {
     wantsWord && command === COMMANDS.run && found.words.length + valuesOf(found, 'profile').length === 1;
 
   const commandStart = found.commandStart ?? (startsCommand ? typed.length - 1 : undefined);
-  if (commandStart !== undefined) return print(`command ${commandStart + 1}\n`);
-  if (wantsWord && command.takes === 'file') return print('files\n');
+  if (commandStart !== undefined) return commandStart + 1;
+  if (wantsWord && command.takes === 'file') return 'files';
 
   const labels = () => wordsFor(context, { ...found, name: 'run', words: [] }, COMMANDS.run, current).catch(() => []);
   const choices = new Map([
@@ -38,8 +44,7 @@ export async function run(context: Context, typed: string[]): Promise<void> {
     : wantsWord
       ? await wordsFor(context, found, command, current).catch(() => [])
       : flagsFor(found);
-  const fitting = new Set(candidates.filter((word) => word.startsWith(current) && word === printable(word)));
-  print(['words', ...fitting, ''].join('\n'));
+  return [...new Set(candidates.filter((word) => word.startsWith(current) && word === printable(word)))];
 }
 
 function flagsFor({ name, words }: Scan): string[] {

@@ -1,46 +1,41 @@
 import { existsSync } from 'node:fs';
 import { identityOf, KEY_VARIABLES } from '../../profiles/identity-variables.js';
-import type { ExitStatus } from '../../launch/child/exit-status.js';
 import { labelInForce } from '../../launch/environment/nesting.js';
-import { expiryVariables, keyVariables, type Change } from '../../launch/environment/variables.js';
+import { recordWithKeys } from '../../launch/environment/undo-record.js';
+import { expiryVariables, keyVariables } from '../../launch/environment/variables.js';
 import { exportInForce, readLaunchRecord } from '../../launch/record.js';
 import { renewLaunch } from '../../launch/refresh/renew-launch.js';
-import { renderAnswer } from '../../launch/shell/answers.js';
+import { NO_FAILURES, type Answer } from '../../launch/shell/answers.js';
 import { withoutTerminal, type Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { AnswerNeeded, attempt, Failure, reasonOf } from '../../system/errors.js';
 import { createWaitFile } from '../../system/files/flags.js';
 import { isWindowOpen } from '../../system/terminal/dialog.js';
-import { print, report, silenceNotices } from '../../system/terminal/output.js';
+import { report, silenceNotices } from '../../system/terminal/output.js';
 import { describeSpan, SECOND, sleep } from '../../system/time.js';
 
 /** How long a prompt may be held up. */
 const PATIENCE = 10 * SECOND;
 
-/**
- * `awsenv --renew SHELL MODE`: prints the change that renews a shell. The mode is `ask` when the user typed awsenv_renew,
- * `tell` for the hook's first try, and `silent` for later ones. A failed try of the hook prints the path of its wait file.
- */
-export async function run(context: Context, [shell, mode]: string[]): Promise<ExitStatus | void> {
-  if (mode === 'ask') return renewNow(context, shell);
+/** The hook's try, which asks nothing. Only the first of a series of failures is told. */
+export async function renewByItself(context: Context, isFirstTry: boolean): Promise<Answer> {
   const record = renewableRecord(context);
   silenceNotices();
   try {
-    print(renderAnswer(shell, await Promise.race([renew(withoutTerminal(context), record), losePatience()])));
+    return await Promise.race([renew(withoutTerminal(context), record), losePatience()]);
   } catch (error) {
     const hint = error instanceof Failure && !(error instanceof AnswerNeeded) ? error.hint : undefined;
     const message = `cannot renew ${context.rawEnv.AWSENV_LAUNCHED} by itself: ${reasonOf(error)}`;
     // Unlike `awsenv renew`, awsenv_renew is in every release's snippet, and no label can take its name.
     const wayOut = `${hint ? `${hint}\nTo try again` : 'To renew this shell'}, type awsenv_renew`;
-    if (mode === 'tell') report(new Failure(message, wayOut));
-    print(attempt(() => createWaitFile(context, digest(record))) ?? '');
-    return { status: 1 };
+    if (isFirstTry) report(new Failure(message, wayOut));
+    return { kept: { wait_file: attempt(() => createWaitFile(context, digest(record))) ?? '' } };
   }
 }
 
 /** `awsenv renew`, which may ask questions. */
-export async function renewNow(context: Context, shell: string | undefined): Promise<void> {
-  print(renderAnswer(shell, await renew(context, renewableRecord(context))));
+export function renewNow(context: Context): Promise<Answer> {
+  return renew(context, renewableRecord(context));
 }
 
 function renewableRecord(context: Context): string {
@@ -48,9 +43,7 @@ function renewableRecord(context: Context): string {
   const refusal = (why: string) => new Failure('this shell has no credentials of a launch that could be renewed', why);
   if (!AWSENV_LAUNCH) throw refusal('Put it into a label with awsenv switch LABEL.');
   if (labelInForce(context) !== AWSENV_LAUNCHED || exportInForce(context.rawEnv)) {
-    throw refusal(
-      `Its keys or AWS_PROFILE have been changed. For those of ${AWSENV_LAUNCHED}, run awsenv switch and choose it.`,
-    );
+    throw refusal(`Its variables have been changed. For those of ${AWSENV_LAUNCHED}, run awsenv switch and choose it.`);
   }
   return AWSENV_LAUNCH;
 }
@@ -61,16 +54,21 @@ async function losePatience(): Promise<never> {
   throw new Failure(`no answer within ${describeSpan(PATIENCE)}`);
 }
 
-async function renew(context: Context, encodedRecord: string): Promise<Change> {
+async function renew(context: Context, encodedRecord: string): Promise<Answer> {
   const record = readLaunchRecord(encodedRecord);
   const credentials = await renewLaunch(context, record, { noFallback: true });
   // A `--refresh` shell holds no keys, and its programs now find new ones in the cache. An answer must not be empty.
   const { AWS_ACCESS_KEY_ID, AWSENV_LAUNCHED = '' } = context.rawEnv;
-  if (!AWS_ACCESS_KEY_ID) return { set: { AWSENV_LAUNCHED }, unset: [] };
+  if (!AWS_ACCESS_KEY_ID) return { change: { set: { AWSENV_LAUNCHED }, unset: [] }, kept: NO_FAILURES };
   const keys = keyVariables(credentials, !record.noLegacy);
-  const set = { ...keys, ...expiryVariables(credentials), AWSENV_IDENTITY: identityOf(keys) };
+  const set = {
+    ...keys,
+    ...expiryVariables(credentials),
+    AWSENV_IDENTITY: identityOf(keys),
+    ...recordWithKeys(context.rawEnv, keys),
+  };
   const unset = [...KEY_VARIABLES, 'AWSENV_EXPIRES_AT', 'AWSENV_RENEW_AT'].filter((name) => !(name in set));
   // The legacy file has gone with its launcher, as when this shell runs in tmux.
   if (!existsSync(context.rawEnv.AWS_CREDENTIAL_FILE ?? '')) unset.push('AWS_CREDENTIAL_FILE');
-  return { set, unset };
+  return { change: { set, unset }, kept: NO_FAILURES };
 }

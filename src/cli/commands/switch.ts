@@ -3,7 +3,7 @@ import { Failure } from '../../system/errors.js';
 import { IS_BASH_A_LOGIN_SHELL } from '../../system/platform.js';
 import { alignColumns } from '../table.js';
 
-/** No program can change its parent's variables, so `switch` and `renew` work through the snippet and `--in-shell`. */
+/** No program can change its parent's variables, so `switch` and `renew` work through the snippet and `--shell`. */
 export function run(): never {
   const lines = alignColumns([
     [IS_BASH_A_LOGIN_SHELL ? '~/.bash_profile' : '~/.bashrc', INIT_LINES.bash],

@@ -5,6 +5,7 @@ import { ownLiveFiles, removeFile } from '../../system/files/live-files.js';
 import { IS_WINDOWS } from '../../system/platform.js';
 import { processFacts } from '../../system/processes/owners.js';
 import { dieBySignal } from '../../system/processes/signals.js';
+import { noteSignal } from '../../system/processes/subshell.js';
 import { hasTerminal } from '../../system/terminal/terminal.js';
 
 const RELAYED: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGALRM'];
@@ -56,6 +57,7 @@ export class SignalRelay {
 
   private async relay(signal: NodeJS.Signals): Promise<void> {
     const { witness } = this;
+    noteSignal();
     if (!this.hasStarted) this.abort(signal);
     if (!this.pid) return;
     if (witness) this.witness = startWitness();

@@ -2,14 +2,18 @@ import { quote } from 'shlex';
 import type { Credentials, Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { formatSetting } from '../../profiles/formats/aws-ini.js';
+import { IDENTITY_VARIABLES } from '../../profiles/identity-variables.js';
 import { kindOf } from '../../profiles/settings.js';
-import { defined, type Variables } from '../../system/context.js';
+import { defined, pickVariables, type Variables } from '../../system/context.js';
+import { encodeWord } from '../../system/files/text.js';
 import { notice } from '../../system/terminal/output.js';
 import { formatTime } from '../../system/time.js';
-import { exportNote } from '../record.js';
 import { labelEnv } from './label-env.js';
+import { coveredValues, coverWith, encodeRecord, takeApart, type Notes } from './layers.js';
 import { wantsLegacy } from './legacy-file.js';
-import { exportChange, keyVariables, labelVariables, type Change } from './variables.js';
+import { LAUNCH_MARKERS } from './nesting.js';
+import { EMPTY_RECORD, keyDigestsOf, readUndoRecord } from './undo-record.js';
+import { changeTo, keyVariables, labelVariables, notesOf, type Change } from './variables.js';
 import { againstDefaultEndpoint, settingVariables, settingsWithoutEnvVar } from './setting-variables.js';
 import { cannotHold, renderCmd, renderFish, renderPowerShell, renderSh } from '../shell/syntax.js';
 
@@ -19,8 +23,30 @@ const forShell =
   (render: (change: Change) => string[]): Format =>
   async (credentials, plan, catalogue) => {
     const { keys, settings } = await exportedVariables(credentials, plan, catalogue);
-    return render(exportChange(plan.context, labelVariables(plan, keys, settings)));
+    const notes = { ...notesOf(plan, settings), exported: exportNote(plan, credentials) };
+    return render(exportChange(plan.context.rawEnv, labelVariables(plan, keys, settings), notes));
   };
+
+/**
+ * An export leaves the launch around it in place, so that the prompt can show that it has been overridden. It leaves
+ * direnv's note too, since that may hold a folder's secrets, and the output may go anywhere.
+ */
+function exportChange(env: Variables, set: Variables, notes: Notes): Change {
+  const { covered = [], longEntries, previous, launched } = readUndoRecord(env) ?? {};
+  const stillCovered = [...covered, ...coveredValues(env)].filter(() => env.DIRENV_DIFF);
+  const layers = takeApart(env);
+  const around = pickVariables(env, (name) => LAUNCH_MARKERS.includes(name) || name === 'AWSENV_START');
+  const all = { ...notes, covered: stillCovered, longEntries, previous, launched, keyDigests: keyDigestsOf(set) };
+  const wanted = { ...coverWith(layers.here, set), ...around, AWSENV_UNDO: encodeRecord(layers, env, all) };
+  return changeTo(env, wanted, [...IDENTITY_VARIABLES, ...Object.keys(set), 'AWSENV_UNDO']);
+}
+
+function exportNote(
+  { label, request: { roleArn, policyArns } }: Plan,
+  { accessKeyId }: Credentials,
+): Notes['exported'] {
+  return roleArn || policyArns ? { label, request: { roleArn, policyArns }, keyId: accessKeyId } : undefined;
+}
 
 async function exportedVariables(
   credentials: Credentials,
@@ -34,7 +60,7 @@ async function exportedVariables(
   }
   const ownEnv = await labelEnv(catalogue, plan, credentials);
   return {
-    keys: { ...keyVariables(credentials, wantsLegacy(catalogue, plan)), ...exportNote(plan, credentials) },
+    keys: keyVariables(credentials, wantsLegacy(catalogue, plan)),
     settings: { ...ownEnv, ...set, ...againstDefaultEndpoint(plan, withoutVariable, set) },
   };
 }
@@ -74,7 +100,9 @@ export function renderProcess({ accessKeyId, secretAccessKey, sessionToken, expi
 /** Docker keeps quotes as part of a value, so they are used only where other readers would run or cut it. */
 async function renderDotenv(credentials: Credentials, plan: Plan, catalogue: Catalogue): Promise<string[]> {
   const { keys, settings } = await exportedVariables(credentials, plan, catalogue);
-  const variables = { ...keys, ...settings, AWSENV_LABEL: plan.title, AWS_KEY_NAME: plan.title };
+  const exported = exportNote(plan, credentials);
+  const AWSENV_UNDO = exported && encodeWord({ ...EMPTY_RECORD, exported });
+  const variables = defined({ ...keys, ...settings, AWSENV_LABEL: plan.title, AWS_KEY_NAME: plan.title, AWSENV_UNDO });
   return Object.entries(variables).map(([name, value]) => {
     if (/['\p{Cc}]|\\$/u.test(value)) throw cannotHold('dotenv', name);
     return /^[\w+/:.,@=-]*$/.test(value) ? `${name}=${value}` : `${name}='${value}'`;

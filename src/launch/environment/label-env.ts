@@ -8,7 +8,8 @@ import { settingOf, valueOf, type Setting, type Settings } from '../../profiles/
 import { isIdentityVariable } from '../../profiles/identity-variables.js';
 import { isIdentitySetting, KNOWN_SETTINGS, rowOf } from '../../profiles/settings.js';
 import type { Variables } from '../../system/context.js';
-import { Failure, failureAt } from '../../system/errors.js';
+import { describeOrigin, Failure, failureAt } from '../../system/errors.js';
+import { notice } from '../../system/terminal/output.js';
 import { clientSettings } from './client-settings.js';
 import { settingVariables } from './setting-variables.js';
 
@@ -34,7 +35,26 @@ export async function labelEnv(catalogue: Catalogue, plan: Plan, credentials: Cr
     const text = value.replace(/\{\w+\}/g, (field) => fields[field] ?? field);
     variables.push([name, value.startsWith('~/') ? join(plan.context.home, '/') + text.slice(2) : text]);
   }
+  for (const text of selfReferences(catalogue, plan)) notice(`warning: ${text}`);
   return Object.fromEntries(variables);
+}
+
+/** A line such as `PATH = ~/bin:$PATH` is meant to add to the variable, and replaces it. */
+export function selfReferences(catalogue: Catalogue, plan: Plan): string[] {
+  return [...declaredEnv(catalogue, plan)].flatMap(([name, setting]) => {
+    const [reference] = new RegExp(`\\$(env:)?${name}\\b|\\$\\{${name}\\}|%${name}%`).exec(setting.value) ?? [];
+    return reference
+      ? `${describeOrigin(setting)}: awsenv_env takes ${reference} as plain text, and replaces ${name}`
+      : [];
+  });
+}
+
+/** The failure of a program that was not found, with the line that has replaced PATH if there is one. */
+export function withPathHint(failure: Failure, catalogue: Catalogue, plan: Plan): Failure {
+  const setting = declaredEnv(catalogue, plan).get('PATH');
+  if (!setting) return failure;
+  const hint = `${describeOrigin(setting)}: this line of awsenv_env is the whole PATH, as plain text. List each folder there, or remove it.`;
+  return new Failure(failure.message, `${failure.hint ?? ''}\n${hint}`.trim(), failure.exitStatus);
 }
 
 function parseBlock(settings: Settings): Map<string, Setting> {
@@ -51,7 +71,7 @@ function parseBlock(settings: Settings): Map<string, Setting> {
       throw failureAt(block, `line ${index + 1} of awsenv_env is not NAME = VALUE`, hint);
     }
     refuseReservedName(block, name);
-    variables.set(name, { ...block, value });
+    variables.set(name, { ...block, value, line: block.blockLines?.[index] ?? block.line });
   }
   return variables;
 }

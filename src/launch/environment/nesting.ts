@@ -1,9 +1,17 @@
-import { identityOf, KEY_VARIABLES } from '../../profiles/identity-variables.js';
-import type { Context, Variables } from '../../system/context.js';
-import { decodeWord, encodeWord } from '../../system/files/text.js';
+// Tells which of an environment's variables are a label's, and takes them off.
 
-/** What a launch tells its shell's prompt hook. docs/contributing.md says what each holds. */
-const HOOK_VARIABLES = [
+import { delimiter, isAbsolute } from 'node:path';
+import { identityFilesOf, identityOf, isIdentityVariable, KEY_VARIABLES } from '../../profiles/identity-variables.js';
+import { defined, pickVariables, type Context, type Variables } from '../../system/context.js';
+import { digest } from '../../system/digest.js';
+import { isOfEarlierRelease } from './earlier-release.js';
+import { ownValuesIn, readUndoRecord, type UndoRecord } from './undo-record.js';
+
+/** What an `export` sets for awsenv itself. docs/contributing.md says what each holds. */
+export const LABEL_MARKERS = ['AWSENV_LABEL', 'AWSENV_IDENTITY', 'AWSENV_FILES', 'AWSENV_UNDO', 'AWSENV_START'];
+
+/** What a launch adds to those. */
+export const LAUNCH_MARKERS = [
   'AWSENV_LAUNCH',
   'AWSENV_LAUNCH_ID',
   'AWSENV_LAUNCHED',
@@ -12,7 +20,6 @@ const HOOK_VARIABLES = [
   'AWSENV_COLOR',
   'AWSENV_CMD_PROMPT',
   'AWSENV_SEGMENT',
-  'AWSENV_NO_SNIPPET',
   'AWSENV_NODE',
   'AWSENV_SCRIPT',
 ];
@@ -20,46 +27,67 @@ const HOOK_VARIABLES = [
 /** Tells the container endpoint of a `--refresh` launch from a real container's. */
 export const CONTAINER_PATH = '/awsenv';
 
-/** For each setting, what the launch set and what the user had before. */
-type Restore = Record<string, [set: string, before: string | null]>;
-
-/** Lets an inner launch tell an outer one's settings from the user's own. The record holds no AWS key. */
-export function recordForInnerLaunches({ userEnv }: Context, settings: Variables): Variables {
-  const changed = Object.entries(settings).filter(([name, value]) => userEnv[name] !== value);
-  const restore: Restore = Object.fromEntries(changed.map(([name, value]) => [name, [value, userEnv[name] ?? null]]));
-  return { AWSENV_RESTORE: encodeWord(restore) };
+/** The user's own variables. The keys of an `export` stay, since a label may take them as its source. */
+export function withoutOuterLaunch(env: Variables, record = readUndoRecord(env)): Variables {
+  const identity = env.AWSENV_LAUNCH ? identityNamesOfLabel(env, record) : [];
+  const isMarker = (name: string) =>
+    LABEL_MARKERS.includes(name) || LAUNCH_MARKERS.includes(name) || isOfEarlierRelease(name);
+  const rest = pickVariables(env, (name) => !name.startsWith('AWS') || !(isMarker(name) || identity.includes(name)));
+  if (!record) return rest;
+  const names = [...Object.keys(record.given), ...(record.covered ?? []).map(([name]) => name)];
+  return defined({ ...rest, ...Object.fromEntries(names.map((name) => [name, usersValue(env, record, name)])) });
 }
 
-/** Takes back whatever an outer launch set, unless the user has changed it since. */
-export function withoutOuterLaunch(rawEnv: Variables): Variables {
-  const env = { ...rawEnv };
-  const restore = decodeWord(env.AWSENV_RESTORE) ?? {};
-  for (const [name, record] of Object.entries(restore)) {
-    const [set, before] = Array.isArray(record) ? (record as unknown[]) : [];
-    if (!/^\w+$/.test(name) || env[name] !== set) continue;
-    if (typeof before === 'string') env[name] = before;
-    else delete env[name];
-  }
+/** Those of the identity variables that a launch or an `export` has set, and that nothing has replaced. */
+export function identityNamesOfLabel(env: Variables, record: UndoRecord | undefined): string[] {
+  if (!env.AWSENV_LABEL && !env.AWSENV_LAUNCH) return [];
+  // The dotenv format has no AWSENV_IDENTITY.
+  const { keyId = env.AWS_ACCESS_KEY_ID, profile } = identityAsSet(env);
+  const isOfLabel = (name: string, value: string) => {
+    if (name === 'AWS_PROFILE') return value === profile;
+    if (name === 'AWS_CREDENTIAL_FILE') return /\d\.credentials$/.test(value);
+    if (name === 'AWS_KEY_NAME' || (KEY_VARIABLES.includes(name) && env.AWS_ACCESS_KEY_ID === keyId)) return true;
+    const hasPort = env.AWS_CONTAINER_CREDENTIALS_FULL_URI?.endsWith(CONTAINER_PATH);
+    return (hasPort && name.startsWith('AWS_CONTAINER_')) || record?.keyDigests?.includes(digest(value));
+  };
+  return Object.keys(env).filter((name) => isIdentityVariable(name) && isOfLabel(name, env[name] ?? ''));
+}
 
-  const outer = [...HOOK_VARIABLES, 'AWSENV_RESTORE', 'AWSENV_IDENTITY', 'AWSENV_LABEL', 'AWSENV_EXPORTED'];
-  // These copies are left where a start-up file has replaced the shell.
-  if (env.AWSENV_KEEP) outer.push(...Object.keys(env).filter((name) => name.startsWith('AWSENV_KEEP')));
-  if (env.AWSENV_LAUNCH) {
-    const [keyId, profile] = env.AWSENV_IDENTITY?.split(':') ?? [];
-    outer.push('AWS_CREDENTIAL_FILE', 'AWS_KEY_NAME');
-    if (env.AWS_ACCESS_KEY_ID === keyId) outer.push(...KEY_VARIABLES);
-    if (env.AWS_PROFILE === profile) outer.push('AWS_PROFILE');
-    if (env.AWS_CONTAINER_CREDENTIALS_FULL_URI?.endsWith(CONTAINER_PATH)) {
-      outer.push('AWS_CONTAINER_CREDENTIALS_FULL_URI', 'AWS_CONTAINER_AUTHORIZATION_TOKEN');
-    }
-  }
-  for (const name of outer) delete env[name];
-  return env;
+/** The key id or the profile that the label came with. The other one is empty. */
+export function identityAsSet({ AWSENV_IDENTITY }: Variables): { keyId?: string; profile?: string } {
+  const [keyId, profile] = AWSENV_IDENTITY?.split(/:(.*)/s) ?? [];
+  return { keyId, profile };
+}
+
+/** A value that the user has changed stays, unless it still holds a piece of the label's. */
+function usersValue(env: Variables, record: UndoRecord, name: string): string | undefined {
+  const [value, given, own] = [env[name], record.given[name], ownValuesIn(record, env).variables[name]];
+  if (value === undefined) return undefined;
+  if (value === given) return own;
+  const covered = record.covered?.find((one) => one[0] === name && one[1] === digest(value));
+  if (covered) return covered[2] ?? undefined;
+  if (!given || value === own || given === own) return value;
+
+  // In a list of paths, such as KUBECONFIG or PATH, the user's own take the place of the label's.
+  const [parts, ownParts] = [value.split(delimiter), own ? own.split(delimiter) : []];
+  const isLabels = (part: string) =>
+    (part === given || (isPath(part) && given.split(delimiter).includes(part))) && !ownParts.includes(part);
+  const merged = parts.flatMap((part) => (isLabels(part) ? ownParts : part));
+  const rest = parts.some(isLabels) ? [...new Set(merged)].join(delimiter) || undefined : value;
+  return rest !== undefined && holdsWord(rest, given) ? own : rest;
+}
+
+/** Two slashes are what is left of a URL that has been split at its colon. */
+const isPath = (part: string) => isAbsolute(part) && !part.startsWith('//');
+
+function holdsWord(text: string, word: string): boolean {
+  return new RegExp(`(?<![a-z\\d])${word.replace(/\W/g, '\\$&')}(?![a-z\\d])`, 'i').test(text);
 }
 
 /** The label of the launch or `export` whose credentials this process received, unless they have been replaced. */
 export function labelInForce({ rawEnv }: Context): string | undefined {
-  const { AWSENV_LABEL, AWSENV_IDENTITY } = rawEnv;
-  const isIntact = AWSENV_IDENTITY === undefined || AWSENV_IDENTITY === identityOf(rawEnv);
-  return (isIntact && AWSENV_LABEL) || undefined;
+  const { AWSENV_LABEL, AWSENV_IDENTITY = identityOf(rawEnv), AWSENV_FILES = identityFilesOf(rawEnv) } = rawEnv;
+  return (
+    (AWSENV_IDENTITY === identityOf(rawEnv) && AWSENV_FILES === identityFilesOf(rawEnv) && AWSENV_LABEL) || undefined
+  );
 }

@@ -1,12 +1,12 @@
 import { renewalTime } from '../../credentials/cache/cache.js';
-import { IDENTITY_VARIABLES, identityOf, isIdentityVariable } from '../../profiles/identity-variables.js';
+import { identityOf } from '../../profiles/identity-variables.js';
 import type { Credentials, Plan } from '../../credentials/types.js';
 import { settingOf } from '../../profiles/entry.js';
-import { defined, pickVariables, type Context, type Variables } from '../../system/context.js';
+import { defined, pickVariables, type Variables } from '../../system/context.js';
 import { describeOrigin } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
 import { formatTime, SECOND } from '../../system/time.js';
-import { recordForInnerLaunches } from './nesting.js';
+import type { Notes } from './layers.js';
 
 /** What a running shell must do to its variables. */
 export interface Change {
@@ -38,8 +38,11 @@ export function labelVariables(plan: Plan, identity: Variables, settings: Variab
     AWSENV_LABEL: plan.title,
     AWS_KEY_NAME: plan.title,
     AWSENV_IDENTITY: identityOf(identity),
-    ...recordForInnerLaunches(plan.context, settings),
   };
+}
+
+export function notesOf({ region }: Plan, given: Variables): Notes {
+  return { given, isRegionLent: region === undefined || undefined };
 }
 
 /** The end and the renewal time as epoch seconds, which every shell can compare. */
@@ -57,24 +60,12 @@ export function colorVariable({ profile }: Plan): Variables {
   return index < 0 ? {} : { AWSENV_COLOR: String(index) };
 }
 
-/** The user's variables without those that choose an identity, and then the launch's. */
-export function childEnvironment(context: Context, set: Variables): Variables {
-  return { ...pickVariables(context.userEnv, (name) => !isIdentityVariable(name)), ...set };
-}
-
-/** The same result as `childEnvironment`, as a change to the shell that started awsenv. */
-export function shellChange(context: Context, set: Variables): Change {
-  const { rawEnv } = context;
-  const target = childEnvironment(context, set);
-  const others = [...new Set([...IDENTITY_VARIABLES, ...Object.keys(rawEnv)])].filter(
-    (name) => /^\w+$/.test(name) && !(name in set),
+/** What takes a shell from its present variables to these. It sets `named` even where they seem right already. */
+export function changeTo(present: Variables, wanted: Variables, named: string[]): Change {
+  const set = pickVariables(
+    wanted,
+    (name) => /^\w+$/.test(name) && (wanted[name] !== present[name] || named.includes(name)),
   );
-  const restored = pickVariables(target, (name) => !(name in set) && target[name] !== rawEnv[name]);
-  return { set: { ...set, ...restored }, unset: others.filter((name) => !(name in target)) };
-}
-
-/** An export leaves the launch around it in place, so that the prompt can show that it has been overridden. */
-export function exportChange(context: Context, set: Variables): Change {
-  const change = shellChange(context, set);
-  return { ...change, unset: change.unset.filter((name) => !name.startsWith('AWSENV_')) };
+  const others = new Set([...named, ...Object.keys(present)]);
+  return { set, unset: [...others].filter((name) => /^\w+$/.test(name) && !(name in wanted)) };
 }

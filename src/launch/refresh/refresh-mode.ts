@@ -1,4 +1,5 @@
 import type { Plan } from '../../credentials/types.js';
+import { identityFilesOf } from '../../profiles/identity-variables.js';
 import { readAwsFiles } from '../../profiles/places/config-and-credentials.js';
 import { attempt, describeOrigin, failureAt } from '../../system/errors.js';
 import { say } from '../../system/terminal/output.js';
@@ -41,8 +42,13 @@ export async function deliverByRenewal(launch: Launch, record: LaunchRecord): Pr
   const isClosed = () => hasNameJustFailed(context, config.launchId);
   // Where nothing may listen, the programs that know a credential_process are still served.
   const endpoint = keeper && (await serveCredentials(keeper, isClosed).catch(() => undefined));
+  const AWSENV_FILES = identityFilesOf({
+    ...context.userEnv,
+    AWS_CONFIG_FILE: config.file,
+    AWS_WEB_IDENTITY_TOKEN_FILE: '',
+  });
   return {
-    identity: { AWS_PROFILE: name, AWSENV_LAUNCH_ID: config.launchId, ...endpoint?.variables },
+    identity: { AWS_PROFILE: name, AWSENV_FILES, AWSENV_LAUNCH_ID: config.launchId, ...endpoint?.variables },
     settings: {
       ...settingVariables(plan),
       AWS_CONFIG_FILE: config.file,

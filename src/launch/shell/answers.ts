@@ -4,18 +4,47 @@ import type { Variables } from '../../system/context.js';
 import type { Change } from '../environment/variables.js';
 import { quoteFish, quoteSh, renderFish, renderSh } from './syntax.js';
 
-/** `kept` are variables of the snippet's own, which are not exported. */
-export function renderAnswer(shell: string | undefined, change: Change, kept: Variables = {}): string {
-  return `${linesFor(shell, change, Object.entries(kept)).join('\n')}\n`;
+export interface RunningShell {
+  kind: string;
+  pid: number;
 }
 
-function linesFor(shell: string | undefined, change: Change, kept: [string, string][]): string[] {
+export interface Answer {
+  /** An answer with none is a failure. */
+  change?: Change;
+  /** Variables of the snippet's own, without their `_awsenv_`. They are not exported. */
+  kept?: Variables;
+  /** Lines in the shell's own language. */
+  code?: string[];
+}
+
+/** Has the snippet forget the renewals that have failed. */
+export const NO_FAILURES = { failures: '0', retry_at: '0', wait_file: '' };
+
+export function renderAnswer(shell: string, { change = { set: {}, unset: [] }, kept = {}, code = [] }: Answer): string {
+  const named = Object.entries(kept).map(([name, value]): [string, string] => [`_awsenv_${name}`, value]);
+  return `${[...linesFor(shell, change, named), ...code].join('\n')}\n`;
+}
+
+function linesFor(shell: string, change: Change, kept: [string, string][]): string[] {
   if (shell === 'powershell') {
     // Data and not code, since PowerShell may copy the code that it runs into the system's log.
     const values = [...Object.entries(change.set), ...kept];
     return [...change.unset, ...values.map(([name, value]) => `${name}=${encodeURIComponent(value)}`)];
   }
-  if (shell !== 'fish') return [...renderSh(change), ...kept.map(([name, value]) => `${name}=${quoteSh(value)}`)];
-  const hiding = change.set.AWSENV_LAUNCH ? [`_awsenv_hide_universal ${change.unset.join(' ')};`] : [];
-  return [...renderFish(change), ...hiding, ...kept.map(([name, value]) => `set -gu ${name} ${quoteFish(value)};`)];
+  if (shell === 'fish') {
+    const hiding = change.set.AWSENV_UNDO ? change.unset.filter((name) => !name.startsWith('AWSENV_')) : [];
+    const own = kept.map(([name, value]) => `set -gu ${name} ${quoteFish(value)};`);
+    return [...renderFish(change), ...hiding.map(hideUniversal), ...own];
+  }
+  // After `NAME=VALUE awsenv switch`, bash's first unset removes only that assignment.
+  const again = renderSh({ set: {}, unset: change.unset });
+  return [...renderSh(change), ...again, ...kept.map(([name, value]) => `${name}=${quoteSh(value)}`)];
+}
+
+/** fish exports a universal variable whatever the shell says, so one that a label must not have can only be emptied. */
+function hideUniversal(name: string): string {
+  const why = `awsenv: the universal ${name} can only be emptied here, which the AWS CLI refuses.`;
+  const wayOut = `  Run  set -eU ${name}  and use set -gx in config.fish instead.`;
+  return `if set -qUx ${name}; set -gx ${name} ''; printf '%s\\n' '${why}' '${wayOut}' >&2; end;`;
 }

@@ -1,9 +1,8 @@
 // The user's shell, started so that it loads the snippet after the user's own files.
 
 import { basename, dirname, join } from 'node:path';
-import { IDENTITY_VARIABLES, PROFILE_VARIABLES } from '../../profiles/identity-variables.js';
 import type { Plan } from '../../credentials/types.js';
-import { defined, pickVariables, type Context, type Variables } from '../../system/context.js';
+import type { Context, Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { pathOf } from '../../system/files/own-files.js';
 import { encodeWord } from '../../system/files/text.js';
@@ -13,7 +12,8 @@ import { readPackageFile } from '../../system/runtime.js';
 import { notice } from '../../system/terminal/output.js';
 import { isTerminal } from '../../system/terminal/streams.js';
 import { printable } from '../../system/terminal/wording.js';
-import { quoteFish } from './syntax.js';
+import { quoteFish, quotePowerShell, quoteSh } from './syntax.js';
+import { startCopyOf } from './take-back.js';
 
 interface Start {
   words: string[];
@@ -26,30 +26,34 @@ export function shellStart(plan: Plan, launched: Variables, set: Variables): Sta
   // A snippet keeps the segment up to date. Any other shell's theme can still show this one.
   const environment: Variables = { ...launched, AWSENV_SEGMENT: printable(launched.SHELLSTACK ?? '') };
   if (context.userEnv.AWSENV_HOOK === 'off') {
-    return { words: [shell], environment: { ...environment, AWSENV_NO_SNIPPET: '1' } };
+    // No snippet may come to remove this, so it has no copy of the keys. While it is there, doctor misses the snippet.
+    return { words: [shell], environment: { ...environment, AWSENV_START: encodeWord({}) } };
   }
   if (!isTerminal(0) || !isTerminal(2)) return { words: [shell], environment };
   const withSnippet = (words: string[], more?: Variables) => ({
     words: [shell, ...words],
-    environment: { ...environment, ...keptVariables(plan, set), ...more },
+    environment: { ...environment, AWSENV_START: startCopyOf(environment), ...more },
   });
   const kind = /^(bash|zsh|fish|pwsh|powershell|cmd)(-?[\d.]+)?(\.exe)?$/i.exec(basename(shell))?.[1]?.toLowerCase();
   switch (kind) {
     case 'bash':
       return withSnippet(['--rcfile', writeStartFile(context, kind, 'bashrc')]);
     case 'zsh': {
-      const ZDOTDIR = dirname(writeStartFile(context, kind, '.zshenv'));
-      return withSnippet([], defined({ ZDOTDIR, AWSENV_ZDOTDIR: environment.ZDOTDIR }));
+      const own = environment.ZDOTDIR === undefined ? 'unset ZDOTDIR' : `ZDOTDIR=${quoteSh(environment.ZDOTDIR)}`;
+      const firstLine = `_awsenv_snippet=$ZDOTDIR/snippet; ${own}\n`;
+      return withSnippet([], { ZDOTDIR: dirname(writeStartFile(context, kind, '.zshenv', firstLine)) });
     }
     case 'fish':
-      return withSnippet(['--init-command', `source ${quoteFish(writeStartFile(context, kind, 'init.fish'))}`]);
+      return withSnippet([
+        '--init-command',
+        `source ${quoteFish(writeStartFile(context, kind))}; _awsenv_settle launch`,
+      ]);
     case 'pwsh':
-    case 'powershell':
+    case 'powershell': {
       // The execution policy may forbid a file, so its text is run. -Command comes after the user's profile.
-      return withSnippet(
-        ['-NoExit', '-Command', 'Invoke-Expression (Get-Content -Raw -LiteralPath $env:AWSENV_KEEP_START)'],
-        { AWSENV_KEEP_START: writeStartFile(context, 'ps1', 'start') },
-      );
+      const text = `Get-Content -Raw -LiteralPath ${quotePowerShell(writeStartFile(context, 'ps1'))}`;
+      return withSnippet(['-NoExit', '-Command', `Invoke-Expression (${text}); _awsenv_settle launch`]);
+    }
     case 'cmd':
       // The prompt is set by a command, since cmd.exe or its AutoRun may replace an inherited PROMPT.
       return {
@@ -65,29 +69,16 @@ export function shellStart(plan: Plan, launched: Variables, set: Variables): Sta
   }
 }
 
-/** Copies of what decides the account, for the start file to put back. A name with no copy is to be unset. */
-function keptVariables({ context, region }: Plan, set: Variables): Variables {
-  const belongsToLabel = (name: string) => region !== undefined || !/^AWS_(DEFAULT_)?REGION$/.test(name);
-  const copies = Object.entries(pickVariables(set, belongsToLabel));
-  // `switch --off` gives these back. The user's own keys must not reach the launched shell in any form.
-  const own = pickVariables(context.userEnv, (name) => PROFILE_VARIABLES.includes(name));
-  return {
-    AWSENV_KEEP_MEMORY: encodeWord({ own, launcherFile: set.AWS_CREDENTIAL_FILE }),
-    AWSENV_KEEP: [...new Set([...IDENTITY_VARIABLES, ...copies.map(([name]) => name)])].join(' '),
-    ...Object.fromEntries(copies.map(([name, value]) => [`AWSENV_KEEP_${name}`, value])),
-  };
-}
-
-/** Writes the start file, with the snippet beside it, where the single executable can offer them too. */
-function writeStartFile(context: Context, extension: string, name: string): string {
+/** Writes the snippet where the single executable can offer it too, with a start file beside it if that has a name. */
+function writeStartFile(context: Context, extension: string, name?: string, firstLine = ''): string {
   const files = Object.entries({
-    [name]: readPackageFile(`shell/start.${extension}`),
+    ...(name && { [name]: firstLine + readPackageFile(`shell/start.${extension}`) }),
     snippet: readPackageFile(`shell/awsenv.${extension}`),
   });
   const folder = pathOf(context, 'shellStart', digest(JSON.stringify(files)));
   makePrivateFolder(folder);
   for (const [file, text] of files) replaceRuntimeFile(context, join(folder, file), text);
-  return join(folder, name);
+  return join(folder, name ?? 'snippet');
 }
 
 /** What stands for each character that cmd.exe would act on. A prompt has no code for the last three. */

@@ -16,7 +16,7 @@ export function quoteFish(value: string): string {
 }
 
 /** PowerShell takes typographic quotes for plain ones. */
-function quotePowerShell(value: string): string {
+export function quotePowerShell(value: string): string {
   return `'${value.replace(/['‘’‚‛]/g, '$&$&')}'`;
 }
 

@@ -5,7 +5,7 @@ import { planFor } from '../../credentials/plan/plan.js';
 import { portalsOf } from '../../credentials/plan/sources.js';
 import { checkStep } from '../../credentials/steps/checks.js';
 import type { Notice, Plan } from '../../credentials/types.js';
-import { labelEnv } from '../../launch/environment/label-env.js';
+import { labelEnv, selfReferences } from '../../launch/environment/label-env.js';
 import { wantsLegacy } from '../../launch/environment/legacy-file.js';
 import { settingsWithoutEnvVar, settingVariables } from '../../launch/environment/setting-variables.js';
 import { colorVariable } from '../../launch/environment/variables.js';
@@ -18,7 +18,7 @@ import { kindOf, rowOf } from '../../profiles/settings.js';
 import { describeMisspelt, misspeltSettings } from '../../profiles/typos.js';
 import { browserOf } from '../../sso/portal.js';
 import { canRefresh, readToken } from '../../sso/token-cache.js';
-import { AnswerNeeded, describeOrigin } from '../../system/errors.js';
+import { AnswerNeeded, attempt, describeOrigin } from '../../system/errors.js';
 import { canShowDialog, noDialogHint } from '../../system/terminal/dialog.js';
 import { labelOf } from '../inventory.js';
 import { problemOf, type Problem } from './report.js';
@@ -103,8 +103,11 @@ function signInProblems({ aws }: Catalogue, { context, label, steps: [root] }: P
 }
 
 /** What a launch would remark on, and then go ahead. */
-function noticeProblems({ aws }: Catalogue, plan: Plan): Problem[] {
+function noticeProblems(catalogue: Catalogue, plan: Plan): Problem[] {
+  const { aws } = catalogue;
   const problems = plan.notices.map(({ code, text }) => ({ what: text, fix: FIXES[code] }));
+  const references = attempt(() => selfReferences(catalogue, plan)) ?? [];
+  problems.push(...references.map((what) => ({ what, fix: 'Write the whole value there, or remove that line.' })));
   const color = settingOf(plan.profile.settings, 'awsenv_color');
   if (color && !colorVariable(plan).AWSENV_COLOR) {
     problems.push({

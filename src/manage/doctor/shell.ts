@@ -2,7 +2,7 @@
 
 import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { labelInForce } from '../../launch/environment/nesting.js';
+import { identityAsSet, labelInForce } from '../../launch/environment/nesting.js';
 import { INIT_LINES } from '../../launch/shell/init-lines.js';
 import { valueOf } from '../../profiles/entry.js';
 import type { Listed } from '../../profiles/listing.js';
@@ -23,7 +23,7 @@ export function variableProblems(context: Context, rows: Listed[]): Problem[] {
   const outranked = rawEnv.AWSENV_LAUNCHED
     ? `the launch of ${rawEnv.AWSENV_LAUNCHED}`
     : '[default] for programs that awsenv does not start';
-  const [AWS_ACCESS_KEY_ID, AWS_PROFILE] = rawEnv.AWSENV_IDENTITY?.split(/:(.*)/s) ?? [];
+  const { keyId: AWS_ACCESS_KEY_ID, profile: AWS_PROFILE } = identityAsSet(rawEnv);
   const ofLaunch: Record<string, string | undefined> = { AWS_ACCESS_KEY_ID, AWS_PROFILE };
   const areKeysASource = () =>
     !rawEnv.AWSENV_LAUNCHED &&
@@ -65,7 +65,7 @@ function snippetProblems(context: Context): Problem[] {
   if (shell !== 'bash' && shell !== 'zsh' && shell !== 'fish') return [];
   const files = startUpFiles(context, shell);
   const loadsSnippet = (file: string) => /^[^#\n]*awsenv(?: init |\.)(?:bash|zsh|fish)/m.test(textOf(file));
-  const isLoaded = context.rawEnv.AWSENV_SEGMENT && !context.rawEnv.AWSENV_NO_SNIPPET;
+  const isLoaded = context.rawEnv.AWSENV_SEGMENT && !context.rawEnv.AWSENV_START;
   if (isLoaded || files.some(loadsSnippet)) return [];
   const what = `AWSENV_HOOK is off and the shell snippet is not in ${files[0]}, so the prompt shows no label`;
   const loginHint =

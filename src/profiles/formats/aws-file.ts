@@ -112,7 +112,8 @@ export class AwsFile {
     const entry: Entry = { name, file: this.file, line, settings: new Map() };
     for (const setting of sections.flatMap(({ settings }) => settings)) {
       entry.problem ??= this.findStrayIndent(setting);
-      addSetting(entry, setting.key, { value: wholeValue(setting), file: this.file, line: setting.line });
+      const block = setting.continuation && { blockLines: setting.continuation.map(({ line }) => line) };
+      addSetting(entry, setting.key, { value: wholeValue(setting), file: this.file, line: setting.line, ...block });
     }
     return entry;
   }

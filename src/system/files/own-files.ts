@@ -39,6 +39,7 @@ export const KINDS = {
   namedProfile: { in: 'runtime', path: 'support/named-*', life: MONTH },
   consoleHolder: { in: 'runtime', path: 'support/console-*', life: MONTH },
   shellStart: { in: 'runtime', path: 'support/shell-*' },
+  shellKeyInReadOnlyHome: { in: 'runtime', path: 'support/own-keys-1' },
   launchInReadOnlyHome: { in: 'runtime', path: 'support/*', life: MONTH },
   /** Private configs and records. A command may leave programs behind that go on reading them. */
   launch: { in: 'state', path: 'launches/*', life: MONTH },
@@ -48,6 +49,8 @@ export const KINDS = {
   browserProfile: { in: 'state', path: 'browsers/*' },
   placeNames: { in: 'state', path: 'place-*.json', version: 1 },
   rotation: { in: 'state', path: 'rotation-*.json', version: 1 },
+  /** Opens the user's own keys in the undo record of a switched shell, which may stay open for months. */
+  shellKey: { in: 'state', path: 'own-keys-1' },
   keychainRevision: { in: 'state', path: 'keychain-revision' },
   recentLabels: { in: 'state', path: 'recent-labels.json', version: 1 },
   desktopNote: { in: 'home', path: DESKTOP_NOTE },

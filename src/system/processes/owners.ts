@@ -42,8 +42,13 @@ export function isOwnerAlive(tag: string): boolean {
 /** What a variable held when each process of this user started. Linux only. */
 export function valuesInOtherProcesses(name: string): string[] {
   const pids = ((HAS_PROC && attempt(() => readdirSync('/proc'))) || []).filter((entry) => /^\d+$/.test(entry));
-  return pids.flatMap((pid) => {
-    const environment = attempt(() => readFileSync(`/proc/${pid}/environ`, 'utf8')) ?? '';
-    return new RegExp(`(?:^|\0)${name}=([^\0]*)`).exec(environment)?.[1] ?? [];
-  });
+  return pids.flatMap((pid) => new RegExp(`(?:^|\0)${name}=([^\0]*)`).exec(environOf(pid) ?? '')?.[1] ?? []);
 }
+
+/** The variables that a process had when it started, or at its last `exec`. Linux only. */
+export function variablesAtStart(pid: number): Record<string, string> | undefined {
+  const pairs = HAS_PROC ? environOf(pid)?.matchAll(/([^\0=]+)=([^\0]*)/g) : undefined;
+  return pairs && Object.fromEntries([...pairs].map(([, name = '', value = '']) => [name, value]));
+}
+
+const environOf = (pid: number | string) => attempt(() => readFileSync(`/proc/${pid}/environ`, 'utf8'));

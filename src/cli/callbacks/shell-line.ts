@@ -1,0 +1,90 @@
+import { readUndoRecord, type Destination } from '../../launch/environment/undo-record.js';
+import { changeTo } from '../../launch/environment/variables.js';
+import { NO_FAILURES, type Answer, type RunningShell } from '../../launch/shell/answers.js';
+import { filePrefixOf } from '../../launch/shell/owned-files.js';
+import { destinationOf, enterLabel, leaveLabel, type Switched } from '../../launch/shell/switch.js';
+import { startCopyOf } from '../../launch/shell/take-back.js';
+import { keepVirtualEnvironment } from '../../launch/shell/virtual-environment.js';
+import { Catalogue } from '../../profiles/catalogue.js';
+import { IDENTITY_VARIABLES } from '../../profiles/identity-variables.js';
+import type { Context } from '../../system/context.js';
+import { Failure } from '../../system/errors.js';
+import { encodeWord } from '../../system/files/text.js';
+import { argumentsOf, scanLine } from '../dispatch.js';
+import { usageFailure, type Arguments } from '../grammar.js';
+import { rememberLabel } from '../recent-labels.js';
+import { requestOf } from '../request.js';
+
+/**
+ * The answer to a line that is `switch` or `renew`, and none to any other. The moment is `start` in the start-up files of
+ * a new shell, and not empty wherever else the switch may be undone before the next prompt.
+ */
+export async function answerLine(
+  context: Context,
+  shell: RunningShell,
+  moment: string,
+  argv: string[],
+): Promise<Answer | undefined> {
+  const found = await scanLine(context, argv);
+  if ((found.name !== 'switch' && found.name !== 'renew') || found.written.some(({ name }) => name === 'help')) return;
+  const input = await argumentsOf(context, found, argv);
+  if (found.name === 'renew') return (await import('./renew-shell.js')).renewNow(input.context);
+  const { rawEnv } = context;
+  if (moment === 'start' && rawEnv.AWSENV_LAUNCH) return keepLabel(input);
+
+  const { env: switched, parked } = await switchShell(input, shell.pid);
+  const { env, code } = keepVirtualEnvironment(shell.kind, rawEnv, switched);
+  if (moment && !parked) env.AWSENV_START = startCopyOf(env);
+  // An assignment in front of the line hides what the shell really has, so each of either label's variables is named.
+  const named = [rawEnv, env].flatMap((variables) => Object.keys(readUndoRecord(variables)?.given ?? {}));
+  return {
+    change: changeTo(rawEnv, env, [...IDENTITY_VARIABLES, ...named]),
+    code,
+    kept: {
+      ...NO_FAILURES,
+      memory: parked ? encodeWord(parked) : '',
+      files: filePrefixOf(context, shell.pid),
+      due: moment && 'switched',
+    },
+  };
+}
+
+/** A shell that starts in a label stays there. The failure stops a line that goes on with `&&`. */
+function keepLabel({ context: { rawEnv }, options, words: [word] }: Arguments): Answer {
+  const present = destinationOf(rawEnv);
+  const { roleArn, policyArns } = requestOf(options);
+  if (word === present?.label && !roleArn && !policyArns && !present?.request.roleArn) {
+    return { change: { set: {}, unset: [] } };
+  }
+  throw new Failure(
+    `this shell starts in ${rawEnv.AWSENV_LAUNCHED}, which wins over the switch in your start-up files`,
+  );
+}
+
+async function switchShell(input: Arguments, shellPid: number): Promise<Switched> {
+  const { context, options, words } = input;
+  if (options.off && words.length > 0) throw usageFailure('switch', '--off takes no label');
+  if (options.off) return leaveLabel(context, shellPid);
+
+  const request = requestOf(options);
+  const base = await chooseDestination(input);
+  const given = Object.entries(request).filter(([, value]) => value !== undefined);
+  const destination = {
+    label: base.label,
+    request: { ...base.request, ...Object.fromEntries(given) },
+    refresh: options.refresh ?? base.refresh,
+    dialog: context.promptMode.dialog ?? base.dialog,
+  };
+  const switched = await enterLabel(context, shellPid, destination, options.yes ?? false);
+  rememberLabel(context, base.label);
+  return switched;
+}
+
+async function chooseDestination({ context, words: [word] }: Arguments): Promise<Destination> {
+  if (word !== '-') {
+    return { label: word ?? (await (await import('../picker.js')).pickLabel(new Catalogue(context))), request: {} };
+  }
+  const { previous } = readUndoRecord(context.rawEnv) ?? {};
+  if (previous) return previous;
+  throw new Failure('this shell has no previous label', 'Name one, as in awsenv switch LABEL.');
+}

@@ -1,0 +1,92 @@
+// What a start-up file changes, the label takes back, and that value becomes the user's own. What the user changes at a
+// prompt stays. Where awsenv cannot tell the two apart, the prompt says `(overridden)`.
+
+import { isIdentityVariable, KEY_VARIABLES } from '../../profiles/identity-variables.js';
+import { defined, pickVariables, type Variables } from '../../system/context.js';
+import { encodeWord } from '../../system/files/text.js';
+import { liftFolder } from '../environment/direnv.js';
+import { mapLayers, putOn, takeApart, withNoLabel } from '../environment/layers.js';
+import { identityAsSet, identityNamesOfLabel, LABEL_MARKERS, LAUNCH_MARKERS } from '../environment/nesting.js';
+import {
+  EMPTY_RECORD,
+  liesOnFolder,
+  readUndoRecord,
+  type OwnValues,
+  type UndoRecord,
+} from '../environment/undo-record.js';
+
+export interface Start {
+  /** The variables before the start-up files ran, where those are known. */
+  before?: Variables;
+  /** The shell's process id, if a launcher has started this very shell. */
+  launchedPid?: number;
+}
+
+export interface OwnKeys {
+  seal: (own: OwnValues) => OwnValues;
+  unseal: (own: OwnValues) => OwnValues;
+}
+
+export interface TakenBack {
+  env: Variables;
+  takenBack: string[];
+  inDoubt: string[];
+}
+
+export function takeBack(env: Variables, start: Start, keys: OwnKeys): TakenBack {
+  // A folder that direnv has loaded over the label keeps its values.
+  const { under: now, putBack } = lift(env);
+  const before = start.before && lift(start.before).under;
+  const source = before ?? now;
+  const record = readUndoRecord(source);
+  if (!record || !source.AWSENV_LAUNCH) {
+    return { env: env.AWSENV_LABEL ? env : withNoLabel(takeApart(env)), takenBack: [], inDoubt: [] };
+  }
+
+  const label = variablesOfLabel(source, record);
+  const { keyId } = identityAsSet(source);
+  const canGiveBack = (name: string) =>
+    !(record.isRegionLent && /^AWS_(DEFAULT_)?REGION$/.test(name)) &&
+    !(keyId && source.AWS_ACCESS_KEY_ID !== keyId && KEY_VARIABLES.includes(name));
+  const changed = Object.keys({ ...label, ...now }).filter(
+    (name) => (name in record.given || isIdentityVariable(name)) && now[name] !== label[name],
+  );
+  // With nothing to compare with, a start-up file is known by setting the value that the user had outside the label.
+  const own = before ? undefined : keys.unseal(record.own).variables;
+  const isFromFile = (name: string) => (before ? now[name] !== before[name] : name in now && now[name] === own?.[name]);
+  const takenBack = changed.filter((name) => canGiveBack(name) && isFromFile(name));
+  const staying = changed.filter((name) => !takenBack.includes(name));
+  // The snippet sees by itself when the identity has been replaced.
+  const inDoubt = own ? staying.filter((name) => canGiveBack(name) && !isIdentityVariable(name)) : [];
+
+  const { AWS_CREDENTIAL_FILE: file } = label;
+  const launched = start.launchedPid && file ? { pid: start.launchedPid, file } : record.launched;
+  const layers = mapLayers(takeApart(now), (values) => keys.seal(keys.unseal(values)));
+  const settled = defined({
+    ...putOn(layers, label, { ...record, launched }),
+    ...Object.fromEntries(staying.map((name) => [name, now[name]])),
+    ...(inDoubt.length > 0 && { AWSENV_LABEL: undefined }),
+  });
+  return { env: putBack(settled), takenBack, inDoubt };
+}
+
+function lift(env: Variables): ReturnType<typeof liftFolder> {
+  return liesOnFolder(readUndoRecord(env), env) ? { under: env, putBack: (under) => under } : liftFolder(env);
+}
+
+/** AWSENV_START, for a label that start-up files are about to run over. They may replace its keys, so it has a copy. */
+export function startCopyOf(env: Variables): string {
+  return encodeWord({ ...variablesOfLabel(env, readUndoRecord(env) ?? EMPTY_RECORD), AWSENV_UNDO: env.AWSENV_UNDO });
+}
+
+/** All that the label has set, as far as these variables still show it. */
+function variablesOfLabel(env: Variables, record: UndoRecord): Variables {
+  const names = [...LABEL_MARKERS, ...LAUNCH_MARKERS, ...identityNamesOfLabel(env, record)];
+  return defined({
+    ...pickVariables(env, (name) => names.includes(name)),
+    ...record.given,
+    AWS_PROFILE: identityAsSet(env).profile || undefined,
+    AWSENV_START: undefined,
+    AWSENV_UNDO: undefined,
+  });
+}

@@ -1,0 +1,76 @@
+import { expect } from 'vitest';
+import { CLIENTS } from '../../support/clients.js';
+import { succeeded } from '../../support/sandbox.js';
+import { LABELS } from './world.js';
+
+/** What differs between any two shells. */
+const NOT_THE_USERS = /^(_|SHLVL|TURN|PS1|DIRENV_(DIFF|WATCHES)|PSModulePath|__PWSH.*)$/;
+
+export async function checkShell(world) {
+  const { real, twin, now } = world;
+  [world.seen, world.seenInTwin] = await Promise.all([real.after(), twin.after()]);
+  const stack = now.entries.map((label) => `aws:${label}`).join(' ');
+  expect(real.segment.replace(' (overridden)', ''), 'the prompt').toBe(stack);
+  expect(world.seen.SHELLSTACK).toBe(`vim ${stack}`.trim());
+
+  const isOverridden = real.segment.endsWith('(overridden)');
+  if (now.destination && !isOverridden) await checkAccount(world);
+  if (isOverridden && !now.exported) expect([...now.covered].join(), 'why it is overridden').toMatch(/PROFILE|KEY/);
+  // An export is not held against direnv, nor against a start-up file.
+  if (now.exported) return;
+  checkOtherLabels(world);
+  if (now.destination) checkLabel(world);
+  else checkOwnVariables(world);
+}
+
+/** A real client finds what a profile leads to. For keys, the stand-in knows whose they are and when they end. */
+async function checkAccount({ box, seen, now }) {
+  const { account } = LABELS[now.destination.label];
+  if (seen.AWS_PROFILE || !seen.AWS_ACCESS_KEY_ID) {
+    expect(succeeded(await box.exec(CLIENTS[0].once(box.aws.url), { env: seen })), 'the account').toBe(`${account}\n`);
+    return;
+  }
+  const key = box.keyIn(seen);
+  expect([key.account, key.expiresAt > Date.now()], 'the account, and that its key is valid').toEqual([account, true]);
+}
+
+/** The values, with whatever is packed into awsenv's own variables. */
+function textsOf(env) {
+  const unpack = (value) => Buffer.from(value, 'base64url').toString();
+  return Object.entries(env).map(([name, value]) => [name, /^AWSENV_(UNDO|START)$/.test(name) ? unpack(value) : value]);
+}
+
+function checkOtherLabels({ box, seen, now }) {
+  const others = Object.entries(LABELS).filter(([label]) => label !== now.destination?.label);
+  const keys = [...box.aws.principals.keys.values()];
+  const foreign = others.flatMap(([, { account, values }]) => [
+    ...Object.values(values),
+    ...keys.filter((key) => key.account === account).flatMap(({ id, secret, token }) => [id, secret, token ?? id]),
+  ]);
+  // A launch's own files lie in a folder that is named like prod's workspace.
+  const holds = (text, value) => text.replaceAll(`${box.runtime}/live`, '').includes(value);
+  const found = textsOf(seen).filter(([, text]) => foreign.some((value) => holds(text, value)));
+  expect(found, 'values of another label').toEqual([]);
+}
+
+function checkLabel({ seen, seenInTwin, now, ownSecrets }) {
+  for (const [name, value] of Object.entries(LABELS[now.destination.label].values)) {
+    const last = (text) => text?.split(':').at(-1);
+    if (!now.covered.has(name)) expect(seen[name], `the label's ${name}`).toBe(value);
+    else if (!now.isInFolder) expect(last(seen[name]), `the user's change of ${name}`).toBe(last(seenInTwin[name]));
+  }
+  const packed = textsOf(seen).filter(([name]) => name.startsWith('AWSENV_'));
+  const open = now.covered.has('AWS_ACCESS_KEY_ID') ? packed : textsOf(seen);
+  expect(open.filter(([, text]) => ownSecrets.some((secret) => text.includes(secret)))).toEqual([]);
+}
+
+function checkOwnVariables({ seen, seenInTwin, twinBin, setInFolder }) {
+  const partsOf = (value) => [...new Set(value.split(':'))].filter((part) => part && part !== twinBin).join(':');
+  const comparable = (env) =>
+    Object.fromEntries(
+      Object.entries(env).flatMap(([name, value]) =>
+        NOT_THE_USERS.test(name) || setInFolder.has(name) ? [] : [[name, partsOf(value)]],
+      ),
+    );
+  expect(comparable(seen), "the user's own variables").toEqual(comparable(seenInTwin));
+}

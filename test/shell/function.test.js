@@ -1,0 +1,127 @@
+// The snippet's `awsenv` function and its traps must not show: a command behaves as if the program had been run.
+
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect } from 'vitest';
+import { CAN_EXEC, succeeded, test as anywhere, testWith, until } from '../support/sandbox.js';
+import { CTRL_Z } from '../support/terminal.js';
+import { Session, writeSessionRc } from './session.js';
+import { programOf, runScript, SHELLS } from './shells.js';
+
+/** Notes each signal, and takes its time to end after the first. */
+const SERVER = `#!/usr/bin/env node
+const note = (text) => require('fs').appendFileSync('log', text + ' ');
+process.on('SIGTERM', () => (note('TERM'), setTimeout(() => (note('ended'), process.exit()), 800)));
+process.on('SIGHUP', () => (note('HUP'), setTimeout(() => (note('ended'), process.exit()), 800)));
+note('up');
+setTimeout(() => {}, 60_000);
+`;
+const logHas = (box, word) => until(() => box.exists('log') && box.read('log').includes(word));
+
+describe.each(['bash', 'zsh'])('%s', (shell) => {
+  const test = testWith(shell);
+  const { load } = SHELLS[shell];
+
+  const launches = ['dev', 'dev --refresh', 'each dev', ...(CAN_EXEC ? ['dev --exec'] : [])];
+  test.for(launches)('kill $! ends the command of `awsenv %s -- server &`', async (words, { box }) => {
+    box.program('server', SERVER);
+    const lines = [`awsenv ${words} -- server &`, 'until [ -e log ]; do sleep 0.1; done', 'kill $!'];
+    succeeded(await runScript(box, shell, lines));
+    expect([box.read('log'), box.liveFiles()]).toEqual(['up TERM ended ', []]);
+  });
+
+  test.for(['TERM', 'HUP'])('%s to the whole job is the only signal that the command gets', async (signal, { box }) => {
+    box.program('server', SERVER);
+    writeSessionRc(box, shell);
+    const session = await Session.open(box, shell);
+    await session.type('true; awsenv dev -- server &');
+    await logHas(box, 'up');
+    await session.type(`kill -${signal} %1`);
+    await logHas(box, 'ended');
+    expect(box.read('log')).toBe(`up ${signal} ended `);
+  });
+
+  test('a subshell goes on after a launch, whose command sees nothing of the function', async ({ box }) => {
+    const lines = ['(awsenv dev -- sleep 0.5; echo next)', 'awsenv dev -- env | grep -c SUBSHELL || true'];
+    expect(succeeded(await runScript(box, shell, lines))).toBe('next\n0\n');
+  });
+
+  test('a copy of the function alone launches, and says what switch lacks', async ({ box }) => {
+    const copy = succeeded(await box.exec([shell, '-c', `${load}; typeset -f awsenv`]));
+    const lines = [
+      'awsenv prod -- printenv AWSENV_LABEL',
+      'awsenv dev -- printenv AWSENV_LABEL | cat',
+      'awsenv switch dev',
+    ];
+    const { stdout, stderr } = await box.exec([shell, '-uc', [copy, ...lines].join('\n')]);
+    expect([stdout, stderr]).toEqual(['prod\ndev\n', expect.stringMatching(/^awsenv: switch and renew need/m)]);
+    expect(stderr).not.toContain('_awsenv');
+  });
+});
+
+testWith('fish')('a copy of the fish function alone launches', async ({ box }) => {
+  const copy = succeeded(await runScript(box, 'fish', ['functions awsenv']));
+  const result = await box.exec(['fish', '-Nc', `${copy}; awsenv prod -- printenv AWSENV_LABEL; awsenv switch dev`]);
+  expect(result).toMatchObject({ stdout: 'prod\n', stderr: expect.stringMatching(/^awsenv: switch and renew need/) });
+});
+
+testWith('zsh')('zsh keeps the name and the status of a launch through Ctrl-Z, and still switches', async ({ box }) => {
+  box.program('slow', '#!/bin/sh\necho waiting\nread line\nexit 7\n');
+  box.writeShellFiles('%?> ');
+  const terminal = box.terminal(['zsh']);
+  await terminal.answer('> ', 'awsenv prod -- slow');
+  await terminal.see('waiting');
+  terminal.press(CTRL_Z);
+  await terminal.answer(/suspended +awsenv prod -- slow/, 'fg');
+  await terminal.answer('continued', '');
+  await terminal.answer('7> ', 'awsenv switch dev');
+  await terminal.see('aws:dev 0> ');
+});
+
+describe.each(Object.keys(SHELLS))('%s', (shell) => {
+  testWith(programOf(shell))('a trace shows no secret, and goes on afterwards', async ({ box, aws }) => {
+    const lines = ['awsenv switch dev', 'awsenv lock', 'awsenv renew', 'awsenv switch --off', 'echo traced'];
+    const env = { AWS_SECRET_ACCESS_KEY: 'my-own-secret' };
+    const { stdout, stderr } = await runScript(box, shell, [SHELLS[shell].trace, ...lines], { env });
+    // PowerShell cuts a long value short.
+    const starts = [...aws.principals.keys.values()].map(({ secret }) => secret.slice(0, 8));
+    expect([starts.length, stdout + stderr]).toEqual([3, expect.stringMatching(/echo traced/)]);
+    expect([...starts, 'my-own'].filter((start) => (stdout + stderr).includes(start))).toEqual([]);
+  });
+});
+
+describe("bash's renewal before a command", () => {
+  /** Gives the shell credentials that have ended while it waited at its prompt. */
+  async function afterBreak(box, lines, lastLine = 'true') {
+    writeSessionRc(box, 'bash', lines);
+    const session = await Session.open(box, 'bash', { command: ['awsenv', 'prod'] });
+    await box.ok('lock');
+    box.aws.lifetime = 3;
+    await session.type(`awsenv renew; ${lastLine}`);
+    box.aws.lifetime = undefined;
+    await sleep(3100);
+    return session;
+  }
+  const isRenewed = (box) => box.aws.principals.keys.get(box.read('key').trim()).expiresAt > Date.now();
+
+  anywhere("keeps $?, PIPESTATUS and the user's own trap", async ({ box }) => {
+    const own = `trap 'echo "$? $BASH_COMMAND" >>~/trapped' DEBUG`;
+    const session = await afterBreak(box, [own], 'true | sh -c "exit 4" last');
+    await session.type('echo $? ${PIPESTATUS[*]} >~/seen; printenv AWS_ACCESS_KEY_ID | cat >~/key');
+    expect([box.read('seen'), isRenewed(box)]).toEqual(['4 0 4\n', true]);
+    expect(box.read('trapped').match(/^4 echo \$\? /gm)).toHaveLength(1);
+  });
+
+  anywhere('keeps $_, also with extdebug', async ({ box }) => {
+    const session = await afterBreak(box, ['shopt -s extdebug'], 'false last');
+    await session.type('echo $? $_ $AWS_ACCESS_KEY_ID >~/seen; printenv AWS_ACCESS_KEY_ID >~/key');
+    expect([box.read('seen'), isRenewed(box)]).toEqual([`1 last ${box.read('key')}`, true]);
+  });
+
+  anywhere('comes back after a trap that the user sets later, and stays out of a trace', async ({ box }) => {
+    const session = await afterBreak(box, [], "trap 'echo own >>~/trapped' DEBUG");
+    await session.type('printenv AWS_ACCESS_KEY_ID >~/key');
+    expect([isRenewed(box), box.read('trapped')]).toEqual([true, expect.stringContaining('own')]);
+    await session.type('set -x; true; set +x');
+    expect(session.terminal.text).not.toContain('_awsenv');
+  });
+});
