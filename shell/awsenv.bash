@@ -79,18 +79,19 @@ _awsenv_trap_exit() {
   [[ ${3-} == *_awsenv_remove_files* ]] || trap '_awsenv_remove_files $? && :'$'\n'"${3-}" EXIT
 }
 
-# Renews before a command too, after the user's own DEBUG trap. The last word keeps $_, and stderr hides a trace.
+# Renews before a command too, after the user's own DEBUG trap. The trap's last word keeps $_, its stderr hides a trace,
+# and only `case` leaves PIPESTATUS alone in bash 3.2.
 _awsenv_before_command() {
-  _awsenv_is_trapped=1
   [[ ${#FUNCNAME[@]} -gt 1 || -n ${COMP_LINE+set} ]] || _awsenv_renew_if_due 1
-  ! shopt -q extdebug || return "${1:-0}"
+  ! shopt -q extdebug || return "$1"
 }
-# Only a traced function that no other has called sees that trap.
 _awsenv_trap_debug() {
-  local status=$? _awsenv_is_trapped=
-  [[ -n ${AWSENV_RENEW_AT-} && ${#FUNCNAME[@]} -eq 1 && -z $_awsenv_is_trapped ]] || return "$status"
+  local status=$? _awsenv_fired='' due='$((_awsenv_fired = 1, ${EPOCHSECONDS:-_awsenv_started + SECONDS} >= ${AWSENV_RENEW_AT:-1 << 62}))'
+  # Only a traced function that no other has called sees that trap.
+  [[ -n ${AWSENV_RENEW_AT-} && ${#FUNCNAME[@]} -eq 1 && -z $_awsenv_fired ]] || return "$status"
   eval "set -- $(trap -p DEBUG)"
-  [[ ${3-} == *_awsenv_* ]] || trap "${3-}"$'\n'"{ _awsenv_before_command \"${3:+\$?}\" \"\$_\"; } >&2 2>/dev/null" DEBUG
+  [[ ${3-} == *_awsenv_* ]] || trap "${3-}
+{ case $due${3:+1} in *1) _awsenv_before_command 0${3:+\$?} \"\$_\";; esac; } >&2 2>/dev/null" DEBUG
   return "$status"
 }
 declare -ft _awsenv_trap_debug

@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { programOf, SHELLS } from '../shell/shells.js';
 import { PROPERTY } from '../support/property.js';
 import { testWith } from '../support/sandbox.js';
+import { KEYRING_PROGRAMS } from '../support/vaults.js';
 import { checkShell } from './shell-sequences/check.js';
 import { STEPS } from './shell-sequences/steps.js';
 import { NAMES, World } from './shell-sequences/world.js';
@@ -32,13 +33,18 @@ for (const [place, shell] of Object.keys(SHELLS).entries()) {
   const runs = shell === 'pwsh' ? Math.ceil(numRuns / 3) : numRuns;
   const sequences = fc.sample(fc.noBias(sequence), { seed: PROPERTY.seed * 10 + place, numRuns: runs });
   for (const [index, { steps, variations, ...setUp }] of sequences.entries()) {
-    testWith(programOf(shell), 'direnv', 'python3')(
+    testWith(
+      programOf(shell),
+      'direnv',
+      'python3',
+      ...KEYRING_PROGRAMS,
+    )(
       `${shell} is in one label through sequence ${index} of seed ${PROPERTY.seed}`,
       { timeout: 600_000 },
       async ({ box }) => {
         const world = new World(box, shell, setUp);
         try {
-          await world.setUp();
+          await world.setUp({ isEncrypted: (index + place) % 4 === 2 });
           await checkShell(world);
           for (const [turn, name] of [...steps, 'off'].entries()) {
             world.choices = [...(variations[turn] ?? [])];

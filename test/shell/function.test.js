@@ -103,11 +103,21 @@ describe("bash's renewal before a command", () => {
   }
   const isRenewed = (box) => box.aws.principals.keys.get(box.read('key').trim()).expiresAt > Date.now();
 
-  anywhere("keeps $?, PIPESTATUS and the user's own trap", async ({ box }) => {
+  anywhere('leaves PIPESTATUS alone while nothing is due', async ({ box }) => {
+    writeSessionRc(box, 'bash');
+    const session = await Session.open(box, 'bash', { command: ['awsenv', 'prod'] });
+    await session.type(
+      'true | sh -c "exit 4"',
+      'echo ${PIPESTATUS[*]} >~/seen; false | true; echo ${PIPESTATUS[*]} >>~/seen',
+    );
+    expect(box.read('seen')).toBe('0 4\n1 0\n');
+  });
+
+  anywhere("keeps $? and the user's own trap", async ({ box }) => {
     const own = `trap 'echo "$? $BASH_COMMAND" >>~/trapped' DEBUG`;
-    const session = await afterBreak(box, [own], 'true | sh -c "exit 4" last');
-    await session.type('echo $? ${PIPESTATUS[*]} >~/seen; printenv AWS_ACCESS_KEY_ID | cat >~/key');
-    expect([box.read('seen'), isRenewed(box)]).toEqual(['4 0 4\n', true]);
+    const session = await afterBreak(box, [own], 'sh -c "exit 4"');
+    await session.type('echo $? >~/seen; printenv AWS_ACCESS_KEY_ID | cat >~/key');
+    expect([box.read('seen'), isRenewed(box)]).toEqual(['4\n', true]);
     expect(box.read('trapped').match(/^4 echo \$\? /gm)).toHaveLength(1);
   });
 
@@ -115,6 +125,12 @@ describe("bash's renewal before a command", () => {
     const session = await afterBreak(box, ['shopt -s extdebug'], 'false last');
     await session.type('echo $? $_ $AWS_ACCESS_KEY_ID >~/seen; printenv AWS_ACCESS_KEY_ID >~/key');
     expect([box.read('seen'), isRenewed(box)]).toEqual([`1 last ${box.read('key')}`, true]);
+  });
+
+  anywhere("lets the user's trap skip a command under extdebug", async ({ box }) => {
+    writeSessionRc(box, 'bash', ['shopt -s extdebug', `trap '[[ $BASH_COMMAND != touch*no ]]' DEBUG`]);
+    await (await Session.open(box, 'bash', { command: ['awsenv', 'prod'] })).type('touch no', 'touch yes');
+    expect([box.exists('no'), box.exists('yes')]).toEqual([false, true]);
   });
 
   anywhere('comes back after a trap that the user sets later, and stays out of a trace', async ({ box }) => {

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { CLIENTS } from '../../support/clients.js';
 import { succeeded } from '../../support/sandbox.js';
-import { LABELS } from './world.js';
+import { LABELS, TEAM_FOLDER } from './world.js';
 
 /** What differs between any two shells. */
 const NOT_THE_USERS = /^(_|SHLVL|TURN|PS1|DIRENV_(DIFF|WATCHES)|PSModulePath|__PWSH.*)$/;
@@ -47,6 +47,7 @@ function checkOtherLabels({ box, seen, now }) {
     ...Object.values(values),
     ...keys.filter((key) => key.account === account).flatMap(({ id, secret, token }) => [id, secret, token ?? id]),
   ]);
+  if (now.destination?.label !== 'Dev Team:Admin') foreign.push(TEAM_FOLDER);
   // A launch's own files lie in a folder that is named like prod's workspace.
   const holds = (text, value) => text.replaceAll(`${box.runtime}/live`, '').includes(value);
   const found = textsOf(seen).filter(([, text]) => foreign.some((value) => holds(text, value)));

@@ -4,9 +4,13 @@ import { join } from 'node:path';
 import { allowFolder, giveClusters, KUBE, Session, writeSessionRc } from '../../shell/session.js';
 import { SHELLS } from '../../shell/shells.js';
 import { DEV, keyLines, OTHER, PROD } from '../../support/sandbox.js';
+import { startKeyring } from '../../support/vaults.js';
 
 /** What the user, the start-up file and the folder may set. The key id brings its secret along. */
 export const NAMES = ['KUBECONFIG', 'AWS_REGION', 'TF_WORKSPACE', 'AWS_PROFILE', 'AWS_ACCESS_KEY_ID'];
+
+/** In the PATH of the third label. */
+export const TEAM_FOLDER = '/of/team';
 
 export const LABELS = {
   prod: { account: PROD, values: { KUBECONFIG: KUBE.prod, AWS_REGION: 'us-west-2', TF_WORKSPACE: 'live' } },
@@ -55,11 +59,17 @@ export class World {
     return [[name, values[name] ?? `${owner}${serial}`]];
   }
 
-  async setUp() {
+  async setUp({ isEncrypted }) {
     const { box, shell, startUp, syntax } = this;
     giveClusters(box);
     const key = box.aws.principals.addUser(LABELS['Dev Team:Admin'].account);
     box.append('.aws/credentials', `[Dev Team:Admin]\n${keyLines(key)}`);
+    box.append('.aws/config', `[profile "Dev Team:Admin"]\nawsenv_env =\n  PATH = ${TEAM_FOLDER}:${box.env.PATH}\n`);
+    if (isEncrypted) {
+      await startKeyring(box);
+      box.append('.aws/config', '[default]\nawsenv_encrypt = true\n');
+      await box.ok('login');
+    }
     await box.exec(['python3', '-m', 'venv', '--without-pip', 'venv']);
 
     const ofFolder = this.folderNames.flatMap((name) => this.assignments(name, 'folder'));
