@@ -63,6 +63,7 @@ awsenv_renew() { _awsenv_ask renew ask }
 _awsenv_before_command() {
   emulate -L zsh
   _awsenv_line=$3
+  [[ -o interactive || $_awsenv_due != switched ]] || _awsenv_settle switched
   [[ -o interactive && $3 == 'awsenv '* && $3 != *(switch|renew|[$'$`;\n']|'&&'|'||')* && $functions[awsenv] == *_awsenv_* ]] &&
     disable -f awsenv
   _awsenv_renew_if_due
@@ -76,11 +77,11 @@ _awsenv_remove_files() {
 
 # The user's own function of this name stays. With the keyword, an alias of this name is not expanded here.
 ((${+functions[awsenv]})) || function awsenv {
-  local _awsenv_moment= _awsenv_subshell=
+  local _awsenv_moment= _awsenv_subshell= MATCH MBEGIN MEND
   # Some tools copy a shell's functions but for those that start with _. Status 3 says that the word is a label.
   if [[ ${1-} == (switch|renew) || (${1-} == -* && $1 != -- && $* == *(switch|renew)*) ]] && ((${+functions[_awsenv_ask]})); then
     # zsh undoes an assignment in front of a function when that returns, whatever it has set.
-    [[ ${${_awsenv_line%awsenv *}##*[$'\n&|']} != *=* ]] || _awsenv_moment=assigned
+    [[ "$_awsenv_line ${functions[${funcstack[2]-}]-}" =~ $'=[^&|\n]* awsenv ' ]] && _awsenv_moment=assigned
     [[ $ZSH_EVAL_CONTEXT != file* ]] || _awsenv_moment=$_awsenv_due
     _awsenv_ask line "$_awsenv_moment" "$@" && return || set -- $? "$@"
     if (($1 == 3)); then shift; else return $1; fi

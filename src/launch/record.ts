@@ -75,7 +75,7 @@ export function readLaunchRecord(reference = ''): LaunchRecord {
   throw new Failure('the launch that started this program has left no record', 'Start it again with awsenv LABEL.');
 }
 
-/** An export has no record. Where options have changed its rights, the undo record says how, while its key is in force. */
+/** Where options have changed an export's rights, the undo record says how, for as long as its key is in force. */
 export function exportInForce(variables: Variables): UndoRecord['exported'] {
   const { exported } = readUndoRecord(variables) ?? {};
   return exported?.keyId === variables.AWS_ACCESS_KEY_ID ? exported : undefined;
@@ -83,7 +83,8 @@ export function exportInForce(variables: Variables): UndoRecord['exported'] {
 
 /** The record of the launch or `export` that gave these variables their AWSENV_LABEL. */
 export function recordInForce(variables: Variables): Pick<LaunchRecord, 'label' | 'request' | 'dialog'> | undefined {
-  const { AWSENV_LABEL, AWSENV_LAUNCH, AWSENV_LAUNCHED } = variables;
+  // A shell whose variables are in doubt has no AWSENV_LABEL.
+  const { AWSENV_LAUNCH, AWSENV_LAUNCHED, AWSENV_LABEL = AWSENV_LAUNCHED } = variables;
   return (
     exportInForce(variables) ??
     (AWSENV_LAUNCHED === AWSENV_LABEL ? attempt(() => readLaunchRecord(AWSENV_LAUNCH)) : undefined)

@@ -42,6 +42,13 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
     expect(session.segment).toBe('aws:dev aws:dev');
   });
 
+  test('a switch in the start-up file wins over the rest of that file', async ({ box }) => {
+    const session = await open(box, [load, 'awsenv switch dev', ...setAll({ ...MINE, ...MY_KEY })]);
+    const env = await session.after();
+    expect([session.segment, box.keyIn(env).account, watched(env)]).toEqual(['aws:dev', DEV, IN_DEV]);
+    expect(await session.after('awsenv switch --off')).toMatchObject({ ...MINE, ...MY_KEY });
+  });
+
   test('a launch wins over an export in the start-up file', async ({ box }) => {
     const session = await open(box, [exportDev], { command: ['awsenv', 'prod'] });
     const env = await session.after();
@@ -114,8 +121,7 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
       PATH,
     });
     expect(session.segment).toBe('aws:dev');
-    const both = await session.after(activate, 'awsenv switch prod');
-    expect(both.PATH).toBe(`${box.path('venv/bin')}:/of/prod:${box.env.PATH}`);
+    await session.type(activate, 'awsenv switch prod');
     expect((await session.after('deactivate', 'awsenv switch --off')).PATH).toBe(PATH);
   });
 
@@ -185,6 +191,13 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
       }
     });
 
+    test("a folder's value that an export brings back from under a label is still the folder's", async ({ box }) => {
+      await allowFolder(box, ['export TF_WORKSPACE=folder']);
+      const session = await open(box, [direnv, load], { env: MINE });
+      expect((await session.after('cd project', 'awsenv switch prod', exportDev)).TF_WORKSPACE).toBe('folder');
+      expect(watched(await session.after('awsenv switch prod', 'awsenv switch --off', 'cd ..'))).toEqual(MINE);
+    });
+
     test('a value that the folder shares with the label is still there after --off', async ({ box }) => {
       await allowFolder(box, [`export KUBECONFIG=${KUBE.prod}`]);
       const session = await open(box, [direnv, load], { env: MINE });
@@ -222,6 +235,13 @@ anywhere("keys that replace some of a label's, after a renewal, take none of the
   const lines = ['awsenv switch prod', 'awsenv lock', 'awsenv renew', ...typed, 'awsenv switch --off', 'env'];
   const names = succeeded(await runScript(box, 'bash', lines)).match(/^AWS\w*(KEY|TOKEN|CREDENTIAL)\w*/gm);
   expect(names.sort()).toEqual(Object.keys(MY_KEY));
+});
+
+testWith('zsh')('an assignment in front of switch holds in a function and a script of zsh too', async ({ box }) => {
+  giveClusters(box);
+  const lines = ['to() { KUBECONFIG=/a awsenv switch $1 }', 'awsenv switch prod', 'to dev', 'printenv KUBECONFIG'];
+  const typed = ['a=b; awsenv switch prod; export KUBECONFIG=/typed', 'printenv KUBECONFIG'];
+  expect(succeeded(await runScript(box, 'zsh', [...lines, ...typed]))).toBe(`${KUBE.dev}\n/typed\n`);
 });
 
 anywhere("the user's own keys reach no launch, and their loss is told", async ({ box }) => {

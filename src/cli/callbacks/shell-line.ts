@@ -1,10 +1,9 @@
 import { readUndoRecord, type Destination } from '../../launch/environment/undo-record.js';
 import { changeTo } from '../../launch/environment/variables.js';
-import { NO_FAILURES, type Answer, type RunningShell } from '../../launch/shell/answers.js';
+import { mendSavedPath, NO_FAILURES, type Answer, type RunningShell } from '../../launch/shell/answers.js';
 import { filePrefixOf } from '../../launch/shell/owned-files.js';
 import { destinationOf, enterLabel, leaveLabel, type Switched } from '../../launch/shell/switch.js';
 import { startCopyOf } from '../../launch/shell/take-back.js';
-import { keepVirtualEnvironment } from '../../launch/shell/virtual-environment.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { IDENTITY_VARIABLES } from '../../profiles/identity-variables.js';
 import type { Context } from '../../system/context.js';
@@ -16,8 +15,8 @@ import { rememberLabel } from '../recent-labels.js';
 import { requestOf } from '../request.js';
 
 /**
- * The answer to a line that is `switch` or `renew`, and none to any other. The moment is `start` in the start-up files of
- * a new shell, and not empty wherever else the switch may be undone before the next prompt.
+ * The answer to a line that is `switch` or `renew`, and none to any other. The moment is `start` in the start-up
+ * files of a new shell, and not empty wherever else the switch may be undone before the next prompt.
  */
 export async function answerLine(
   context: Context,
@@ -32,14 +31,13 @@ export async function answerLine(
   const { rawEnv } = context;
   if (moment === 'start' && rawEnv.AWSENV_LAUNCH) return keepLabel(input);
 
-  const { env: switched, parked } = await switchShell(input, shell.pid);
-  const { env, code } = keepVirtualEnvironment(shell.kind, rawEnv, switched);
+  const { env, parked } = await switchShell(input, shell.pid);
   if (moment && !parked) env.AWSENV_START = startCopyOf(env);
   // An assignment in front of the line hides what the shell really has, so each of either label's variables is named.
   const named = [rawEnv, env].flatMap((variables) => Object.keys(readUndoRecord(variables)?.given ?? {}));
   return {
     change: changeTo(rawEnv, env, [...IDENTITY_VARIABLES, ...named]),
-    code,
+    code: mendSavedPath(shell.kind, rawEnv),
     kept: {
       ...NO_FAILURES,
       memory: parked ? encodeWord(parked) : '',

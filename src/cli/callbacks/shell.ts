@@ -7,7 +7,7 @@ import { print } from '../../system/terminal/output.js';
 const NOT_FOR_THE_SHELL = 3;
 
 /**
- * `awsenv --shell KIND PID ACTION WORD…`: all that a snippet asks. It applies whatever is printed, also after a failure.
+ * `awsenv --shell KIND PID ACTION WORD…`: all that a snippet asks. It applies what is printed, even on failure.
  *
  *   line MOMENT WORD…   a line that may be `switch` or `renew`
  *   settle MOMENT       after start-up files have run

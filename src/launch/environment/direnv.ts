@@ -1,5 +1,5 @@
-// direnv notes in DIRENV_DIFF what a folder's `.envrc` has changed. On leaving the folder it puts the earlier values back,
-// whatever has become of those variables since. So that note must be kept true.
+// direnv notes in DIRENV_DIFF what a folder's `.envrc` has changed. On leaving the folder it puts the earlier values
+// back, whatever has become of those variables since. So that note must be kept true.
 
 import { defined, pickVariables, type Variables } from '../../system/context.js';
 import { attempt } from '../../system/errors.js';

@@ -14,7 +14,7 @@ export const isOfEarlierRelease = (name: string) => /^AWSENV_(RESTORE$|MEMORY$|K
 
 /** The record, completed by those parts. */
 export function withEarlierRelease(env: Variables, record: UndoRecord | undefined): UndoRecord | undefined {
-  // That snippet shows its memory as AWSENV_MEMORY. A newer one that was loaded over it shows it in place of the record.
+  // That snippet shows its memory as AWSENV_MEMORY. A newer one, loaded over it, shows it in place of the record.
   const text = env.AWSENV_MEMORY || (record ? undefined : env.AWSENV_UNDO);
   if (!text && (record || !env.AWSENV_RESTORE)) return record;
   const [encoded, pid] = (text ?? '').split(':').reverse();

@@ -2,18 +2,17 @@ import { quote } from 'shlex';
 import type { Credentials, Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { formatSetting } from '../../profiles/formats/aws-ini.js';
-import { IDENTITY_VARIABLES } from '../../profiles/identity-variables.js';
 import { kindOf } from '../../profiles/settings.js';
-import { defined, pickVariables, type Variables } from '../../system/context.js';
+import { defined, type Variables } from '../../system/context.js';
 import { encodeWord } from '../../system/files/text.js';
 import { notice } from '../../system/terminal/output.js';
 import { formatTime } from '../../system/time.js';
+import { exportChange } from './export-change.js';
 import { labelEnv } from './label-env.js';
-import { coveredValues, coverWith, encodeRecord, takeApart, type Notes } from './layers.js';
+import type { Notes } from './layers.js';
 import { wantsLegacy } from './legacy-file.js';
-import { LAUNCH_MARKERS } from './nesting.js';
-import { EMPTY_RECORD, keyDigestsOf, readUndoRecord } from './undo-record.js';
-import { changeTo, keyVariables, labelVariables, notesOf, type Change } from './variables.js';
+import { EMPTY_RECORD } from './undo-record.js';
+import { keyVariables, labelVariables, notesOf, type Change } from './variables.js';
 import { againstDefaultEndpoint, settingVariables, settingsWithoutEnvVar } from './setting-variables.js';
 import { cannotHold, renderCmd, renderFish, renderPowerShell, renderSh } from '../shell/syntax.js';
 
@@ -26,20 +25,6 @@ const forShell =
     const notes = { ...notesOf(plan, settings), exported: exportNote(plan, credentials) };
     return render(exportChange(plan.context.rawEnv, labelVariables(plan, keys, settings), notes));
   };
-
-/**
- * An export leaves the launch around it in place, so that the prompt can show that it has been overridden. It leaves
- * direnv's note too, since that may hold a folder's secrets, and the output may go anywhere.
- */
-function exportChange(env: Variables, set: Variables, notes: Notes): Change {
-  const { covered = [], longEntries, previous, launched } = readUndoRecord(env) ?? {};
-  const stillCovered = [...covered, ...coveredValues(env)].filter(() => env.DIRENV_DIFF);
-  const layers = takeApart(env);
-  const around = pickVariables(env, (name) => LAUNCH_MARKERS.includes(name) || name === 'AWSENV_START');
-  const all = { ...notes, covered: stillCovered, longEntries, previous, launched, keyDigests: keyDigestsOf(set) };
-  const wanted = { ...coverWith(layers.here, set), ...around, AWSENV_UNDO: encodeRecord(layers, env, all) };
-  return changeTo(env, wanted, [...IDENTITY_VARIABLES, ...Object.keys(set), 'AWSENV_UNDO']);
-}
 
 function exportNote(
   { label, request: { roleArn, policyArns } }: Plan,

@@ -1,5 +1,5 @@
-// An environment is the user's values, perhaps a direnv folder's, and one label's on top. A launch, `each`, `export` and
-// `switch` all take it apart, and put their label on what is left.
+// An environment is the user's values, perhaps a direnv folder's, and one label's on top. A launch, `each`, `export`
+// and `switch` all take it apart, and put their label on what is left.
 
 import { isIdentityVariable, KEY_VARIABLES, PROFILE_VARIABLES } from '../../profiles/identity-variables.js';
 import { pickVariables, type Variables } from '../../system/context.js';

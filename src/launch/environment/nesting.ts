@@ -27,6 +27,9 @@ export const LAUNCH_MARKERS = [
 /** Tells the container endpoint of a `--refresh` launch from a real container's. */
 export const CONTAINER_PATH = '/awsenv';
 
+/** Where a Python virtual environment keeps the PATH that `deactivate` brings back. */
+export const SAVED_PATH = '_OLD_VIRTUAL_PATH';
+
 /** The user's own variables. The keys of an `export` stay, since a label may take them as its source. */
 export function withoutOuterLaunch(env: Variables, record = readUndoRecord(env)): Variables {
   const identity = env.AWSENV_LAUNCH ? identityNamesOfLabel(env, record) : [];
@@ -35,7 +38,11 @@ export function withoutOuterLaunch(env: Variables, record = readUndoRecord(env))
   const rest = pickVariables(env, (name) => !name.startsWith('AWS') || !(isMarker(name) || identity.includes(name)));
   if (!record) return rest;
   const names = [...Object.keys(record.given), ...(record.covered ?? []).map(([name]) => name)];
-  return defined({ ...rest, ...Object.fromEntries(names.map((name) => [name, usersValue(env, record, name)])) });
+  return defined({
+    ...rest,
+    ...Object.fromEntries(names.map((name) => [name, usersValue(env, record, name)])),
+    [SAVED_PATH]: usersValue(env, record, 'PATH', SAVED_PATH),
+  });
 }
 
 /** Those of the identity variables that a launch or an `export` has set, and that nothing has replaced. */
@@ -60,8 +67,8 @@ export function identityAsSet({ AWSENV_IDENTITY }: Variables): { keyId?: string;
 }
 
 /** A value that the user has changed stays, unless it still holds a piece of the label's. */
-function usersValue(env: Variables, record: UndoRecord, name: string): string | undefined {
-  const [value, given, own] = [env[name], record.given[name], ownValuesIn(record, env).variables[name]];
+function usersValue(env: Variables, record: UndoRecord, name: string, holder = name): string | undefined {
+  const [value, given, own] = [env[holder], record.given[name], ownValuesIn(record, env).variables[name]];
   if (value === undefined) return undefined;
   if (value === given) return own;
   const covered = record.covered?.find((one) => one[0] === name && one[1] === digest(value));

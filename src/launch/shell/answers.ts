@@ -1,6 +1,8 @@
 // How a snippet is told to change its shell's variables.
 
 import type { Variables } from '../../system/context.js';
+import { SAVED_PATH } from '../environment/nesting.js';
+import { EMPTY_RECORD, readUndoRecord } from '../environment/undo-record.js';
 import type { Change } from '../environment/variables.js';
 import { quoteFish, quoteSh, renderFish, renderSh } from './syntax.js';
 
@@ -24,6 +26,13 @@ export const NO_FAILURES = { failures: '0', retry_at: '0', wait_file: '' };
 export function renderAnswer(shell: string, { change = { set: {}, unset: [] }, kept = {}, code = [] }: Answer): string {
   const named = Object.entries(kept).map(([name, value]): [string, string] => [`_awsenv_${name}`, value]);
   return `${[...linesFor(shell, change, named), ...code].join('\n')}\n`;
+}
+
+/** bash and zsh do not export the PATH that a virtual environment has saved, so the answer itself must look at it. */
+export function mendSavedPath(shell: string, env: Variables): string[] {
+  const { given, own } = readUndoRecord(env) ?? EMPTY_RECORD;
+  if (!given.PATH || !own.variables.PATH || (shell !== 'bash' && shell !== 'zsh')) return [];
+  return [`[[ \${${SAVED_PATH}-} != ${quoteSh(given.PATH)} ]] || ${SAVED_PATH}=${quoteSh(own.variables.PATH)}`];
 }
 
 function linesFor(shell: string, change: Change, kept: [string, string][]): string[] {

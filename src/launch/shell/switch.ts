@@ -1,4 +1,4 @@
-// Works out a running shell's variables in another label, or out of its own. The shell's snippet applies the difference.
+// Works out a running shell's variables in another label, or out of its own. The snippet applies the difference.
 
 import { obtainCredentials } from '../../credentials/obtain.js';
 import { Catalogue } from '../../profiles/catalogue.js';
@@ -11,7 +11,6 @@ import { prepareLaunch } from '../prepare.js';
 import { recordInForce } from '../record.js';
 import { seal, unseal } from './own-keys.js';
 import { endFiles, filesOwnedBy, handOver } from './owned-files.js';
-import { withoutVirtualEnvironment } from './virtual-environment.js';
 
 export interface Switched {
   env: Variables;
@@ -36,11 +35,11 @@ export async function enterLabel(context: Context, shellPid: number, to: Destina
   const isSame = JSON.stringify(present) === JSON.stringify(destinationOf(set));
   const previous = present && !isSame ? present : readUndoRecord(rawEnv)?.previous;
   const { text: SHELLSTACK, longEntries } = stackWithOnly(rawEnv, plan.title);
-  // A virtual environment may be left while the label's PATH covers the user's.
-  const under = mapLayers(layers, (own) =>
-    'PATH' in set ? { ...own, variables: withoutVirtualEnvironment(own.variables) } : own,
+  const env = putOn(
+    layers,
+    { ...set, SHELLSTACK },
+    { ...notes, longEntries, previous, covered: coveredValues(rawEnv) },
   );
-  const env = putOn(under, { ...set, SHELLSTACK }, { ...notes, longEntries, previous, covered: coveredValues(rawEnv) });
   endFiles(context, shellPid, earlierFiles);
   return { env };
 }
@@ -64,7 +63,7 @@ function hasIdentity(variables: Variables): boolean {
 export function destinationOf(variables: Variables): Destination | undefined {
   const { AWSENV_LAUNCHED, AWSENV_LABEL = AWSENV_LAUNCHED, AWSENV_IDENTITY } = variables;
   if (!AWSENV_LABEL) return undefined;
-  const { label = AWSENV_LABEL, request = {}, dialog } = recordInForce({ ...variables, AWSENV_LABEL }) ?? {};
+  const { label = AWSENV_LABEL, request = {}, dialog } = recordInForce(variables) ?? {};
   // Only `--refresh` gives a shell no key id.
   return { label, request, dialog, refresh: AWSENV_IDENTITY?.startsWith(':') };
 }

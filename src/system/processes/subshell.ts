@@ -1,5 +1,5 @@
-// A shell runs a function in the background in a subshell, so after `awsenv dev -- server &` that is what `kill $!` ends.
-// The snippet names such a subshell, and awsenv then ends with it.
+// A shell runs a function in the background in a subshell, so that is what `kill $!` ends after
+// `awsenv dev -- server &`. The snippet names such a subshell, and awsenv then ends with it.
 
 import { isOwnerAlive, tagOf } from './owners.js';
 

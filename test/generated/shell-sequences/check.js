@@ -65,12 +65,14 @@ function checkLabel({ seen, seenInTwin, now, ownSecrets }) {
   expect(open.filter(([, text]) => ownSecrets.some((secret) => text.includes(secret)))).toEqual([]);
 }
 
-function checkOwnVariables({ seen, seenInTwin, twinBin, setInFolder }) {
+function checkOwnVariables({ seen, seenInTwin, twinBin, setInFolder, now }) {
+  // A launch drops a folder's keys, and --off may have direnv load them again.
+  const isReloaded = (name) => now.isInFolder && /KEY/.test(name) && !(name in seenInTwin);
   const partsOf = (value) => [...new Set(value.split(':'))].filter((part) => part && part !== twinBin).join(':');
   const comparable = (env) =>
     Object.fromEntries(
       Object.entries(env).flatMap(([name, value]) =>
-        NOT_THE_USERS.test(name) || setInFolder.has(name) ? [] : [[name, partsOf(value)]],
+        NOT_THE_USERS.test(name) || setInFolder.has(name) || isReloaded(name) ? [] : [[name, partsOf(value)]],
       ),
     );
   expect(comparable(seen), "the user's own variables").toEqual(comparable(seenInTwin));

@@ -1,7 +1,7 @@
 // Each step types into both shells, and tells the model. One that does not apply gives false.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LABELS, NAMES } from './world.js';
+import { LABELS, NAMES, TEAM_FOLDER } from './world.js';
 
 const destinationIn = (world) => ({
   label: world.pick(Object.keys(LABELS)),
@@ -23,7 +23,7 @@ async function switchTo(world, words, destination) {
   world.enter(destination, destination ? [...now.entries.slice(0, -1), destination.label] : []);
 }
 
-/** direnv takes back what is typed for a variable of its folder, and a label that lies on top of the folder does not. */
+/** direnv takes back what is typed for a variable of its folder, but not once a label has covered that. */
 const freeNames = (world) => NAMES.filter((name) => !(world.now.isInFolder && world.folderNames.includes(name)));
 
 export const STEPS = {
@@ -91,6 +91,8 @@ export const STEPS = {
   async exportLabel(world) {
     // An export drops the user's own keys.
     if (!world.now.destination || world.pick([true, false])) return false;
+    // An export cannot see the PATH that a virtual environment has saved in bash or zsh.
+    if (world.now.isActivated && world.seen.PATH.includes(TEAM_FOLDER) && !world.seen._OLD_VIRTUAL_PATH) return false;
     await world.type(world.syntax.exportDev);
     world.now.exported = true;
   },

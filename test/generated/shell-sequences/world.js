@@ -114,6 +114,7 @@ export class World {
     now.isActivated = false;
     if (now.isInFolder) for (const name of Object.keys(this.startUpValues)) this.setInFolder.add(name);
     if (!now.destination && startUp.switches) return this.enter({ label: 'dev' }, ['dev']);
-    for (const name of startUp.names) now.covered.delete(name);
+    // Once other keys have been typed, the label's are nowhere to be taken back from.
+    for (const name of startUp.names) if (name !== 'AWS_ACCESS_KEY_ID') now.covered.delete(name);
   }
 }
