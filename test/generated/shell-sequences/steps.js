@@ -89,8 +89,8 @@ export const STEPS = {
   },
 
   async exportLabel(world) {
-    // An export drops the user's own keys.
-    if (!world.now.destination || world.pick([true, false])) return false;
+    // An export replaces the user's own keys for good, unless a label has put those aside.
+    if (!world.now.destination || world.now.covered.has('AWS_ACCESS_KEY_ID') || world.pick([true, false])) return false;
     // An export cannot see the PATH that a virtual environment has saved in bash or zsh.
     if (world.now.isActivated && world.seen.PATH.includes(TEAM_FOLDER) && !world.seen._OLD_VIRTUAL_PATH) return false;
     await world.type(world.syntax.exportDev);
