@@ -5,7 +5,7 @@ import { identityFilesOf, identityOf, isIdentityVariable, KEY_VARIABLES } from '
 import { defined, pickVariables, type Context, type Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { isOfEarlierRelease } from './earlier-release.js';
-import { ownValuesIn, readUndoRecord, type UndoRecord } from './undo-record.js';
+import { keyDigestOf, ownValuesIn, readUndoRecord, type UndoRecord } from './undo-record.js';
 
 /** What an `export` sets for awsenv itself. docs/contributing.md says what each holds. */
 export const LABEL_MARKERS = ['AWSENV_LABEL', 'AWSENV_IDENTITY', 'AWSENV_FILES', 'AWSENV_UNDO', 'AWSENV_START'];
@@ -55,7 +55,7 @@ export function identityNamesOfLabel(env: Variables, record: UndoRecord | undefi
     if (name === 'AWS_CREDENTIAL_FILE') return /\d\.credentials$/.test(value);
     if (name === 'AWS_KEY_NAME' || (KEY_VARIABLES.includes(name) && env.AWS_ACCESS_KEY_ID === keyId)) return true;
     const hasPort = env.AWS_CONTAINER_CREDENTIALS_FULL_URI?.endsWith(CONTAINER_PATH);
-    return (hasPort && name.startsWith('AWS_CONTAINER_')) || record?.keyDigests?.includes(digest(value));
+    return (hasPort && name.startsWith('AWS_CONTAINER_')) || record?.keyDigests?.includes(keyDigestOf(value));
   };
   return Object.keys(env).filter((name) => isIdentityVariable(name) && isOfLabel(name, env[name] ?? ''));
 }

@@ -1,7 +1,6 @@
 // The keys that a user had in a shell's variables wait in the undo record until the label goes. Every command inherits
 // that record, so they are encrypted there. The file has only what opens them, and so neither alone gives a key away.
 
-import { randomBytes } from 'node:crypto';
 import { existsSync, linkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isIdentityVariable, PROFILE_VARIABLES } from '../../profiles/identity-variables.js';
@@ -45,7 +44,7 @@ function obtainKeyFile(file: string): string {
   if (!existsSync(file)) {
     const temporary = `${file}.${process.pid}${BESIDE.temporary}`;
     makePrivateFolder(dirname(file));
-    createPrivateFile(temporary, randomBytes(32).toString('hex'));
+    createPrivateFile(temporary, process.getBuiltinModule('node:crypto').randomBytes(32).toString('hex'));
     attempt(() => linkSync(temporary, file));
     removeFile(temporary);
   }
