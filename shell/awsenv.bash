@@ -21,10 +21,10 @@ _awsenv_is_overridden() {
 
 _awsenv_set_segment() {
   local stack=${SHELLSTACK-} now=${EPOCHSECONDS:-$((_awsenv_started + SECONDS))}
-  _awsenv_state=
+  _awsenv_state='' _awsenv_wake=$((${AWSENV_RENEW_AT:-1 << 62} - now + SECONDS))
   [[ " $stack" == *' aws:'* ]] || { unset AWSENV_SEGMENT && return; }
   if _awsenv_is_overridden; then
-    _awsenv_state=' (overridden)'
+    _awsenv_state=' (overridden)' _awsenv_wake=$((1 << 62))
   elif [[ -n ${AWSENV_EXPIRES_AT-} ]] && ((AWSENV_EXPIRES_AT - now <= 900)); then
     _awsenv_state=" ($(((AWSENV_EXPIRES_AT - now + 59) / 60))m)"
     ((AWSENV_EXPIRES_AT > now)) || _awsenv_state=' (expired)'
@@ -79,19 +79,19 @@ _awsenv_trap_exit() {
   [[ ${3-} == *_awsenv_remove_files* ]] || trap '_awsenv_remove_files $? && :'$'\n'"${3-}" EXIT
 }
 
-# Renews before a command too, after the user's own DEBUG trap. The trap's last word keeps $_, its stderr hides a trace,
+# Renews before a command too, after the user's own DEBUG trap. Its last word keeps $_, it closes stderr to a trace,
 # and only `case` leaves PIPESTATUS alone in bash 3.2.
 _awsenv_before_command() {
-  [[ ${#FUNCNAME[@]} -gt 1 || -n ${COMP_LINE+set} ]] || _awsenv_renew_if_due 1
+  [[ ${#FUNCNAME[@]} -gt 1 || -n ${COMP_LINE+set} ]] || _awsenv_renew_if_due 1 >/dev/tty || true
   ! shopt -q extdebug || return "$1"
 }
 _awsenv_trap_debug() {
-  local status=$? _awsenv_fired='' due='$((_awsenv_fired = 1, ${EPOCHSECONDS:-_awsenv_started + SECONDS} >= ${AWSENV_RENEW_AT:-1 << 62}))'
+  local status=$? _awsenv_fired=''
   # Only a traced function that no other has called sees that trap.
   [[ -n ${AWSENV_RENEW_AT-} && ${#FUNCNAME[@]} -eq 1 && -z $_awsenv_fired ]] || return "$status"
   eval "set -- $(trap -p DEBUG)"
   [[ ${3-} == *_awsenv_* ]] || trap "${3-}
-{ case $due${3:+1} in *1) _awsenv_before_command 0${3:+\$?} \"\$_\";; esac; } >&2 2>/dev/null" DEBUG
+{ case \$((_awsenv_fired=1,SECONDS>=_awsenv_wake))${3:+1} in *1) _awsenv_before_command 0${3:+\$?} \"\$_\";; esac; } 2>&-" DEBUG
   return "$status"
 }
 declare -ft _awsenv_trap_debug

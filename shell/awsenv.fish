@@ -1,5 +1,6 @@
 # awsenv for fish 3.5 and later: the prompt, renewal, switching and completion.
 # `awsenv LABEL` loads it in its shell. For every other shell, end ~/.config/fish/config.fish with:  awsenv init fish | source
+# awsenv.bash gives the reasons for what the snippets have in common.
 
 set -q _awsenv_failures; or set -g _awsenv_due start
 set -q _awsenv_failures; or set -g _awsenv_failures 0
@@ -34,7 +35,6 @@ function _awsenv_set_segment
 end
 
 function _awsenv_call
-    # An upgrade may have taken away the awsenv that started this shell.
     if test -x "$AWSENV_NODE"; and test -e "$AWSENV_SCRIPT"
         command $AWSENV_NODE $AWSENV_SCRIPT $argv </dev/null
     else
@@ -42,7 +42,6 @@ function _awsenv_call
     end
 end
 
-# Has the program decide, and applies its answer, which no trace may show.
 function _awsenv_ask
     set -l fish_trace
     set -l record $AWSENV_UNDO $_awsenv_memory
@@ -57,13 +56,11 @@ function _awsenv_is_in_start_up_file
     status stack-trace | string match -qr 'config\.fish|conf\.d'
 end
 
-# Puts the label on top again.
 function _awsenv_settle -a moment
     set -g _awsenv_due ''
     test -z "$moment"; or test -z "$AWSENV_LAUNCHED"; or _awsenv_ask settle $moment
 end
 
-# After a failure the next try waits, ever longer, unless a sign-in elsewhere has removed the wait file.
 function _awsenv_renew_if_due --on-event fish_preexec
     test -n "$AWSENV_RENEW_AT"; or return 0
     set -l now (_awsenv_now)
@@ -93,7 +90,6 @@ end
 function _awsenv_define --on-event fish_postexec
     functions -q awsenv; and return
     function awsenv --description 'Run a shell or a command in an AWS account'
-        # Some tools copy a shell's functions but for those that start with _. Status 3 says that the word is a label.
         if string match -qr -- '^(?!-- )(-.* )?(switch|renew) ' "$argv "; and functions -q _awsenv_ask
             _awsenv_ask line (_awsenv_is_in_start_up_file; and echo $_awsenv_due; or echo) $argv
             set -l result $status
@@ -164,7 +160,6 @@ function awsenv_hook --on-event fish_prompt
     return 0
 end
 
-# A shell that is given a command draws no prompt.
 not status is-interactive; and _awsenv_is_in_start_up_file; and _awsenv_settle start
 _awsenv_set_segment
 

@@ -2,6 +2,7 @@
 # `awsenv LABEL` loads it in its shell. For every other shell, end the file that $PROFILE names with:
 #   awsenv init powershell | Out-String | Invoke-Expression
 # This file is ASCII, because 5.1 reads files and programs' output in a legacy code page.
+# awsenv.bash gives the reasons for what the snippets have in common.
 
 if (Test-Path variable:global:_awsenv) {
     if (-not $global:_awsenv['due']) { $global:_awsenv.due = 'reload' }
@@ -52,7 +53,6 @@ function global:_awsenv_call([string[]]$words) {
     # A host with no console refuses an encoding.
     try { [Console]::OutputEncoding = [Text.UTF8Encoding]::new($false) } catch { $encoding = $null }
     try {
-        # An upgrade may have taken away the awsenv that started this shell.
         if ([IO.File]::Exists($env:AWSENV_NODE) -and [IO.File]::Exists($env:AWSENV_SCRIPT)) {
             & $env:AWSENV_NODE $env:AWSENV_SCRIPT --encoded $encoded
         } else {
@@ -88,13 +88,11 @@ function global:_awsenv_ask([string[]]$words, [switch]$byItself) {
     _awsenv_set_segment
 }
 
-# Puts the label on top again.
 function global:_awsenv_settle([string]$moment) {
     $global:_awsenv.due = ''
     if ($moment -and $env:AWSENV_LAUNCHED) { _awsenv_ask ('settle', $moment) -byItself }
 }
 
-# After a failure the next try waits, ever longer, unless a sign-in elsewhere has removed the wait file.
 function global:_awsenv_renew_if_due {
     $now, $own = (_awsenv_now), $global:_awsenv
     if (-not $env:AWSENV_RENEW_AT -or $now -lt [long]$env:AWSENV_RENEW_AT -or (_awsenv_is_overridden)) { return }
@@ -107,7 +105,6 @@ function global:_awsenv_renew_if_due {
 # Only an error of its own makes $? false after a function, which `awsenv switch prod && ...` relies on.
 function global:_awsenv_failure { [Management.Automation.ErrorRecord]::new([Exception]::new('awsenv failed'), 'awsenv', 0, $null) }
 
-# Renews this shell now, and asks whatever that needs.
 function global:awsenv_renew {
     [CmdletBinding()] param()
     _awsenv_ask ('renew', 'ask')

@@ -1,5 +1,6 @@
 # awsenv for zsh: the prompt, renewal, switching and completion.
 # `awsenv LABEL` loads it in its shell. For every other shell, end ~/.zshrc with:  eval "$(awsenv init zsh)"
+# awsenv.bash gives the reasons for what the snippets have in common.
 
 zmodload -F zsh/datetime p:EPOCHSECONDS
 zmodload -F zsh/system p:sysparams
@@ -7,7 +8,6 @@ autoload -Uz add-zsh-hook
 ((${+_awsenv_failures})) || typeset -g _awsenv_due=start
 typeset -gi _awsenv_failures _awsenv_retry_at
 typeset -g _awsenv_due=${_awsenv_due:-reload} _awsenv_memory _awsenv_files _awsenv_wait_file _awsenv_line _awsenv_theme _awsenv_drawn _awsenv_state _awsenv_first_prompt=${_awsenv_first_prompt-${PS1-}}
-# The segment of 0.2.0's snippet.
 [[ -z ${_awsenv_prefix-} ]] || PS1=${PS1/"$_awsenv_prefix"/}
 
 _awsenv_is_overridden() {
@@ -29,13 +29,11 @@ _awsenv_set_segment() {
   export AWSENV_SEGMENT="${stack//[[:cntrl:]]/?}$_awsenv_state"
 }
 
-# An upgrade may have taken away the awsenv that started this shell.
 _awsenv_call() {
   [[ -x ${AWSENV_NODE-} && -e ${AWSENV_SCRIPT-} ]] && set -- "$AWSENV_NODE" "$AWSENV_SCRIPT" "$@" || set -- awsenv "$@"
   command "$@" </dev/null
 }
 
-# Has the program decide, and applies its answer, which no trace may show.
 _awsenv_ask() {
   emulate -L zsh -o no_aliases -o no_all_export -o no_xtrace -o no_verbose
   local _awsenv_status=0 _awsenv_pid=$sysparams[pid] _awsenv_answer=
@@ -45,10 +43,10 @@ _awsenv_ask() {
   return $_awsenv_status
 }
 
-# Puts the label on top again.
 _awsenv_settle() { _awsenv_due= && [[ $1 == switched || (-n $1 && -n ${AWSENV_LAUNCHED-}) ]] && _awsenv_ask settle $1 || true }
+# In a launch, the start file does that.
+_awsenv_settle_if_due() { [[ ! -o interactive || -n ${_awsenv_snippet-} ]] || _awsenv_settle "$_awsenv_due" }
 
-# After a failure the next try waits, ever longer, unless a sign-in elsewhere has removed the wait file.
 _awsenv_renew_if_due() {
   [[ -n $AWSENV_RENEW_AT ]] && ((EPOCHSECONDS >= AWSENV_RENEW_AT)) && ! _awsenv_is_overridden || return 0
   ((EPOCHSECONDS >= _awsenv_retry_at)) || [[ -n $_awsenv_wait_file && ! -e $_awsenv_wait_file ]] || return 0
@@ -56,7 +54,6 @@ _awsenv_renew_if_due() {
   _awsenv_ask renew $_awsenv_failures || true
 }
 
-# Renews this shell now, and asks whatever that needs.
 awsenv_renew() { _awsenv_ask renew ask }
 
 # After Ctrl-Z a function's job has no name and loses its status, so a line that is one launch gets the program itself.
@@ -75,10 +72,8 @@ _awsenv_remove_files() {
   [[ $_awsenv_files != */$sysparams[pid]- ]] || command rm -f -- $_awsenv_files*(N)
 }
 
-# The user's own function of this name stays. With the keyword, an alias of this name is not expanded here.
 ((${+functions[awsenv]})) || function awsenv {
   local _awsenv_moment= _awsenv_subshell= MATCH MBEGIN MEND
-  # Some tools copy a shell's functions but for those that start with _. Status 3 says that the word is a label.
   if [[ ${1-} == (switch|renew) || (${1-} == -* && $1 != -- && $* == *(switch|renew)*) ]] && ((${+functions[_awsenv_ask]})); then
     # zsh undoes an assignment in front of a function when that returns, whatever it has set.
     [[ "$_awsenv_line ${functions[${funcstack[2]-}]-}" =~ $'=[^&|\n]* awsenv ' ]] && _awsenv_moment=assigned
@@ -93,7 +88,6 @@ _awsenv_remove_files() {
 # The bare segment, for a prompt of your own. Each % is doubled, since zsh reads the result as prompt escapes.
 awsenv_prompt() { _awsenv_set_segment; print -rn -- "${${AWSENV_SEGMENT-}//\%/%%}" }
 
-# Whether the user's own prompt names the account. In a theme's, a bare label may be only a folder's name.
 _awsenv_is_shown() {
   [[ $1 == *(SHELLSTACK|AWS_KEY_NAME|AWSENV_LABEL|"$SHELLSTACK")* ]] ||
     [[ -n $AWS_KEY_NAME && $PS1 == "$_awsenv_first_prompt" && " $1 " == *[^[:alnum:]_/%-]"$AWS_KEY_NAME"[^[:alnum:]_/-]* ]]
@@ -113,11 +107,9 @@ _awsenv_join_p10k() {
   p10k reload
 }
 
-# A prompt that a command prints has its blank lines only once it is drawn. This PS1 draws it, and then splits it.
 typeset -g _awsenv_draw='${${_awsenv_drawn::=${(e)_awsenv_theme}}:+}${_awsenv_drawn%%[^'$'\n'']*}'
 typeset -g _awsenv_rest='${_awsenv_drawn#${_awsenv_drawn%%[^'$'\n'']*}}'
 
-# Themes write PS1 afresh at each prompt, so the segment is put in front each time.
 _awsenv_decorate() {
   setopt local_options extended_glob
   # psvar is never expanded further. Its slots are far from those of themes. A virtual environment brings an old PS1 back.
@@ -140,7 +132,7 @@ _awsenv_decorate() {
 awsenv_hook() {
   emulate -L zsh
   ((!${+dis_functions[awsenv]})) || enable -f awsenv
-  [[ ! -o interactive ]] || _awsenv_settle "$_awsenv_due"
+  _awsenv_settle_if_due
   _awsenv_renew_if_due
   _awsenv_set_segment
   _awsenv_join_p10k && return
@@ -150,9 +142,10 @@ awsenv_hook() {
 }
 
 _awsenv_set_segment
-# A shell that is given a command draws no prompt.
 if [[ -n ${ZSH_EXECUTION_STRING+set} && $ZSH_EVAL_CONTEXT == file* ]]; then _awsenv_settle start && _awsenv_due=start; fi
 _awsenv_join_p10k || true
+# Before any theme draws.
+precmd_functions=(_awsenv_settle_if_due ${${precmd_functions[@]-}:#_awsenv_settle_if_due})
 add-zsh-hook precmd awsenv_hook
 add-zsh-hook preexec _awsenv_before_command
 add-zsh-hook zshexit _awsenv_remove_files

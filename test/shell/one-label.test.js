@@ -237,6 +237,18 @@ anywhere("keys that replace some of a label's, after a renewal, take none of the
   expect(names.sort()).toEqual(Object.keys(MY_KEY));
 });
 
+testWith('zsh')(
+  "a new zsh has its label back before a theme draws, and tells powerlevel10k's instant prompt",
+  async ({ box }) => {
+    giveClusters(box);
+    const theme =
+      'theme() { echo "$KUBECONFIG $POWERLEVEL9K_INSTANT_PROMPT" >~/drawn; unfunction theme }; precmd_functions+=(theme)';
+    writeSessionRc(box, 'zsh', ['__p9k_instant_prompt_active=1', theme, 'export KUBECONFIG=/rc', SHELLS.zsh.load]);
+    await (await Session.open(box, 'zsh')).type('awsenv switch prod', 'exec zsh');
+    expect(box.read('drawn')).toBe(`${KUBE.prod} quiet\n`);
+  },
+);
+
 testWith('zsh')('an assignment in front of switch holds in a function and a script of zsh too', async ({ box }) => {
   giveClusters(box);
   const lines = ['to() { KUBECONFIG=/a awsenv switch $1 }', 'awsenv switch prod', 'to dev', 'printenv KUBECONFIG'];

@@ -1,6 +1,12 @@
 import { readUndoRecord, type Destination } from '../../launch/environment/undo-record.js';
 import { changeTo } from '../../launch/environment/variables.js';
-import { mendSavedPath, NO_FAILURES, type Answer, type RunningShell } from '../../launch/shell/answers.js';
+import {
+  mendSavedPath,
+  NO_FAILURES,
+  quietenTheme,
+  type Answer,
+  type RunningShell,
+} from '../../launch/shell/answers.js';
 import { filePrefixOf } from '../../launch/shell/owned-files.js';
 import { destinationOf, enterLabel, leaveLabel, type Switched } from '../../launch/shell/switch.js';
 import { startCopyOf } from '../../launch/shell/take-back.js';
@@ -9,6 +15,7 @@ import { IDENTITY_VARIABLES } from '../../profiles/identity-variables.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { encodeWord } from '../../system/files/text.js';
+import { say } from '../../system/terminal/output.js';
 import { argumentsOf, scanLine } from '../dispatch.js';
 import { usageFailure, type Arguments } from '../grammar.js';
 import { rememberLabel } from '../recent-labels.js';
@@ -29,7 +36,7 @@ export async function answerLine(
   const input = await argumentsOf(context, found, argv);
   if (found.name === 'renew') return (await import('./renew-shell.js')).renewNow(input.context);
   const { rawEnv } = context;
-  if (moment === 'start' && rawEnv.AWSENV_LAUNCH) return keepLabel(input);
+  if (moment === 'start' && rawEnv.AWSENV_LAUNCH) return keepLabel(input, shell.kind);
 
   const { env, parked } = await switchShell(input, shell.pid);
   if (moment && !parked) env.AWSENV_START = startCopyOf(env);
@@ -48,15 +55,14 @@ export async function answerLine(
 }
 
 /** A shell that starts in a label stays there. The failure stops a line that goes on with `&&`. */
-function keepLabel({ context: { rawEnv }, options, words: [word] }: Arguments): Answer {
+function keepLabel({ context: { rawEnv }, options, words: [word] }: Arguments, shell: string): Answer {
   const present = destinationOf(rawEnv);
   const { roleArn, policyArns } = requestOf(options);
   if (word === present?.label && !roleArn && !policyArns && !present?.request.roleArn) {
     return { change: { set: {}, unset: [] } };
   }
-  throw new Failure(
-    `this shell starts in ${rawEnv.AWSENV_LAUNCHED}, which wins over the switch in your start-up files`,
-  );
+  say(`this shell starts in ${rawEnv.AWSENV_LAUNCHED}, which wins over the switch in your start-up files`);
+  return { code: quietenTheme(shell) };
 }
 
 async function switchShell(input: Arguments, shellPid: number): Promise<Switched> {

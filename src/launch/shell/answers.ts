@@ -28,6 +28,13 @@ export function renderAnswer(shell: string, { change = { set: {}, unset: [] }, k
   return `${[...linesFor(shell, change, named), ...code].join('\n')}\n`;
 }
 
+/** powerlevel10k would answer a line on stderr during start-up with a page of warnings. */
+export function quietenTheme(shell: string): string[] {
+  return shell === 'zsh'
+    ? ['((!${+__p9k_instant_prompt_active})) || typeset -g POWERLEVEL9K_INSTANT_PROMPT=quiet']
+    : [];
+}
+
 /** bash and zsh do not export the PATH that a virtual environment has saved, so the answer itself must look at it. */
 export function mendSavedPath(shell: string, env: Variables): string[] {
   const { given, own } = readUndoRecord(env) ?? EMPTY_RECORD;

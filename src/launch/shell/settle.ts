@@ -5,13 +5,10 @@ import { decodeWord } from '../../system/files/text.js';
 import { variablesAtStart } from '../../system/processes/owners.js';
 import { say } from '../../system/terminal/output.js';
 import { changeTo } from '../environment/variables.js';
-import type { Answer, RunningShell } from './answers.js';
+import { quietenTheme, type Answer, type RunningShell } from './answers.js';
 import { filePrefixOf, filesOwnedBy } from './owned-files.js';
 import { seal, unseal } from './own-keys.js';
 import { takeBack, type OwnKeys, type Start } from './take-back.js';
-
-/** powerlevel10k would answer a line on stderr with a page of warnings. */
-const QUIETEN_THEME = '((!${+__p9k_instant_prompt_active})) || typeset -g POWERLEVEL9K_INSTANT_PROMPT=quiet';
 
 /**
  * Puts a shell's label back on top. The moment is `launch` or `start` when the shell has just started, `reload` when it
@@ -38,7 +35,7 @@ export function settle(context: Context, shell: RunningShell, moment: string): A
   return {
     change: changeTo(rawEnv, env, takenBack.length > 0 ? IDENTITY_VARIABLES : []),
     kept: ownsFiles ? { files: filePrefixOf(context, shell.pid) } : {},
-    code: shell.kind === 'zsh' && lines.length > 0 ? [QUIETEN_THEME] : [],
+    code: lines.length > 0 ? quietenTheme(shell.kind) : [],
   };
 }
 
