@@ -28,7 +28,7 @@ export const SHELLS = {
   zsh: {
     ...POSIX,
     rc: '.zshrc',
-    preamble: 'autoload -Uz compinit && compinit -u -D',
+    completion: 'autoload -Uz compinit && compinit -u -D',
     load: 'eval "$(awsenv init zsh)"',
     theme: `setopt promptsubst; precmd() { PS1="theme $?> " }`,
     ownPrompt: `setopt promptsubst; PS1='[$(awsenv_prompt)] own> '`,
@@ -82,10 +82,10 @@ export const SHELLS = {
 export const programOf = (shell) => SHELLS[shell].needs ?? shell;
 
 /** Gives the shell a start-up file with the prompt `ready> ` and then these lines, and no `init` line of its own. */
-export function writeRc(box, shell, lines = []) {
-  const { rc, preamble = '', prompt, needs } = SHELLS[shell];
+export function writeRc(box, shell, lines = [], { completion = SHELLS[shell].completion } = {}) {
+  const { rc, preamble, prompt, needs } = SHELLS[shell];
   box.writeShellFiles();
-  box.write(rc, [preamble, prompt('ready> '), ...lines, ''].join('\n'));
+  box.write(rc, [preamble, completion, prompt('ready> '), ...lines, ''].join('\n'));
   if (!needs) return;
   const settings = `POWERSHELL_TELEMETRY_OPTOUT=1 POWERSHELL_UPDATECHECK=Off DOTNET_ROOT=${toolPath('pwsh/lib/dotnet')}`;
   box.program(shell, `#!/bin/sh\n${settings} exec ${needs} "$@"\n`);

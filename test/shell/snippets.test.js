@@ -63,17 +63,12 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
   testWith(programOf(shell), 'strace')('drawing a prompt starts no process', async ({ box, aws }) => {
     aws.lifetime = 600;
     const probe = (name) => (shell === 'pwsh' ? `Test-Path ('/${name}' + '-mark')` : `test -e /${name}""-mark`);
-    const terminal = open(box, [
-      'prod',
-      'strace',
-      // PowerShell draws its prompt in another thread.
-      shell === 'pwsh' ? '-fqq' : '-qq',
-      '-o',
-      'trace',
-      '-e',
-      'trace=fork,vfork,clone,clone3,%file',
-      shell,
-    ]);
+    // strace stops a program at each system call, and zsh's compinit makes 200,000.
+    writeRc(box, shell, [load], { completion: '' });
+    // PowerShell draws its prompt in another thread.
+    const threads = shell === 'pwsh' ? ['-f', '--seccomp-bpf'] : [];
+    const strace = ['strace', '-qq', ...threads, '-o', 'trace', '-e', 'trace=fork,vfork,clone,clone3,%file'];
+    const terminal = box.terminal(['awsenv', 'prod', ...strace, shell], { env: { SHELL: shell } });
     await terminal.answer('m) ready> ', probe('first'));
     for (const line of ['echo 1', 'echo 2', probe('last'), 'exit']) {
       await terminal.answer(/\n.*m\) ready> /, line);
