@@ -1,7 +1,7 @@
 // The one change that both builds make to a library.
 //
 // execa opens process.stdin, stdout and stderr as it loads, only to recognise them, and awsenv never hands it one.
-// Opening them switches a pipe to non-blocking mode, also for the command that shares it, whose next read then fails.
+// Opening stdin switches a pipe to non-blocking mode, also for the command that shares it, whose next read then fails.
 
 import { readFileSync } from 'node:fs';
 

@@ -10,6 +10,7 @@ import { dieBySignal } from './system/processes/signals.js';
 import { followSubshell } from './system/processes/subshell.js';
 import { silenceCrashReports } from './system/runtime.js';
 import { showDebugLines } from './system/terminal/output.js';
+import { keepPipesBlocking } from './system/terminal/streams.js';
 import { SECOND } from './system/time.js';
 
 // Without a listener, this signal opens Node's inspector, and with it the keys in this process.
@@ -19,6 +20,7 @@ if (!IS_WINDOWS) process.on('SIGQUIT', (signal) => process.listenerCount(signal)
 // Node's warnings about libraries would land in the command's stderr.
 process.removeAllListeners('warning');
 silenceCrashReports();
+if (!IS_WINDOWS) keepPipesBlocking();
 
 void dispatch(captureContext(), process.argv.slice(2)).then(end);
 

@@ -6,6 +6,7 @@ import { KEYRING_PROGRAMS, startKeyring, withKey } from '../support/vaults.js';
 /** Each way to start a command, as the words in front of it. */
 const STARTS = ['prod --', 'each prod --quiet --', ...(CAN_EXEC ? ['prod --exec --'] : [])];
 const unlabelled = (text) => text.replace(/^prod: /gm, '');
+const blockingModes = (fdinfo) => fdinfo.match(/\d+/g).map((flags) => !(parseInt(flags, 8) & constants.O_NONBLOCK));
 
 test('every word arrives unchanged, with or without --', async ({ box }) => {
   const command = ['printf', '[%s]', 'a b', '', '$HOME', '--help', '007', '--', '--region', '*'];
@@ -62,11 +63,19 @@ testWith('/proc/self/fdinfo')('a helper leaves the shared pipes in blocking mode
   box.write('reply', processJson(box.devKey));
   box.append('.aws/config', '[profile helped]\ncredential_process = vault\n');
   succeeded(await box.sh('set -o pipefail; echo | awsenv export helped --no-session 2>&1 | cat'));
-  const modes = box
-    .read('flags')
-    .match(/\d+/g)
-    .map((flags) => parseInt(flags, 8) & constants.O_NONBLOCK);
-  expect(modes).toEqual([0, 0, 0]);
+  expect(blockingModes(box.read('flags'))).toEqual([true, true, true]);
+});
+
+// yargs looks at stdout as it loads, and a proxy's agent at stderr.
+testWith('/proc/self/fdinfo').for([
+  'awsenv list; note $$',
+  'awsenv export prod; note $$',
+  'eval "$(awsenv init bash)"; awsenv switch prod; note $$',
+  `awsenv each prod -- sh -c 'note $PPID'`,
+])('the shared pipes stay in blocking mode through %s', async (line, { box }) => {
+  box.program('note', '#!/bin/sh\ngrep -h flags /proc/$1/fdinfo/[012] > "$HOME/flags"\n');
+  succeeded(await box.sh(`set -o pipefail; echo | bash -e ${box.write('script', line)} 2>&1 | cat`));
+  expect(blockingModes(box.read('flags'))).toEqual([true, true, true]);
 });
 
 testWith(...KEYRING_PROGRAMS).for([['qa'], ['each', 'q*'], ['pick', 'qa']])(

@@ -1,4 +1,5 @@
 import { fstatSync, openSync, writeSync } from 'node:fs';
+import type { Writable } from 'node:stream';
 import { attempt, errorCode } from '../errors.js';
 import { IS_WINDOWS } from '../platform.js';
 
@@ -14,6 +15,29 @@ export function writeAll(descriptor: number, content: string | Buffer): void {
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
     }
   }
+}
+
+/**
+ * Libraries look at process.stdout and stderr as they load. The switch to non-blocking mode would make the writes of
+ * whoever shares the pipe fail, and Bun does not undo it on exit. So for a pipe they get a stream that only writes.
+ */
+export function keepPipesBlocking(): void {
+  for (const [name, fd] of Object.entries({ stdout: 1, stderr: 2 })) {
+    const stats = attempt(() => fstatSync(fd));
+    if (!stats?.isFIFO() && !stats?.isSocket()) continue;
+    let stream: Writable | undefined;
+    // Bun would open its own stream before replacing it, unless that has been assigned over.
+    Reflect.set(process, name, undefined);
+    Object.defineProperty(process, name, { get: () => (stream ??= plainStream(fd)) });
+  }
+}
+
+function plainStream(fd: number): Writable {
+  const write = (bytes: Buffer, _encoding: string, done: () => void) => {
+    attempt(() => writeAll(fd, bytes));
+    done();
+  };
+  return Object.assign(new (process.getBuiltinModule('node:stream').Writable)({ write }), { fd });
 }
 
 export const WINDOWS_CONSOLE = { keyboard: '\\\\.\\CONIN$', screen: '\\\\.\\CONOUT$' };
