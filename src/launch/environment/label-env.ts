@@ -18,14 +18,15 @@ const LOCATES_KEYS =
   /^(HOME|USERPROFILE|AWSKEYFILE|BOTO_(CONFIG|PATH)|AWS_(SHARED_CREDENTIALS_FILE|LOGIN_CACHE_DIRECTORY))$/;
 
 /** The blocks of `[default]` and of the label as written, merged by name. A bad line is a Failure. */
-function declaredEnv(catalogue: Catalogue, { profile }: Plan): Settings {
+export function declaredEnv(catalogue: Catalogue, { profile }: Plan): Settings {
   return new Map([...parseBlock(catalogue.ownDefault().settings), ...parseBlock(profile.settings)]);
 }
 
 /** The variables with their placeholders filled in. STS is asked only for an `{account}` that nothing else gives. */
 export async function labelEnv(catalogue: Catalogue, plan: Plan, credentials: Credentials): Promise<Variables> {
   const variables: [string, string][] = [];
-  for (const [name, setting] of declaredEnv(catalogue, plan)) {
+  const declared = declaredEnv(catalogue, plan);
+  for (const [name, setting] of declared) {
     const { value } = setting;
     const fields: Variables = {
       '{label}': plan.title,
@@ -35,13 +36,13 @@ export async function labelEnv(catalogue: Catalogue, plan: Plan, credentials: Cr
     const text = value.replace(/\{\w+\}/g, (field) => fields[field] ?? field);
     variables.push([name, value.startsWith('~/') ? join(plan.context.home, '/') + text.slice(2) : text]);
   }
-  for (const text of selfReferences(catalogue, plan)) notice(`warning: ${text}`);
+  for (const text of selfReferences(declared)) notice(`warning: ${text}`);
   return Object.fromEntries(variables);
 }
 
 /** A line such as `PATH = ~/bin:$PATH` is meant to add to the variable, and replaces it. */
-export function selfReferences(catalogue: Catalogue, plan: Plan): string[] {
-  return [...declaredEnv(catalogue, plan)].flatMap(([name, setting]) => {
+export function selfReferences(declared: Settings): string[] {
+  return [...declared].flatMap(([name, setting]) => {
     const [reference] = new RegExp(`\\$(env:)?${name}\\b|\\$\\{${name}\\}|%${name}%`).exec(setting.value) ?? [];
     return reference
       ? `${describeOrigin(setting)}: awsenv_env takes ${reference} as plain text, and replaces ${name}`

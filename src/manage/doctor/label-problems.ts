@@ -5,7 +5,7 @@ import { planFor } from '../../credentials/plan/plan.js';
 import { portalsOf } from '../../credentials/plan/sources.js';
 import { checkStep } from '../../credentials/steps/checks.js';
 import type { Notice, Plan } from '../../credentials/types.js';
-import { labelEnv, selfReferences } from '../../launch/environment/label-env.js';
+import { declaredEnv, labelEnv, selfReferences } from '../../launch/environment/label-env.js';
 import { wantsLegacy } from '../../launch/environment/legacy-file.js';
 import { settingsWithoutEnvVar, settingVariables } from '../../launch/environment/setting-variables.js';
 import { colorVariable } from '../../launch/environment/variables.js';
@@ -106,7 +106,7 @@ function signInProblems({ aws }: Catalogue, { context, label, steps: [root] }: P
 function noticeProblems(catalogue: Catalogue, plan: Plan): Problem[] {
   const { aws } = catalogue;
   const problems = plan.notices.map(({ code, text }) => ({ what: text, fix: FIXES[code] }));
-  const references = attempt(() => selfReferences(catalogue, plan)) ?? [];
+  const references = attempt(() => selfReferences(declaredEnv(catalogue, plan))) ?? [];
   problems.push(...references.map((what) => ({ what, fix: 'Write the whole value there, or remove that line.' })));
   const color = settingOf(plan.profile.settings, 'awsenv_color');
   if (color && !colorVariable(plan).AWSENV_COLOR) {
