@@ -2,7 +2,7 @@ import { parseEnv } from 'node:util';
 import { expect } from 'vitest';
 import { programOf, runScript } from '../shell/shells.js';
 import { CLIENTS } from '../support/clients.js';
-import { DEV, keyLines, PROD, succeeded, test, testWith } from '../support/sandbox.js';
+import { DEV, keyLines, parseVariables, PROD, succeeded, test, testWith } from '../support/sandbox.js';
 
 const STALE = {
   AWS_PROFILE: 'other',
@@ -12,8 +12,6 @@ const STALE = {
 };
 const HOSTILE = `a'b"$(touch pwned)\`touch pwned\`;* \\ %n!`;
 
-const parseNullSeparated = (text) => Object.fromEntries(text.split('\0').map((pair) => pair.split(/=(.*)/s, 2)));
-
 for (const [shell, load] of [
   ['sh', 'eval "$(awsenv export "$LABEL" --no-session)"'],
   ['bash', 'eval "$(awsenv export "$LABEL" --no-session)"'],
@@ -22,7 +20,7 @@ for (const [shell, load] of [
 ]) {
   testWith(shell)(`${shell} loads an export over stale variables, and a label stays text`, async ({ box }) => {
     box.append('.aws/credentials', `[${HOSTILE}]\n${keyLines(box.devKey)}`);
-    const env = parseNullSeparated(
+    const env = parseVariables(
       succeeded(await box.exec([shell, '-c', `${load} && env -0`], { env: { ...STALE, LABEL: HOSTILE } })),
     );
     expect(box.keyIn(env)).toBe(box.devKey);
@@ -39,7 +37,7 @@ for (const shell of ['bash', 'zsh']) {
       ['prod', PROD],
       [HOSTILE, DEV],
     ]) {
-      const env = parseNullSeparated(
+      const env = parseVariables(
         succeeded(await box.exec([shell, '-c', '$(awsenv export "$LABEL") && env -0'], { env: { LABEL } })),
       );
       expect([box.keyIn(env).account, env.AWSENV_LABEL, env.AWS_PROFILE]).toEqual([account, LABEL, undefined]);

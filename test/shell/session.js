@@ -1,5 +1,6 @@
 // A real shell on a terminal, driven line by line.
 
+import { parseVariables } from '../support/sandbox.js';
 import { SHELLS, writeRc } from './shells.js';
 
 /** The prompt shows the number of the line, so that a redrawn one is not taken for the next. */
@@ -64,7 +65,6 @@ export class Session {
   /** The variables that a command gets after these lines. */
   async after(...lines) {
     await this.type(...lines, 'probe');
-    const pairs = this.box.read(`${this.file}.env`).split('\0').filter(Boolean);
-    return Object.fromEntries(pairs.map((pair) => pair.split(/=(.*)/s, 2)));
+    return parseVariables(this.box.read(`${this.file}.env`));
   }
 }

@@ -1,7 +1,16 @@
 import { basename } from 'node:path';
 import { describe, expect } from 'vitest';
 import { CLIENTS } from '../support/clients.js';
-import { DEV, keyLines, PROD, succeeded, test as anywhere, testWith, until } from '../support/sandbox.js';
+import {
+  DEV,
+  keyLines,
+  parseVariables,
+  PROD,
+  succeeded,
+  test as anywhere,
+  testWith,
+  until,
+} from '../support/sandbox.js';
 import { programOf, runScript, SHELLS, writeRc } from './shells.js';
 
 /** Installs `note NAME`, which records what a command would see at that moment, and gives the reader of such notes. */
@@ -14,8 +23,8 @@ echo "noted <$1>"
 `;
   box.program('note', script);
   return (name) => {
-    const pairs = box.read(`${name}.env`).split('\0').filter(Boolean);
-    const env = Object.fromEntries(pairs.map((pair) => pair.split(/=(.*)/s, 2)).filter(([key]) => key !== '_'));
+    const env = parseVariables(box.read(`${name}.env`));
+    delete env._;
     const files = box.read(`${name}.files`).split('\n');
     return { env, legacy: box.read(`${name}.legacy`), files: files.filter((file) => file.endsWith('.credentials')) };
   };

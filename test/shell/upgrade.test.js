@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { DEV, PROD, PROJECT, succeeded, test as anywhere, testWith } from '../support/sandbox.js';
+import { DEV, parseVariables, PROD, PROJECT, succeeded, test as anywhere, testWith } from '../support/sandbox.js';
 import { giveClusters, KUBE, Session, writeSessionRc } from './session.js';
 import { programOf, SHELLS } from './shells.js';
 
@@ -80,9 +80,9 @@ anywhere('an undo record of version 1 opens, with the keys in it', async ({ box 
   const { key, record } = fixture('undo-record-1.json');
   record.own.sealed.keyFile = box.write('.local/state/awsenv/own-keys-1', key);
   const undo = `AWSENV_UNDO=${Buffer.from(JSON.stringify(record)).toString('base64url')}`;
-  const script = `${SHELLS.bash.load}; awsenv switch -; echo $SHELLSTACK; awsenv switch --off; env`;
+  const script = `${SHELLS.bash.load}; awsenv switch -; echo $SHELLSTACK; awsenv switch --off; env -0`;
   const output = succeeded(await box.awsenv(['prod', '--', 'env', undo, 'bash', '-c', script]));
-  const [label, ...lines] = output.trim().split('\n');
+  const [label, variables] = output.split(/\n(.*)/s);
   expect(label).toBe('aws:dev');
-  expectOwn(Object.fromEntries(lines.map((line) => line.split(/=(.*)/s, 2))));
+  expectOwn(parseVariables(variables));
 });

@@ -10,6 +10,12 @@ import { Terminal } from './terminal.js';
 
 export * from './scratch.js';
 
+/** Reads what `env -0` has printed. */
+export function parseVariables(text) {
+  const pairs = text.split('\0').filter(Boolean);
+  return Object.fromEntries(pairs.map((pair) => pair.split(/=(.*)/s, 2)));
+}
+
 /** A scratch home in which tests run the built binary. */
 export class Sandbox extends Scratch {
   cleanUps = [];
@@ -59,13 +65,7 @@ export class Sandbox extends Scratch {
 
   /** The environment that a launch gives its command. `words` are a label, or a label with options. */
   async environmentOf(words, options) {
-    const stdout = await this.ok([...[words].flat(), '--', 'env', '-0'], options);
-    return Object.fromEntries(
-      stdout
-        .split('\0')
-        .filter(Boolean)
-        .map((pair) => pair.split(/=(.*)/s, 2)),
-    );
+    return parseVariables(await this.ok([...[words].flat(), '--', 'env', '-0'], options));
   }
 
   /** Whose the credentials of a launch are, as the stand-in knows them. */

@@ -3,7 +3,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { expectKnownFiles } from '../../support/own-files.js';
-import { parseVariables, processLineOf } from './running.js';
+import { parseVariables } from '../../support/sandbox.js';
+import { processLineOf } from './running.js';
 import { STORES } from './world.js';
 
 export async function checkWorld(world) {

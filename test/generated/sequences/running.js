@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { quote } from 'shlex';
-import { until } from '../../support/sandbox.js';
+import { parseVariables, until } from '../../support/sandbox.js';
 
 /** A bash that stays open while other steps run, and takes one command at a time. */
 export class Running {
@@ -40,10 +40,6 @@ export class Running {
     this.child.stdin.end();
     await this.child.done;
   }
-}
-
-export function parseVariables(text) {
-  return Object.fromEntries(text.split('\0').map((pair) => pair.split(/=(.*)/s, 2)));
 }
 
 /** The credential_process of a profile, in either AWS file. */

@@ -2,9 +2,9 @@
 // Where a fault has stopped a command, the model takes the old state or the new one, whichever it finds, and no third.
 
 import { expect } from 'vitest';
+import { parseVariables } from '../../support/sandbox.js';
 import { withKey } from '../../support/vaults.js';
 import { askAsClient, expectLabel, expectSettings, readStoredKey } from './check.js';
-import { parseVariables } from './running.js';
 import { STORES } from './world.js';
 
 export const STEPS = {
