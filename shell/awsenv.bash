@@ -157,6 +157,8 @@ awsenv_hook() {
   local status=$?
   [[ $- != *i* ]] || _awsenv_settle "$_awsenv_due"
   _awsenv_renew_if_due
+  # `aws configure` writes to the private config of a switch.
+  [[ -z ${_awsenv_config-} || ! $_awsenv_config -nt ${_awsenv_stamp-} ]] || _awsenv_ask edited || true
   _awsenv_set_segment
   _awsenv_decorate
   # bash-preexec expects to have run last, and would take this hook for the user's next command.

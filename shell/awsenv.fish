@@ -155,6 +155,8 @@ end
 function awsenv_hook --on-event fish_prompt
     status is-interactive; and _awsenv_settle $_awsenv_due
     _awsenv_renew_if_due
+    set -l times (path mtime -- "$_awsenv_config" "$_awsenv_stamp")
+    set -q times[2]; and test $times[1] -gt $times[2]; and _awsenv_ask edited
     _awsenv_set_segment
     test -n "$AWSENV_SEGMENT"; and _awsenv_wrap_prompt
     return 0

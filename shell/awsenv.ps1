@@ -125,7 +125,12 @@ function global:_awsenv_run {
 # The bare segment, for a prompt of your own. $env:AWSENV_SEGMENT holds the same.
 function global:awsenv_prompt { _awsenv_set_segment; "$env:AWSENV_SEGMENT" }
 
-function global:awsenv_hook { _awsenv_renew_if_due; _awsenv_set_segment }
+function global:awsenv_hook {
+    _awsenv_renew_if_due
+    $config, $stamp = $global:_awsenv['config'], $global:_awsenv['stamp']
+    if ($config -and [IO.File]::GetLastWriteTimeUtc($config) -gt [IO.File]::GetLastWriteTimeUtc($stamp)) { _awsenv_ask 'edited' -byItself }
+    _awsenv_set_segment
+}
 
 # The user's prompt with the segment in front, after any blank lines. Where it names the account, only the state.
 function global:_awsenv_decorate([string]$prompt) {

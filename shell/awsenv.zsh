@@ -7,7 +7,7 @@ zmodload -F zsh/system p:sysparams
 autoload -Uz add-zsh-hook
 ((${+_awsenv_failures})) || typeset -g _awsenv_due=start
 typeset -gi _awsenv_failures _awsenv_retry_at
-typeset -g _awsenv_due=${_awsenv_due:-reload} _awsenv_memory _awsenv_files _awsenv_wait_file _awsenv_line _awsenv_theme _awsenv_drawn _awsenv_state _awsenv_first_prompt=${_awsenv_first_prompt-${PS1-}}
+typeset -g _awsenv_due=${_awsenv_due:-reload} _awsenv_memory _awsenv_files _awsenv_config _awsenv_stamp _awsenv_wait_file _awsenv_line _awsenv_theme _awsenv_drawn _awsenv_state _awsenv_first_prompt=${_awsenv_first_prompt-${PS1-}}
 [[ -z ${_awsenv_prefix-} ]] || PS1=${PS1/"$_awsenv_prefix"/}
 
 _awsenv_is_overridden() {
@@ -134,6 +134,7 @@ awsenv_hook() {
   ((!${+dis_functions[awsenv]})) || enable -f awsenv
   _awsenv_settle_if_due
   _awsenv_renew_if_due
+  [[ ! $_awsenv_config -nt $_awsenv_stamp ]] || _awsenv_ask edited
   _awsenv_set_segment
   _awsenv_join_p10k && return
   _awsenv_decorate

@@ -45,7 +45,7 @@ const REQUEST: OptionName[] = [
   'dialog',
   'yes',
 ];
-const LAUNCH: OptionName[] = [...REQUEST, 'refresh', 'exec'];
+const LAUNCH: OptionName[] = [...REQUEST, 'refresh', 'only', 'exec'];
 
 export const COMMANDS = {
   run: { synopsis: '[LABEL] [[--] COMMAND...]', options: LAUNCH, arity: [0, 1], takes: 'label', runsCommand: true },
@@ -58,14 +58,14 @@ export const COMMANDS = {
   },
   switch: {
     synopsis: '[LABEL | - | --off]',
-    options: [...LAUNCH.filter((option) => option !== 'exec'), 'off'],
+    options: [...REQUEST, 'refresh', 'off'],
     arity: [0, 1],
     takes: 'label',
   },
   renew: { synopsis: '', options: [], arity: [0, 0] },
   each: {
     synopsis: 'PATTERN... -- COMMAND...',
-    options: ['jobs', 'json', ...REQUEST, 'refresh'],
+    options: ['jobs', 'json', ...REQUEST, 'refresh', 'only'],
     arity: [1, Infinity],
     takes: 'label',
     runsCommand: true,

@@ -1,8 +1,10 @@
 // What the options of a launch ask for.
 
 import { isRegionName } from '../aws/partitions.js';
+import { isInsideOnly, onlyRefusal } from '../credentials/guards/only.js';
 import type { Request } from '../credentials/types.js';
 import type { Options } from '../system/command-line/options.js';
+import type { Context } from '../system/context.js';
 import { UsageFailure } from '../system/errors.js';
 import { parseDuration } from '../system/time.js';
 
@@ -23,6 +25,18 @@ export function requestOf(options: Options): Request {
   }
   const { 'no-session': noSession, 'no-cache': noCache } = options;
   return { region, duration, minTtl, mfaCode, noSession, noCache, ...arnsOf(options) };
+}
+
+/** A launch inside `--only` is one too, or its programs would see every profile again. */
+export function onlyOf(context: Context, { only = false, exec }: Options): boolean {
+  if (exec && isInsideOnly(context)) throw onlyRefusal(context, '--exec is refused');
+  if (exec && only) {
+    throw new UsageFailure(
+      '--only cannot go with --exec: an awsenv must stay to renew its folder',
+      'Leave out --exec.',
+    );
+  }
+  return only || isInsideOnly(context);
 }
 
 function arnsOf({ 'role-arn': roleArn, policyArns = [] }: Options): Pick<Request, 'roleArn' | 'policyArns'> {

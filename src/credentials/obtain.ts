@@ -34,9 +34,9 @@ export async function oneWindowFor<T>(catalogue: Catalogue, wanted: Wanted, work
   const { context } = catalogue.askingAs(wanted.label);
   // The awsenv above a helper holds this lock already.
   if (!asksInWindow(context) || isInsideHelper(context)) return work();
-  const { withLock } = await import('../system/files/lock.js');
+  const { withLockIfWritable } = await import('../system/files/lock.js');
   const instead = async () => ((await needsNoAnswer(catalogue, wanted)) ? work() : undefined);
-  return withLock(context, `window ${context.home} ${wanted.label}`, work, instead);
+  return withLockIfWritable(context, `window ${context.home} ${wanted.label}`, work, instead);
 }
 
 /** Whether the cache can serve the label, so that its caller need not wait for another's question. */

@@ -8,7 +8,7 @@ import type { Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { withoutTerminal, type Variables } from '../system/context.js';
 import { Failure, failureOrThrow } from '../system/errors.js';
-import { ownLiveFiles, removeFile, sweepLiveFiles } from '../system/files/live-files.js';
+import { ownLiveFiles, removeLiveFile, sweepLiveFiles } from '../system/files/live-files.js';
 import { OWN_GROUP, signalGroup } from '../system/processes/signals.js';
 import { noteSignal } from '../system/processes/subshell.js';
 import { SECOND } from '../system/time.js';
@@ -16,7 +16,7 @@ import { LAUNCH_FAILED, type ExitStatus } from './child/exit-status.js';
 import { handlePendingSignals } from './child/signal-relay.js';
 import { runChild } from './child/spawn.js';
 import type { LaunchOptions } from './launch.js';
-import { warnOfTmux } from './notices.js';
+import { warnOfRivals, warnOfTmux } from './notices.js';
 import { withLaunch, type Launch } from './prepare.js';
 
 const STOPPING: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
@@ -57,12 +57,13 @@ export class EachRunner {
     for (const one of prepared) if ('launch' in one) await warnOfTmux(one.launch.plan, command);
     for (const signal of STOPPING) process.on(signal, () => this.stop(signal));
     const outcomes = await pMap(prepared, (one) => this.runOne(one, command), { concurrency: this.options.jobs });
-    if (this.stoppedBy) ownLiveFiles(this.catalogue.context).forEach(removeFile);
+    if (this.stoppedBy) ownLiveFiles(this.catalogue.context).forEach(removeLiveFile);
     return outcomes.filter((outcome) => outcome !== undefined);
   }
 
   private async prepare(labels: string[]): Promise<Prepared[]> {
     const { catalogue, options } = this;
+    const { refresh, only } = options;
     const planOf = (label: string) => planFor(catalogue, label, options.request).catch(failureOrThrow);
     const plans = await pMap(labels, planOf, { concurrency: 1 });
     // One label that is not confirmed stops them all.
@@ -73,7 +74,7 @@ export class EachRunner {
       if (plan instanceof Failure) return { label, failure: plan };
       const credentials = await resolveCredentials(plan).catch(failureOrThrow);
       if (credentials instanceof Failure) return { label, failure: credentials };
-      return { label, launch: { catalogue, plan, credentials, refresh: options.refresh, isOneOfMany: true } };
+      return { label, launch: { catalogue, plan, credentials, refresh, only, isOneOfMany: true } };
     };
     return pMap(plans, resolve, { concurrency: Math.max(RESOLVED_AT_ONCE, options.jobs) });
   }
@@ -100,7 +101,8 @@ export class EachRunner {
     return new Promise((resolve, reject) => {
       const giveUp = () => resolve(undefined);
       this.starting.add(giveUp);
-      withLaunch({ ...launch, credentials }, async (env) => {
+      withLaunch({ ...launch, credentials, words: command }, async (env) => {
+        await warnOfRivals(launch.plan, command, env);
         await handlePendingSignals();
         this.starting.delete(giveUp);
         return this.stoppedBy ? undefined : this.spawn(launch.plan.label, command, env);

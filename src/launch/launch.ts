@@ -7,13 +7,14 @@ import { replaceProcess, requireExecve } from './child/exec.js';
 import type { ExitStatus } from './child/exit-status.js';
 import { handlePendingSignals, SignalRelay } from './child/signal-relay.js';
 import { runChild } from './child/spawn.js';
-import { explainFailure, warnOfTmux } from './notices.js';
+import { explainFailure, warnOfRivals, warnOfTmux } from './notices.js';
 import { withLaunch } from './prepare.js';
 
 export interface LaunchOptions {
   request: Request;
   yes: boolean;
   refresh: boolean;
+  only: boolean;
   exec: boolean;
 }
 
@@ -22,7 +23,7 @@ export async function launch(
   catalogue: Catalogue,
   label: string,
   words: string[],
-  { request, yes, refresh, exec }: LaunchOptions,
+  { request, yes, refresh, only, exec }: LaunchOptions,
 ): Promise<ExitStatus> {
   if (exec) requireExecve();
   sweepLiveFiles(catalogue.context);
@@ -34,16 +35,22 @@ export async function launch(
   // Only an awsenv that stays can end the command when its subshell is killed.
   const isExec = exec && !followsSubshell();
   const relay = new SignalRelay(plan.context);
-  return withLaunch({ catalogue, plan, credentials, refresh, isShell, isExec }, async (environment, set) => {
-    const start = isShell
-      ? (await import('./shell/start.js')).shellStart(plan, environment, set)
-      : { words, environment };
-    const command = { words: start.words, env: start.environment, cwd: plan.context.cwd };
+  return withLaunch(
+    { catalogue, plan, credentials, refresh, only, words, isShell, isExec },
+    async (environment, set) => {
+      await warnOfRivals(plan, words, environment);
+      const start = isShell
+        ? (await import('./shell/start.js')).shellStart(plan, environment, set)
+        : { words, environment };
+      const command = { words: start.words, env: start.environment, cwd: plan.context.cwd };
 
-    await handlePendingSignals();
-    if (isExec) replaceProcess(command);
-    const exit = await runChild(command, { stdio: ['inherit', 'inherit', 'inherit'] }, (child) => relay.follow(child));
-    if (exit.status && !isShell) explainFailure(plan, credentials, set);
-    return exit;
-  });
+      await handlePendingSignals();
+      if (isExec) replaceProcess(command);
+      const exit = await runChild(command, { stdio: ['inherit', 'inherit', 'inherit'] }, (child) =>
+        relay.follow(child),
+      );
+      if (exit.status && !isShell) explainFailure(plan, credentials, set);
+      return exit;
+    },
+  );
 }

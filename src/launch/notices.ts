@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { noticeNoIam } from '../credentials/mfa/notices.js';
 import type { Credentials, Plan } from '../credentials/types.js';
+import { PROFILE_VARIABLES } from '../profiles/identity-variables.js';
 import type { Variables } from '../system/context.js';
 import { attempt } from '../system/errors.js';
 import { claimFlag } from '../system/files/flags.js';
@@ -10,6 +11,15 @@ import { MINUTE } from '../system/time.js';
 
 export async function warnOfTmux(plan: Plan, words: string[]): Promise<void> {
   if (basename(words[0] ?? '') === 'tmux') await (await import('./shell/tmux.js')).warnOfTmuxServer(plan, words);
+}
+
+/** Warns where the command is likely to find another identity than the launch's. Most launches load nothing for it. */
+export async function warnOfRivals(plan: Plan, words: string[], environment: Variables): Promise<void> {
+  const replaced = ['AWS_ACCESS_KEY_ID', ...PROFILE_VARIABLES].filter((name) => plan.context.userEnv[name]);
+  if (replaced.length === 0 && environment.AWS_ACCESS_KEY_ID) return;
+  const { warnOfPolars, warnOfStartUpFiles } = await import('./rivals.js');
+  warnOfStartUpFiles(plan, words, environment, replaced);
+  warnOfPolars(plan.context, words, environment);
 }
 
 /** After a command has failed, tells a person at a terminal of a cause that AWS's own error hides. */

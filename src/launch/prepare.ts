@@ -3,25 +3,29 @@ import type { Credentials, Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { flagOf } from '../profiles/entry.js';
 import { defined, type Variables } from '../system/context.js';
-import { Failure } from '../system/errors.js';
-import { newLivePath, removeFile } from '../system/files/live-files.js';
+import { Failure, unlessUnwritable } from '../system/errors.js';
+import { removeFile } from '../system/files/live-files.js';
 import { encodeWord } from '../system/files/text.js';
-import { createPrivateFile } from '../system/files/write.js';
 import { ownCommand } from '../system/installation.js';
+import { notice } from '../system/terminal/output.js';
+import { describeSpan } from '../system/time.js';
 import { NOT_FOUND } from './child/exit-status.js';
 import { deliverKeys } from './environment/key-delivery.js';
 import { labelEnv, withPathHint } from './environment/label-env.js';
 import { mapLayers, putOn, takeApart, type Notes } from './environment/layers.js';
-import { endNoteOf, legacyFileContent, wantsLegacy } from './environment/legacy-file.js';
+import { createLegacyFile, endNoteOf, wantsLegacy } from './environment/legacy-file.js';
 import { stackWithNew } from './environment/stack.js';
 import { colorVariable, labelVariables, notesOf } from './environment/variables.js';
-import { recordOf } from './record.js';
+import { recordOf, type LaunchRecord } from './record.js';
 
 export interface Launch {
   catalogue: Catalogue;
   plan: Plan;
   credentials: Credentials;
   refresh: boolean;
+  only?: boolean;
+  /** The command, if there is one. */
+  words?: string[];
   /** The command is the user's shell, which renews at its prompt. */
   isShell?: boolean;
   /** No awsenv stays beside the command, so nothing can serve it a port. */
@@ -72,13 +76,12 @@ export async function withLaunch<T>(
 export async function prepareLaunch(launch: Launch): Promise<Prepared> {
   const { catalogue, plan } = launch;
   const { context } = plan;
-  const isRenewing = launch.refresh || flagOf(plan.profile.settings, 'awsenv_refresh');
+  const isRenewing = launch.only || launch.refresh || flagOf(plan.profile.settings, 'awsenv_refresh');
   const credentials = isRenewing || launch.isShell ? await withAccount(plan, launch.credentials) : launch.credentials;
   const ownEnv = await labelEnv(catalogue, plan, credentials);
-  const isLegacy = wantsLegacy(catalogue, plan);
+  const isLegacy = !launch.only && wantsLegacy(catalogue, plan);
   const record = recordOf(plan, credentials, isLegacy);
-  const deliver = isRenewing ? (await import('./refresh/refresh-mode.js')).deliverByRenewal : deliverKeys;
-  const delivery = await deliver(launch, record);
+  const delivery = await (isRenewing ? deliverRenewing : deliverKeys)(launch, record);
   let legacyFile: string | undefined;
   const end = () => {
     if (legacyFile) removeFile(legacyFile);
@@ -86,8 +89,7 @@ export async function prepareLaunch(launch: Launch): Promise<Prepared> {
     delivery.end?.();
   };
   try {
-    legacyFile = isLegacy ? newLivePath(context, 'credentials') : undefined;
-    if (legacyFile) createPrivateFile(legacyFile, legacyFileContent(credentials));
+    if (isLegacy) legacyFile = createLegacyFile(catalogue, plan, credentials);
     // The snippets run both words, so env stands in front of a single executable.
     const [AWSENV_NODE = '', AWSENV_SCRIPT = ''] = ['/usr/bin/env', ...ownCommand(context)].slice(-2);
     const given = { ...ownEnv, ...delivery.settings };
@@ -105,4 +107,16 @@ export async function prepareLaunch(launch: Launch): Promise<Prepared> {
     end();
     throw error;
   }
+}
+
+async function deliverRenewing(launch: Launch, record: LaunchRecord): Promise<Delivery> {
+  if (launch.only) return (await import('./refresh/only-mode.js')).deliverByFolder(launch, record);
+  const { deliverByRenewal } = await import('./refresh/refresh-mode.js');
+  const delivery = await deliverByRenewal(launch, record).catch(unlessUnwritable);
+  if (delivery) return delivery;
+  const { expiresAt } = launch.credentials;
+  const left = expiresAt && describeSpan(expiresAt - Date.now());
+  if (left)
+    notice(`warning: nothing can be written here, so the command gets keys that end in ${left} and do not renew`);
+  return deliverKeys(launch, record);
 }

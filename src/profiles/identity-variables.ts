@@ -10,11 +10,13 @@ export const KEY_VARIABLES = [
   'AWS_CREDENTIAL_EXPIRATION',
 ];
 
+/** The last is the Elastic Beanstalk CLI's. */
+export const PROFILE_VARIABLES = ['AWS_PROFILE', 'AWS_DEFAULT_PROFILE', 'AWS_EB_PROFILE'];
+
 /** Everything that selects or names an identity. A family's other members are caught by `isIdentityVariable`. */
 export const IDENTITY_VARIABLES = [
   ...KEY_VARIABLES,
-  'AWS_PROFILE',
-  'AWS_DEFAULT_PROFILE',
+  ...PROFILE_VARIABLES,
   'AWS_ACCOUNT_ID',
   'AWS_CREDENTIAL_FILE',
   'AWS_CREDENTIAL_SCOPE',
@@ -41,8 +43,6 @@ export const IDENTITY_VARIABLES = [
   'AMAZON_SECRET_ACCESS_KEY',
   'AMAZON_SESSION_TOKEN',
 ];
-
-export const PROFILE_VARIABLES = ['AWS_PROFILE', 'AWS_DEFAULT_PROFILE'];
 
 export function isIdentityVariable(name: string): boolean {
   return (

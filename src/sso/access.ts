@@ -1,7 +1,7 @@
 import type { Connection } from '../aws/connection.js';
 import { isRefusal, isThrottled, outlastThrottling, Refusal } from '../aws/refusal.js';
 import { AnswerNeeded, Failure } from '../system/errors.js';
-import { withLock } from '../system/files/lock.js';
+import { withLockIfWritable } from '../system/files/lock.js';
 import { replaceToken, withTokenFile } from '../system/files/token-file.js';
 import { hasBrowser, type Browser } from '../system/processes/browser.js';
 import type { StoreContext } from '../system/store.js';
@@ -87,7 +87,7 @@ function refresh(access: Access, old: Required<Token>): Promise<void> {
 
 /** All who need the same sign-in at once get one page. */
 function withSignInLock({ context, portal }: Access, work: () => Token | Promise<Token>): Promise<Token> {
-  return withLock(context, signInLock(context, portal), work);
+  return withLockIfWritable(context, signInLock(context, portal), work);
 }
 
 /** One sign-in for each portal in a process, so that `each` does not ask again after a refusal. */
@@ -103,10 +103,8 @@ async function obtainToken(access: Access, refused?: string): Promise<Token> {
   if (isUnattended && !(asksInWindow(context) && hasBrowser(access))) {
     throw new AnswerNeeded(need, `Run ${loginCommand(access)}`);
   }
-  const start = () =>
-    isUnattended
-      ? showWindow(context, `sign-in ${name}`, need, () => signIn(access, { patience: UNATTENDED_PATIENCE }))
-      : signIn(access);
+  const ask = () => signIn(access, { isForThisRun: true, patience: isUnattended ? UNATTENDED_PATIENCE : undefined });
+  const start = () => (isUnattended ? showWindow(context, `sign-in ${name}`, need, ask) : ask());
   // Another launch may have signed in while this one waited for the lock.
   const signInOnce = () => ifUsable(readToken(context, portal), refused) ?? takeTurn(start);
   const key = `sign-in ${name} ${refused}`;

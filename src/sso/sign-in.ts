@@ -1,8 +1,10 @@
 import { quote } from 'shlex';
+import { Unwritable } from '../system/errors.js';
 import { wakeWaitingShells } from '../system/files/flags.js';
 import { withTokenFile } from '../system/files/token-file.js';
 import { replaceFile } from '../system/files/write.js';
 import { hasLocalBrowser } from '../system/processes/browser.js';
+import { notice } from '../system/terminal/output.js';
 import { MINUTE } from '../system/time.js';
 import type { Access } from './access.js';
 import { signInByDeviceCode } from './device-flow.js';
@@ -17,6 +19,8 @@ export interface SignInOptions {
   patience?: number;
   /** The command line that starts this sign-in again, for hints. */
   command?: string;
+  /** The token is of use to this run, even if it cannot be stored. */
+  isForThisRun?: boolean;
 }
 
 export const OTHER_CLIENTS =
@@ -36,7 +40,11 @@ export async function signIn(access: Access, options: SignInOptions = {}): Promi
     ? signInByPkce(access, oidc, { patience, command })
     : signInByDeviceCode(access, oidc, { noBrowser, patience, command }));
   const file = tokenFile(context, portal);
-  await withTokenFile(context, file, () => replaceFile(context, file, formatToken(context, portal, token), 0o600));
+  const store = () => replaceFile(context, file, formatToken(context, portal, token), 0o600);
+  await withTokenFile(context, file, store).catch((error: unknown) => {
+    if (!options.isForThisRun || !(error instanceof Unwritable)) throw error;
+    notice(`this sign-in serves only this run: ${error.message}`);
+  });
   wakeWaitingShells(context);
   return token;
 }

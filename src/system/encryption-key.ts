@@ -13,9 +13,9 @@ const KEY_BYTES = 32;
 export async function obtainEncryptionKey(context: Context): Promise<Buffer> {
   const known = await readEncryptionKey(context);
   if (known) return known;
-  const { withLock } = await import('./files/lock.js');
+  const { withLockIfWritable } = await import('./files/lock.js');
   // Another first run may have made the key while this one waited for the lock.
-  return withLock(context, SERVICE, async () => (await readEncryptionKey(context)) ?? makeKey(context));
+  return withLockIfWritable(context, SERVICE, async () => (await readEncryptionKey(context)) ?? makeKey(context));
 }
 
 export async function readEncryptionKey(context: Context): Promise<Buffer | undefined> {

@@ -15,6 +15,22 @@ export class UsageFailure extends Failure {}
 /** A password, code or sign-in was needed where no question can be asked. */
 export class AnswerNeeded extends Failure {}
 
+/** A file or folder cannot be written, as in a read-only sandbox or on a full disk. */
+export class Unwritable extends Failure {}
+
+/** For a file that the work can do without. Any other failure, such as another user's folder, still stops it. */
+export function ifWritable<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    return unlessUnwritable(error);
+  }
+}
+
+export function unlessUnwritable(error: unknown): undefined {
+  if (!(error instanceof Unwritable)) throw error;
+}
+
 export interface Origin {
   file: string;
   line?: number;

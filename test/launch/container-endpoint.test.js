@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { BOTO3, CLIENTS } from '../support/clients.js';
@@ -68,9 +69,11 @@ test('it renews before it is asked, refuses strangers, and ends with the command
   expect((await Promise.all(refusals)).map(({ status }) => status)).toEqual([403, 403, 431, 413]);
   const { AccessKeyId, Token } = await (await get()).json();
   expect(aws.principals.keys.get(AccessKeyId)).toMatchObject({ account: DEV, token: Token });
-  expect(box.filesHolding(token)).toEqual([]);
+  const [tokenFile, ...others] = box.filesHolding(token);
+  expect([box.read(tokenFile), statSync(tokenFile).mode & 0o777, others]).toEqual([token, 0o600, []]);
   child.stdin.end();
   expect((await child.done).stderr).not.toContain(token);
+  expect(box.filesHolding(token)).toEqual([]);
   await expect(get()).rejects.toThrow();
 });
 

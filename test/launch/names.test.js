@@ -109,8 +109,11 @@ testWith(BOTO3)(
 test('the copy keeps what only looks like a secret, and takes nothing unknown from another file', async ({ box }) => {
   const arn = box.addRole('OrganizationAccountAccessRoleAdmins', 'dev', 'my_token = kept\n');
   box.append('.aws/credentials', 'totp_seed = JBSWY3DPEHPK3PXP\ntcp_keepalive = true\n');
-  const copy = await box.ok(['dev', '--refresh', 'sh', '-c', 'cat "$AWS_CONFIG_FILE"']);
-  for (const line of [`role_arn = ${arn}`, 'my_token = kept', 'tcp_keepalive = true']) expect(copy).toContain(line);
+  box.addRole('admin', 'dev');
+  const copyIn = (...launch) => box.ok([...launch, 'sh', '-c', 'cat "$AWS_CONFIG_FILE"']);
+  expect(await copyIn('admin', ...POLICY)).toContain(`role_arn = ${arn}`);
+  const copy = await copyIn('dev', '--refresh');
+  for (const line of ['my_token = kept', 'tcp_keepalive = true']) expect(copy).toContain(line);
   expect(box.filesHolding('JBSWY3DPEHPK3PXP')).toEqual([box.path('.aws/credentials')]);
 });
 

@@ -3,18 +3,26 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { expect } from 'vitest';
-import { AWS_CLI, CLIENTS } from '../support/clients.js';
+import { AWS_CLI, CLIENTS, loopbackRules } from '../support/clients.js';
 import { DEV, keyLines, OTHER, PROD, PROJECT, test, testWith, until } from '../support/sandbox.js';
 
 const LIFETIME = 8;
 
 const outlive = (aws, keyId) => sleep(aws.principals.keys.get(keyId).expiresAt - Date.now() + 100);
 
-for (const { name, needs, loop } of CLIENTS) {
-  testWith(...needs)(`${name} keeps the label’s account across two expiries`, async ({ box, aws }) => {
+// boto3 and the AWS CLI ask the portal themselves for an Identity Center label, and awsenv for a role.
+for (const [{ name, needs, loop }, label] of CLIENTS.flatMap((client) =>
+  ['prod', 'admin'].map((one) => [client, one]),
+)) {
+  testWith(...needs)(`${name} keeps the account of ${label} across two expiries`, async ({ box, aws }) => {
     aws.lifetime = LIFETIME;
+    box.append(
+      '.aws/config',
+      `[profile admin]\nrole_arn = ${aws.principals.addRole(PROD, 'admin')}\nsource_profile = dev\n`,
+    );
+    Object.assign(box.env, loopbackRules(box));
     box.append('.aws/credentials', `[default]\n${keyLines(aws.principals.addUser(OTHER))}`);
-    const child = box.start(['awsenv', 'prod', '--refresh', '--', ...loop(aws.url)], { input: null });
+    const child = box.start(['awsenv', label, '--refresh', '--', ...loop(aws.url)], { input: null });
     const keyIds = new Set();
     for (let round = 0; round < 3; round++) {
       child.output.stdout = '';

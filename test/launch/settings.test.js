@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect } from 'vitest';
-import { AWS_CLI, CLIENTS } from '../support/clients.js';
+import { AWS_CLI, CLIENTS, loopbackRules } from '../support/clients.js';
 import { DEV, keyLines, OTHER, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
 
 const S3 = 's3 =\n  max_queue_size = 7\n';
@@ -77,7 +77,7 @@ describe('the private config', () => {
   test('keys that aws configure saves under --refresh capture no other launch', async ({ box, aws }) => {
     const running = box.start(
       ['awsenv', 'prod', '--refresh', 'sh', '-c', 'echo on; read _; "$@"', 'sh', ...CLIENTS[2].once(aws.url)],
-      { input: null },
+      { input: null, env: loopbackRules(box) },
     );
     await until(() => running.output.stdout);
     const { id, secret } = aws.principals.addUser(OTHER);

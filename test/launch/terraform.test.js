@@ -32,8 +32,13 @@ test('a plan runs in the label’s account', async ({ box }) => {
 test('an apply under --refresh outlasts its credentials', async ({ box, aws }) => {
   aws.lifetime = 10;
   const offline = await setUpTofu(box);
+  // For an Identity Center label the provider would ask the real portal itself.
+  box.append(
+    '.aws/config',
+    `[profile admin]\nrole_arn = ${aws.principals.addRole(PROD, 'admin')}\nsource_profile = dev\nregion = us-west-2\n`,
+  );
   box.write('main.tf', WAITING);
-  const apply = box.start([...offline, 'awsenv', 'prod', '--refresh', '--', 'terraform', 'apply', '-auto-approve']);
+  const apply = box.start([...offline, 'awsenv', 'admin', '--refresh', '--', 'terraform', 'apply', '-auto-approve']);
   await until(() => box.exists('waiting') || apply.output.stderr, 100_000);
   const issued = [...aws.principals.keys.values()].filter((key) => key.account === PROD);
   const callsBefore = aws.callsTo('GetCallerIdentity').length;

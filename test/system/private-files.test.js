@@ -71,8 +71,11 @@ test.for([
 test('a temporary folder that is missing is named, and the hint mends it', async ({ box }) => {
   rmSync(box.env.TMPDIR, { recursive: true });
   const options = { env: { XDG_RUNTIME_DIR: undefined } };
-  mkdirSync(/Make (\S+) a writable folder/.exec(await box.refusal('prod', options))[1]);
-  await box.ok('prod true', options);
+  expect((await box.environmentOf('prod', options)).AWS_CREDENTIAL_FILE).toBeUndefined();
+  const hint = /Make (\S+) a writable folder/;
+  expect((await box.awsenv('doctor', options)).stdout).toMatch(hint);
+  mkdirSync(hint.exec(await box.refusal(['prod', '--only'], options))[1]);
+  await box.ok('prod --only true', options);
 });
 
 testWithMounts('a full runtime folder is named, and not the config', async ({ box }) => {

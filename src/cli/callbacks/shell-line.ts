@@ -1,3 +1,4 @@
+import { isInsideOnly, onlyRefusal } from '../../credentials/guards/only.js';
 import { readUndoRecord, type Destination } from '../../launch/environment/undo-record.js';
 import { changeTo } from '../../launch/environment/variables.js';
 import {
@@ -10,10 +11,11 @@ import {
 import { filePrefixOf } from '../../launch/shell/owned-files.js';
 import { destinationOf, enterLabel, leaveLabel, type Switched } from '../../launch/shell/switch.js';
 import { startCopyOf } from '../../launch/shell/take-back.js';
+import { noticeEditedConfig, watchConfig } from '../../launch/shell/watched-config.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { IDENTITY_VARIABLES } from '../../profiles/identity-variables.js';
-import type { Context } from '../../system/context.js';
-import { Failure } from '../../system/errors.js';
+import { defined, type Context } from '../../system/context.js';
+import { Failure, UsageFailure } from '../../system/errors.js';
 import { encodeWord } from '../../system/files/text.js';
 import { say } from '../../system/terminal/output.js';
 import { argumentsOf, scanLine } from '../dispatch.js';
@@ -33,11 +35,17 @@ export async function answerLine(
 ): Promise<Answer | undefined> {
   const found = await scanLine(context, argv);
   if ((found.name !== 'switch' && found.name !== 'renew') || found.written.some(({ name }) => name === 'help')) return;
+  if (found.name === 'switch' && argv.includes('--only')) {
+    const hint = 'Start a new shell instead, with awsenv LABEL --only';
+    throw new UsageFailure('switch cannot go with --only: an awsenv must stay to renew its folder', hint);
+  }
   const input = await argumentsOf(context, found, argv);
   if (found.name === 'renew') return (await import('./renew-shell.js')).renewNow(input.context);
   const { rawEnv } = context;
   if (moment === 'start' && rawEnv.AWSENV_LAUNCH) return keepLabel(input, shell.kind);
+  if (isInsideOnly(context)) throw onlyRefusal(context, 'switch is refused');
 
+  await noticeEditedConfig(context);
   const { env, parked } = await switchShell(input, shell.pid);
   if (moment && !parked) env.AWSENV_START = startCopyOf(env);
   // An assignment in front of the line hides what the shell really has, so each of either label's variables is named.
@@ -48,7 +56,8 @@ export async function answerLine(
     kept: {
       ...NO_FAILURES,
       memory: parked ? encodeWord(parked) : '',
-      files: filePrefixOf(context, shell.pid),
+      ...defined({ files: filePrefixOf(context, shell.pid) }),
+      ...watchConfig(context, shell.pid, env),
       due: moment && 'switched',
     },
   };

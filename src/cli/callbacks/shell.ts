@@ -11,6 +11,7 @@ const NOT_FOR_THE_SHELL = 3;
  *
  *   line MOMENT WORD…   a line that may be `switch` or `renew`
  *   settle MOMENT       after start-up files have run
+ *   edited              the private config is newer than its stamp
  *   renew TRY           the hook's first or a later try, or `ask` for awsenv_renew
  */
 export async function run(context: Context, [kind = '', pid, ...words]: string[]): Promise<ExitStatus> {
@@ -24,6 +25,11 @@ async function answerTo(context: Context, shell: RunningShell, words: string[]):
   const [action, detail = '', ...line] = words;
   if (action === 'line') return (await import('./shell-line.js')).answerLine(context, shell, detail, line);
   if (action === 'settle') return (await import('../../launch/shell/settle.js')).settle(context, shell, detail);
+  if (action === 'edited') {
+    const { noticeEditedConfig, watchConfig } = await import('../../launch/shell/watched-config.js');
+    await noticeEditedConfig(context);
+    return { change: { set: {}, unset: [] }, kept: watchConfig(context, shell.pid, context.rawEnv) };
+  }
   const { renewByItself, renewNow } = await import('./renew-shell.js');
   return detail === 'ask' ? renewNow(context) : renewByItself(context, detail === '1');
 }

@@ -7,13 +7,19 @@ import { notice, say } from '../../system/terminal/output.js';
 import { count } from '../../system/terminal/wording.js';
 import { JsonRecords, LabelledLines } from '../each-output.js';
 import { usageFailure, type Arguments } from '../grammar.js';
-import { requestOf } from '../request.js';
+import { onlyOf, requestOf } from '../request.js';
 
 export async function run({ context, options, words: patterns, command }: Arguments): Promise<ExitStatus> {
   const { jobs = '8', yes = false, refresh = false } = options;
   if (command.length === 0) throw usageFailure('each', 'each needs a command after --');
   if (!/^[1-9]\d*$/.test(jobs)) throw usageFailure('each', `--jobs: "${jobs}" is not a number above 0`);
-  const runnerOptions = { request: requestOf(options), jobs: Number(jobs), yes, refresh };
+  const runnerOptions = {
+    request: requestOf(options),
+    jobs: Number(jobs),
+    yes,
+    refresh,
+    only: onlyOf(context, options),
+  };
 
   const catalogue = new Catalogue(context);
   const labels = await matchLabels(catalogue, patterns);

@@ -5,11 +5,11 @@ import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
 import { say } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
-import { requestOf } from '../request.js';
+import { onlyOf, requestOf } from '../request.js';
 
 export async function run({ context, options, words: [label], command }: Arguments): Promise<ExitStatus> {
   const { yes = false, refresh = false, exec = false } = options;
-  const launchOptions = { request: requestOf(options), yes, refresh, exec };
+  const launchOptions = { request: requestOf(options), yes, refresh, only: onlyOf(context, options), exec };
   const chosen = label ?? (await labelOfDirectory(context));
   if (command.length === 0) await rememberShell(context, chosen);
   return launch(new Catalogue(context), chosen, command, launchOptions).catch(async (error: unknown) => {

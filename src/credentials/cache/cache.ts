@@ -6,12 +6,13 @@ import { attempt } from '../../system/errors.js';
 import { readJsonIfWhole, readText } from '../../system/files/read.js';
 import { sweep } from '../../system/files/sweep.js';
 import { textFieldOf } from '../../system/files/text.js';
+import { notice } from '../../system/terminal/output.js';
 import { MINUTE, SECOND } from '../../system/time.js';
 import { portalsOf } from '../plan/sources.js';
 import type { Credentials, Plan } from '../types.js';
 import { readCache, writeCache } from './entries.js';
 
-const RENEWAL_MARGIN = 15 * MINUTE;
+export const RENEWAL_MARGIN = 15 * MINUTE;
 
 /** `aws login` grants 15 minutes, so a command should start with nearly all of them. */
 export const LOGIN_MARGIN = 13 * MINUTE;
@@ -38,7 +39,10 @@ export function keepCredentials(plan: Plan, length: number, credentials: Credent
   const step = steps[length - 1];
   const tokenFiles = portalsOf(plan).map((portal) => tokenFile(context, portal));
   sweep(context);
-  writeCache(context, cacheKey(plan, length), { credentials, owner: step?.origin.name, tokenFiles });
+  const isKept = writeCache(context, cacheKey(plan, length), { credentials, owner: step?.origin.name, tokenFiles });
+  if (!isKept && (credentials.mfaAt ?? 0) >= context.startedAt) {
+    notice('the cache cannot be written here, so the next launch will need another MFA code');
+  }
   if (step?.kind !== 'session' || !step.mfa || !step.duration) return;
   // The code that went into a session with --duration serves the other launches too.
   const usual = { ...plan, steps: steps.with(length - 1, { ...step, duration: undefined }) };

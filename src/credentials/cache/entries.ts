@@ -1,10 +1,12 @@
 // The files of the cache. `cache.ts` says what goes into them, and when that is still good.
 
+import { dirname } from 'node:path';
 import type { Context } from '../../system/context.js';
-import { attempt } from '../../system/errors.js';
+import { attempt, Failure, ifWritable } from '../../system/errors.js';
 import { removeFile } from '../../system/files/live-files.js';
 import { filesOf, kindsOfFile, pathOf } from '../../system/files/own-files.js';
 import { readJsonIfWhole } from '../../system/files/read.js';
+import { isWritable, withUsualCopy } from '../../system/files/runtime-folder.js';
 import { replaceRuntimeFile } from '../../system/files/write.js';
 import { summaryOf, type Store, type StoreContext } from '../../system/store.js';
 import type { Credentials } from '../types.js';
@@ -35,18 +37,28 @@ const checkOf = (key: string, entry: unknown) => `${PLAIN_VERSION} ${key} ${JSON
 
 /** An entry that is damaged, or that was written under another key, counts as empty. */
 export function readCache(context: StoreContext, key: string): CacheEntry {
-  const stored = readJsonIfWhole(fileOf(context, key));
+  const files = ifWritable(() => withUsualCopy(context, fileOf(context, key))) ?? [];
+  const endOf = ({ credentials, account }: CacheEntry) => credentials?.expiresAt ?? (account ? 1 : 0);
+  return files.map((file) => readEntry(context, key, file)).sort((a, b) => endOf(b) - endOf(a))[0] ?? {};
+}
+
+function readEntry(context: StoreContext, key: string, file: string): CacheEntry {
+  const stored = readJsonIfWhole(file);
   if (context.store.isEncrypted) return decryptEntry(context.store, key, stored);
   return stored?.check === checkOf(key, stored?.entry) ? (stored.entry as CacheEntry) : {};
 }
 
-/** A cache that cannot be written only costs the next launch some time. */
-export function writeCache(context: StoreContext, key: string, entry: CacheEntry): void {
+/** Tells whether it could. A cache that cannot be written stops no launch. */
+export function writeCache(context: StoreContext, key: string, entry: CacheEntry): boolean {
   const { store } = context;
   const content = store.isEncrypted
     ? encryptEntry(store, key, entry)
     : JSON.stringify({ entry, check: checkOf(key, entry) });
-  attempt(() => replaceRuntimeFile(context, fileOf(context, key), content));
+  const isWritten = attempt(() => {
+    replaceRuntimeFile(context, fileOf(context, key), content);
+    return true;
+  });
+  return isWritten ?? false;
 }
 
 function encryptEntry(store: Store, key: string, { credentials, ...rest }: CacheEntry): string {
@@ -76,8 +88,14 @@ function forLooking(facts: Credentials): Credentials {
 
 /** Removes plain and encrypted entries alike, and needs no key. */
 export function forgetCached(context: Context, matches: (entry: CacheEntry, path: string) => boolean): void {
+  let readOnly: string | undefined;
   for (const path of kindsOfFile().flatMap(([kind, { isCache }]) => (isCache ? filesOf(context, kind) : []))) {
     const stored = readJsonIfWhole(path);
-    if (matches(summaryOf(stored) ?? stored?.entry ?? {}, path)) removeFile(path);
+    if (!matches(summaryOf(stored) ?? stored?.entry ?? {}, path)) continue;
+    if (isWritable(dirname(path))) removeFile(path);
+    else readOnly = dirname(path);
+  }
+  if (readOnly) {
+    throw new Failure(`cannot remove the credentials in ${readOnly}`, 'Run this where that folder can be written.');
   }
 }

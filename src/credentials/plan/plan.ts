@@ -9,13 +9,16 @@ import { notice } from '../../system/terminal/output.js';
 import { lookUp } from '../cache/cache.js';
 import { labelProfile } from './alias.js';
 import { chainOf } from './chain.js';
+import { withinOnly } from '../guards/only.js';
 import { pinOf } from '../guards/pin.js';
 import { fitForOptIn, fitsPartition, homeRegionOf, inheritedRegion, regionOf, stsRegionFor } from './regions.js';
 import { narrowed, roleTitle } from './role-settings.js';
 import { routesOf } from './routes.js';
 import type { Notice, Plan, Request, Step } from '../types.js';
 
-export async function planFor(caller: Catalogue, label: string, request: Request = {}): Promise<Plan> {
+export async function planFor(caller: Catalogue, label: string, asked: Request = {}): Promise<Plan> {
+  // A sealed catalogue only looks.
+  const request = caller.mayOpen ? withinOnly(caller.context, label, asked) : asked;
   const catalogue = caller.askingAs(label);
   const profile = await catalogue.find(label);
   if (!profile) {

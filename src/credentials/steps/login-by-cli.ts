@@ -3,20 +3,17 @@
 
 import { dirname } from 'node:path';
 import { Failure } from '../../system/errors.js';
-import { textFieldOf } from '../../system/files/text.js';
-import { withTokenFile } from '../../system/files/token-file.js';
+import { requireWritableToken, withTokenFile } from '../../system/files/token-file.js';
 import { withLiveFile } from '../../system/files/write.js';
 import { runHelper } from '../../system/processes/helper.js';
 import { findProgram } from '../../system/processes/programs.js';
 import { notice } from '../../system/terminal/output.js';
 import { MINUTE } from '../../system/time.js';
 import type { Credentials, Plan, StepOf } from '../types.js';
-import { awsLoginHint, readLogin } from './login.js';
+import { awsLoginHint, LEAST_USEFUL, readLogin, storedCredentials } from './login.js';
 
 /** Asked any earlier, the AWS CLI leaves the token as it is. */
 const CLI_REFRESH_MARGIN = 5 * MINUTE;
-/** With less time left than this, a refresh that fails is a failure of the launch. */
-const LEAST_USEFUL = MINUTE;
 
 export function fromAwsLoginByCli(step: StepOf<'login'>, plan: Plan): Promise<Credentials> {
   return withTokenFile(plan.context, step.tokenFile, async () => {
@@ -37,6 +34,7 @@ async function refreshByCli(step: StepOf<'login'>, { context, connection }: Plan
   if (!findProgram(context, 'aws')) {
     throw new Failure(`${title} was not found`, 'Put the aws that ran aws login on PATH.');
   }
+  requireWritableToken(step.tokenFile);
   const settings = `[default]\nlogin_session = ${step.session}\nregion = ${step.region ?? connection.region}\n`;
   await withLiveFile(context, settings, (config) =>
     runHelper(context, {
@@ -55,14 +53,4 @@ async function refreshByCli(step: StepOf<'login'>, { context, connection }: Plan
       },
     }),
   );
-}
-
-function storedCredentials(step: StepOf<'login'>): Credentials {
-  const { access, expiresAt } = readLogin(step);
-  const fields = ['accessKeyId', 'secretAccessKey', 'sessionToken', 'accountId'];
-  const [accessKeyId, secretAccessKey, sessionToken, account] = fields.map((name) => textFieldOf(access, name));
-  if (accessKeyId && secretAccessKey && sessionToken && expiresAt > Date.now()) {
-    return { accessKeyId, secretAccessKey, sessionToken, account, expiresAt };
-  }
-  throw new Failure(`the sign-in of ${step.origin.name} has ended`, awsLoginHint(step));
 }

@@ -3,9 +3,10 @@ import { basename, join } from 'node:path';
 import { fromLoginCredentials } from '@aws-sdk/credential-provider-login';
 import { quote } from 'shlex';
 import { callAws, signWith } from '../../aws/client.js';
-import { AnswerNeeded, Failure, reasonOf } from '../../system/errors.js';
+import { AnswerNeeded, Failure, reasonOf, Unwritable } from '../../system/errors.js';
 import { newLivePath } from '../../system/files/live-files.js';
 import { readJsonIfWhole, readText } from '../../system/files/read.js';
+import { textFieldOf } from '../../system/files/text.js';
 import { replaceToken, withTokenFile } from '../../system/files/token-file.js';
 import { createPrivateFile, makePrivateFolder } from '../../system/files/write.js';
 import { withProcessVariables } from '../../system/process-variables.js';
@@ -16,6 +17,8 @@ import type { Credentials, Plan, StepOf } from '../types.js';
 
 /** When the SDK's provider starts to refresh, with a little to spare. */
 const REFRESH_MARGIN = 6 * MINUTE;
+/** With less time left than this, a refresh that cannot be made is a failure of the launch. */
+export const LEAST_USEFUL = MINUTE;
 
 /** The credentials that `aws login` left, refreshed by the SDK's provider when they are due. */
 export function fromAwsLogin(step: StepOf<'login'>, plan: Plan): Promise<Credentials> {
@@ -23,24 +26,23 @@ export function fromAwsLogin(step: StepOf<'login'>, plan: Plan): Promise<Credent
   const file = step.tokenFile;
   return withTokenFile(context, file, async () => {
     const { stored, access, expiresAt } = readLogin(step);
-    const tokenEndingAt = (end: number) =>
-      JSON.stringify({ ...stored, accessToken: { ...access, expiresAt: formatTime(end) } });
-    const asStored = async () => (await askProvider(step, plan, tokenEndingAt(expiresAt))).credentials;
     const left = expiresAt - Date.now();
-    if (left > (plan.steps.length === 1 ? LOGIN_MARGIN : REFRESH_MARGIN)) return asStored();
+    if (left > (plan.steps.length === 1 ? LOGIN_MARGIN : REFRESH_MARGIN)) return storedCredentials(step);
     let credentials!: Credentials;
     try {
       await replaceToken(file, async () => {
         // The provider refreshes only a token that has nearly expired.
-        const due = tokenEndingAt(Math.min(expiresAt, Date.now()));
+        const ended = formatTime(Math.min(expiresAt, Date.now()));
+        const due = JSON.stringify({ ...stored, accessToken: { ...access, expiresAt: ended } });
         const result = await askProvider(step, plan, due);
         credentials = result.credentials;
         return result.token === due ? undefined : result.token;
       });
     } catch (error) {
-      if (!(error instanceof Failure) || left <= REFRESH_MARGIN) throw error;
+      if (!(error instanceof Failure) || left <= (error instanceof Unwritable ? LEAST_USEFUL : REFRESH_MARGIN))
+        throw error;
       notice(error.message);
-      return asStored();
+      return storedCredentials(step);
     }
     return credentials;
   });
@@ -51,6 +53,16 @@ export function readLogin(step: StepOf<'login'>) {
   const access = stored?.accessToken as Record<string, unknown> | undefined;
   if (!stored || !access) throw new AnswerNeeded(`${step.origin.name} is not signed in`, awsLoginHint(step));
   return { stored, access, expiresAt: parseTime(access.expiresAt) ?? 0 };
+}
+
+export function storedCredentials(step: StepOf<'login'>): Credentials {
+  const { access, expiresAt } = readLogin(step);
+  const fields = ['accessKeyId', 'secretAccessKey', 'sessionToken', 'accountId'];
+  const [accessKeyId, secretAccessKey, sessionToken, account] = fields.map((name) => textFieldOf(access, name));
+  if (accessKeyId && secretAccessKey && sessionToken && expiresAt > Date.now()) {
+    return { accessKeyId, secretAccessKey, sessionToken, account, expiresAt };
+  }
+  throw new Failure(`the sign-in of ${step.origin.name} has ended`, awsLoginHint(step));
 }
 
 /** The provider parses the config its own way and rewrites the token in place, so it gets copies of both. */

@@ -2,7 +2,7 @@ import { CLOCK_HINT } from '../../aws/clock.js';
 import { signInLock, tokenFile } from '../../sso/token-cache.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
-import { isHeldByOther, withLock } from '../../system/files/lock.js';
+import { isHeldByOther, withLockIfWritable } from '../../system/files/lock.js';
 import { notice } from '../../system/terminal/output.js';
 import { describeSpan, formatTime } from '../../system/time.js';
 import { cacheKey, currentSignInId, goodEnough, isFresh, keepCredentials, lookUp, stillValid } from '../cache/cache.js';
@@ -54,7 +54,7 @@ async function renewUnderLock(plan: Plan, length: number, source: Source): Promi
     keepCredentials(plan, length, credentials);
     return credentials;
   };
-  return withLock(context, cacheKey(plan, length), renew, () => goodEnough(plan, length));
+  return withLockIfWritable(context, cacheKey(plan, length), renew, () => goodEnough(plan, length));
 }
 
 /** The locks under which another label's launch may be getting the code or the token that this step needs too. */

@@ -1,7 +1,7 @@
 import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
 import type { Context } from '../../system/context.js';
 import { attempt } from '../../system/errors.js';
-import { ownLiveFiles, removeFile } from '../../system/files/live-files.js';
+import { ownLiveFiles, removeLiveFile } from '../../system/files/live-files.js';
 import { IS_WINDOWS } from '../../system/platform.js';
 import { processFacts } from '../../system/processes/owners.js';
 import { dieBySignal } from '../../system/processes/signals.js';
@@ -51,7 +51,7 @@ export class SignalRelay {
   private abort(signal: NodeJS.Signals): void {
     // main.ts ignores this one.
     if (signal === 'SIGUSR1') return;
-    attempt(() => ownLiveFiles(this.context).forEach(removeFile));
+    attempt(() => ownLiveFiles(this.context).forEach(removeLiveFile));
     dieBySignal(signal);
   }
 

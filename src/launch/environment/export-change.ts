@@ -28,6 +28,11 @@ export function exportChange(env: Variables, set: Variables, notes: Notes): Chan
     covered: [...covered, ...coveredValues(env)],
     keyDigests: keyDigestsOf(set),
   };
-  const wanted = { ...coverWith(here, set), ...around, AWSENV_UNDO: encodeRecord(layers, env, all) };
+  // Under --only, the user's own files would bring every profile back.
+  const files = pickVariables(
+    env,
+    (name) => Boolean(env.AWSENV_ONLY) && /^AWS_(CONFIG|SHARED_CREDENTIALS)_FILE$/.test(name),
+  );
+  const wanted = { ...coverWith(here, set), ...around, ...files, AWSENV_UNDO: encodeRecord(layers, env, all) };
   return changeTo(env, wanted, [...IDENTITY_VARIABLES, ...Object.keys(set), 'AWSENV_UNDO']);
 }

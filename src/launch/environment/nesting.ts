@@ -15,6 +15,7 @@ export const LAUNCH_MARKERS = [
   'AWSENV_LAUNCH',
   'AWSENV_LAUNCH_ID',
   'AWSENV_LAUNCHED',
+  'AWSENV_FOLDER',
   'AWSENV_EXPIRES_AT',
   'AWSENV_RENEW_AT',
   'AWSENV_COLOR',
@@ -26,6 +27,10 @@ export const LAUNCH_MARKERS = [
 
 /** Tells the container endpoint of a `--refresh` launch from a real container's. */
 export const CONTAINER_PATH = '/awsenv';
+
+export function portOfLaunch({ AWS_CONTAINER_CREDENTIALS_FULL_URI: address = '' }: Variables): string | undefined {
+  return /^http:\/\/127\.0\.0\.1:\d+(\/.*)/.exec(address)?.[1] === CONTAINER_PATH ? address : undefined;
+}
 
 /** Where a Python virtual environment keeps the PATH that `deactivate` brings back. */
 export const SAVED_PATH = '_OLD_VIRTUAL_PATH';
@@ -51,11 +56,10 @@ export function identityNamesOfLabel(env: Variables, record: UndoRecord | undefi
   // The dotenv format has no AWSENV_IDENTITY.
   const { keyId = env.AWS_ACCESS_KEY_ID, profile } = identityAsSet(env);
   const isOfLabel = (name: string, value: string) => {
-    if (name === 'AWS_PROFILE') return value === profile;
+    if (name === 'AWS_PROFILE' || name === 'AWS_EB_PROFILE') return value === profile;
     if (name === 'AWS_CREDENTIAL_FILE') return /\d\.credentials$/.test(value);
     if (name === 'AWS_KEY_NAME' || (KEY_VARIABLES.includes(name) && env.AWS_ACCESS_KEY_ID === keyId)) return true;
-    const hasPort = env.AWS_CONTAINER_CREDENTIALS_FULL_URI?.endsWith(CONTAINER_PATH);
-    return (hasPort && name.startsWith('AWS_CONTAINER_')) || record?.keyDigests?.includes(keyDigestOf(value));
+    return (portOfLaunch(env) && name.startsWith('AWS_CONTAINER_')) || record?.keyDigests?.includes(keyDigestOf(value));
   };
   return Object.keys(env).filter((name) => isIdentityVariable(name) && isOfLabel(name, env[name] ?? ''));
 }

@@ -1,4 +1,4 @@
-// What an AWS client would make of a profile by itself, and so which names the private config must lead back to awsenv.
+// What an AWS client would make of a profile by itself.
 
 import type { Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
@@ -10,14 +10,25 @@ import { buildProfile, sourceKindOf, type Profile, type SourceKind } from '../..
 import { MAX_CHAIN_LINKS } from '../../system/limits.js';
 import { notice } from '../../system/terminal/output.js';
 
-/**
- * - `clients`: every client resolves it, and stops if that fails.
- * - `helper`: a program supplies it. Where that fails, some clients go on to their next source.
- * - `config-keys`: its keys stand in the config, of which no copy may hold them.
- * - `awsenv`: it needs a stored key, MFA or the settings of another tool.
- * - `none`: its sections name no source.
- */
-export type Resolver = 'clients' | 'helper' | 'config-keys' | 'awsenv' | 'none';
+export type ProfileKind =
+  /** Clients put keys, or any other source, in the credentials file first. */
+  | 'in-credentials-file'
+  /** A role with a part in the credentials file, or whose source is the variables of the program that names it. */
+  | 'fixed-role'
+  | 'role'
+  | 'identity-center'
+  /** A program supplies it. Where that fails, some clients go on to their next source. */
+  | 'helper'
+  /** Its helper is the line that `import --from credentials` has left in place of its key. */
+  | 'imported'
+  /** Its helper is the line of `use`. */
+  | 'used-default'
+  /** No copy of the config may hold those. */
+  | 'keys-in-config'
+  /** It needs a stored key, MFA, an encrypted sign-in or the settings of another tool. */
+  | 'needs-awsenv'
+  /** Its sections name no source. */
+  | 'empty';
 
 const UNKNOWN_TO_CLIENTS = [
   ...INCLUDE_SETTINGS,
@@ -27,23 +38,55 @@ const UNKNOWN_TO_CLIENTS = [
   'granted_sso_start_url',
 ];
 
-export function resolverOf(catalogue: Catalogue, name: string, depth = 0): Resolver {
+const ROLE_SOURCES = ['role_arn', 'source_profile', 'credential_source', 'web_identity_token_file'];
+
+export function profileKindOf(catalogue: Catalogue, name: string): ProfileKind {
+  if (!isDecidedByCredentialsFile(catalogue, name)) return kindByBothFiles(catalogue, name, 0);
+  const source = sourceForClients(asWritten(catalogue, name));
+  return source === 'role' || source === 'web-identity' ? 'fixed-role' : 'in-credentials-file';
+}
+
+/** Whether clients would find no credentials for the name without awsenv. */
+export const isBeyondClients = (kind: ProfileKind) => kind === 'needs-awsenv' || kind === 'empty';
+
+function kindByBothFiles(catalogue: Catalogue, name: string, depth: number): ProfileKind {
   const profile = asWritten(catalogue, name);
-  const kind = sourceForClients(profile);
+  const source = sourceForClients(profile);
   const has = (key: string) => valueOf(profile.settings, key) !== undefined;
-  if (!kind) return 'none';
-  if (depth > MAX_CHAIN_LINKS || UNKNOWN_TO_CLIENTS.some(has)) return 'awsenv';
-  if (kind === 'sso') return chooseStore(catalogue).store.isEncrypted ? 'awsenv' : 'clients';
-  if (kind === 'web-identity') return 'clients';
-  if (has('mfa_serial')) return 'awsenv';
+  if (!source) return 'empty';
+  if (depth > MAX_CHAIN_LINKS || UNKNOWN_TO_CLIENTS.some(has)) return 'needs-awsenv';
+  if (source === 'sso') return chooseStore(catalogue).store.isEncrypted ? 'needs-awsenv' : 'identity-center';
+  if (source === 'web-identity') return 'role';
+  if (has('mfa_serial')) return 'needs-awsenv';
+  if (source === 'process' || source === 'login') return kindOfHelper(catalogue, profile);
+  if (profile.keysAreInConfig) return source === 'keys' ? 'keys-in-config' : 'needs-awsenv';
+  if (!isComplete(profile)) return 'needs-awsenv';
+  return source === 'keys' ? 'in-credentials-file' : kindOfRole(catalogue, profile, depth);
+}
+
+function kindOfHelper(catalogue: Catalogue, profile: Profile): ProfileKind {
   // The key that aws-vault would print may have been imported and rotated since.
-  if (kind === 'process' && !isComplete(profile) && !placeExportedBy(profile)) return 'awsenv';
-  if (kind === 'process' || kind === 'login') return 'helper';
-  if (profile.keysAreInConfig) return kind === 'keys' ? 'config-keys' : 'awsenv';
-  if (!isComplete(profile)) return 'awsenv';
-  const source = valueOf(profile.settings, 'source_profile');
-  if (kind === 'keys' || !source || source === name) return 'clients';
-  return ['awsenv', 'none'].includes(resolverOf(catalogue, source, depth + 1)) ? 'awsenv' : 'clients';
+  if (!isComplete(profile) && !placeExportedBy(profile)) return 'needs-awsenv';
+  if (profile.name === 'default' && catalogue.defaultTarget()) return 'used-default';
+  return isComplete(profile) ? 'helper' : 'imported';
+}
+
+function kindOfRole(catalogue: Catalogue, { name, settings }: Profile, depth: number): ProfileKind {
+  const source = valueOf(settings, 'source_profile');
+  const ofSource = source && source !== name ? kindByBothFiles(catalogue, source, depth + 1) : undefined;
+  if (ofSource && isBeyondClients(ofSource)) return 'needs-awsenv';
+  const isSplit = ROLE_SOURCES.some((key) => settings.get(key)?.file === catalogue.aws.credentials.file);
+  return isSplit || isOnVariables(catalogue, name) ? 'fixed-role' : 'role';
+}
+
+function isOnVariables(catalogue: Catalogue, name: string): boolean {
+  const chain = new Set([name]);
+  for (const link of chain) {
+    const { settings } = asWritten(catalogue, link);
+    if (['Environment', 'EcsContainer'].includes(valueOf(settings, 'credential_source') ?? '')) return true;
+    chain.add(valueOf(settings, 'source_profile') ?? link);
+  }
+  return false;
 }
 
 export function hasNoSource(catalogue: Catalogue, name: string): boolean {
@@ -61,20 +104,22 @@ function sourceForClients(profile: Profile): SourceKind | undefined {
 }
 
 /** The two sections alone, without what `include_profile` and the like add for awsenv. */
-export function asWritten({ aws }: Catalogue, name: string): Profile {
+function asWritten({ aws }: Catalogue, name: string): Profile {
   return buildProfile(name, { config: aws.config.entry(name), credentials: aws.credentials.entry(name) });
 }
 
-/**
- * The profile name that is to lead back to the launch itself, if the private config can make it do so. With
- * `--role-arn` the label's name goes on meaning the label.
- */
-export function ownNameOf(catalogue: Catalogue, { label, profile, request }: Plan): string | undefined {
-  // With a place in front, as in keychain/dev, the bare name may be another label's.
-  const name = profile.uri.startsWith('/') || label === 'default' ? profile.name : label;
+/** The profile name that stands for the launch itself. With `--role-arn` the label's name goes on meaning the label. */
+export function bareNameOf({ label, profile, request }: Plan): string | undefined {
   if (request.roleArn) return undefined;
-  if (!isDecidedByCredentialsFile(catalogue, name)) return name;
-  if (request.policyArns) {
+  // With a place in front, as in keychain/dev, the bare name may be another label's.
+  return profile.uri.startsWith('/') || label === 'default' ? profile.name : label;
+}
+
+/** That name, if the private config can make it lead back to the launch. */
+export function ownNameOf(catalogue: Catalogue, plan: Plan): string | undefined {
+  const name = bareNameOf(plan);
+  if (!name || !isDecidedByCredentialsFile(catalogue, name)) return name;
+  if (plan.request.policyArns) {
     const { file } = catalogue.aws.credentials;
     notice(`warning: a program that names the profile ${name} is not narrowed, since clients find it in ${file}`);
   }

@@ -5,23 +5,20 @@ import { isIdentitySetting } from '../../profiles/settings.js';
 import { clientSettings } from '../environment/client-settings.js';
 import type { Launch } from '../prepare.js';
 import type { LaunchRecord } from '../record.js';
-import { ownNameOf, resolverOf } from './client-view.js';
+import { isBeyondClients, ownNameOf, profileKindOf } from './client-view.js';
 import { acquireConfigFile, keepFile, type ConfigLease } from './kept-files.js';
 import { PrivateConfig } from './private-config.js';
+import type { Mode } from './profile-table.js';
 
 /** Its `[default]` has the label's client settings. The identity of `[default]` stays, for the roles that source it. */
-export async function acquirePrivateConfig(
-  launch: Launch,
-  record: LaunchRecord,
-  hasFallbackSource: boolean,
-): Promise<ConfigLease> {
+export async function acquirePrivateConfig(launch: Launch, record: LaunchRecord, mode: Mode): Promise<ConfigLease> {
   const { catalogue, plan } = launch;
-  const config = await PrivateConfig.of(catalogue, hasFallbackSource);
+  const config = await PrivateConfig.of(catalogue, mode);
   const settings = clientSettings(plan);
   const identity = pickSettings(config.settingsOf('default'), isIdentitySetting);
   const profiles = new Map<string, Settings>([['default', new Map([...identity, ...settings])]]);
   const name = ownNameOf(catalogue, plan);
-  if (name && (plan.request.policyArns || ['awsenv', 'none'].includes(resolverOf(catalogue, name)))) {
+  if (name && (plan.request.policyArns || isBeyondClients(profileKindOf(catalogue, name)))) {
     const recordFile = keepFile(plan.context, 'launch', JSON.stringify(record));
     profiles.set(name, config.withCredentialProcess(settings, [recordFile]));
   }

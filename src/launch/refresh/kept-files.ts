@@ -1,19 +1,24 @@
-import { readFileSync, utimesSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { readFileSync, statSync, utimesSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
 import type { Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { attempt } from '../../system/errors.js';
 import { removeFile } from '../../system/files/live-files.js';
 import { tryLock } from '../../system/files/lock.js';
-import { pathOf } from '../../system/files/own-files.js';
+import { filesOf, pathOf } from '../../system/files/own-files.js';
 import { configsInUse, sweep } from '../../system/files/sweep.js';
 import { replaceFile } from '../../system/files/write.js';
+import { HAS_PROC } from '../../system/platform.js';
 import { valuesInOtherProcesses } from '../../system/processes/owners.js';
-import { say } from '../../system/terminal/output.js';
+import { MINUTE } from '../../system/time.js';
 import type { Launch } from '../prepare.js';
+import { setEditAside } from './edits.js';
 
 // A command may leave programs behind that go on reading its private config. So these files lie where neither the
 // launcher's end nor a temp cleaner removes them. Each is named by its content, so that launches do not pile them up.
+
+/** A slot keeps this many earlier copies, for programs that cannot be seen from here. */
+const EARLIER_COPIES = 2;
 
 export function keepFile(context: Context, kind: string, content: string): string {
   const name = `${kind}-${digest(content)}`;
@@ -38,17 +43,18 @@ export interface ConfigLease {
 
 /**
  * A config file that no other launch is using, so that an edit to it reaches none. Slots count from 1, and `contentFor`
- * gives undefined for one that will not do.
+ * gives undefined for one that will not do. `recordFile` is the launch's, if the config names it.
  */
 export function acquireConfigFile(
   { plan: { context }, isOneOfMany }: Launch,
   kind: string,
   contentFor: (slot: number) => string | undefined,
+  recordFile = '',
 ): ConfigLease {
   for (let slot = 1; ; slot++) {
     const name = `${kind}-${slot}`;
-    const isLeftInUse = configsInUse().some((file) => file.startsWith(pathOf(context, 'launch', `${name}-`)));
-    const lock = isLeftInUse ? undefined : tryLock(context, `${lastingFolder(context)} ${name}`);
+    const isLeftInUse = configsInUse().some((file) => basename(file).startsWith(`${name}-`) && isKept(context, file));
+    const lock = isLeftInUse ? undefined : tryLock(context, `${pathOf(context, 'launch')} ${name}`);
     if (!lock || 'holder' in lock) continue;
     try {
       const content = contentFor(slot);
@@ -57,6 +63,7 @@ export function acquireConfigFile(
         continue;
       }
       const file = keepFile(context, name, content);
+      attempt(() => removeEarlierCopies(context, name, file, recordFile));
       const release = () => {
         attempt(() => keepAt(context, file, content));
         if (isOneOfMany && !valuesInOtherProcesses('AWS_CONFIG_FILE').includes(file)) removeFile(file);
@@ -70,29 +77,50 @@ export function acquireConfigFile(
   }
 }
 
-/** Notes that a file is still needed. */
-export function touchKeptFile(context: Context, file: string | undefined): void {
-  const isKept = (path: string) =>
-    [lastingFolder(context), pathOf(context, 'launchInReadOnlyHome')].includes(dirname(path));
-  attempt(() => file && isKept(file) && utimesSync(file, new Date(), new Date()));
+/** Only Linux shows that no program reads a slot's copies. Elsewhere, those of another label or folder stay. */
+function removeEarlierCopies(context: Context, slotName: string, present: string, recordFile: string): void {
+  const earlier = [...filesOf(context, 'launch'), ...filesOf(context, 'launchInReadOnlyHome')]
+    .filter((file) => file !== present && new RegExp(`^${slotName}-\\w+$`).test(basename(file)))
+    .filter((file) => HAS_PROC || textOf(file)?.includes(basename(recordFile)))
+    .sort((a, b) => statSync(b).mtimeMs - statSync(a).mtimeMs);
+  for (const file of earlier.slice(EARLIER_COPIES)) {
+    noticeEdit(context, file);
+    [file, noteOfEdit(file)].forEach(removeFile);
+  }
 }
 
-const lastingFolder = (context: Context) => pathOf(context, 'launch');
+/** Says once that a command has edited a private config. The edit stays in force until the file is written again. */
+export function noticeEdit(context: Context, file: string | undefined): void {
+  const found = file && isKept(context, file) ? textOf(file) : undefined;
+  if (!file || found === undefined) return;
+  const edit = digest(found);
+  if (file.endsWith(`-${edit}`) || textOf(noteOfEdit(file)) === edit) return;
+  setEditAside(context, `${file}.edited-${Date.now()}`, found, 'config');
+  replaceFile(context, noteOfEdit(file), edit);
+}
+
+const noteOfEdit = (file: string) => `${file}.said`;
+const textOf = (file: string) => attempt(() => readFileSync(file, 'utf8'));
+
+/** Notes that a file is still needed. Not each time, since a switched shell takes a new time for a sign of an edit. */
+export function touchKeptFile(context: Context, file: string | undefined): void {
+  if (!file || !isKept(context, file)) return;
+  attempt(() => Date.now() - statSync(file).mtimeMs > 10 * MINUTE && utimesSync(file, new Date(), new Date()));
+}
+
+function isKept(context: Context, file: string): boolean {
+  const folder = dirname(file);
+  return folder === pathOf(context, 'launch') || folder === attempt(() => pathOf(context, 'launchInReadOnlyHome'));
+}
 
 function keepAt(context: Context, file: string, content: string): string {
-  const found = attempt(() => readFileSync(file, 'utf8'));
-  if (found === content) {
-    touchKeptFile(context, file);
+  if (textOf(file) === content) {
+    attempt(() => utimesSync(file, new Date(), new Date()));
     return file;
   }
-  if (found !== undefined) {
-    const edited = `${file}.edited-${Date.now()}`;
-    replaceFile(context, edited, found);
-    say(
-      `warning: a command edited its private copy of the config. Your own config is unchanged, and the edited copy is ${edited}`,
-    );
-  }
+  noticeEdit(context, file);
   replaceFile(context, file, content);
+  removeFile(noteOfEdit(file));
   sweep(context);
   return file;
 }

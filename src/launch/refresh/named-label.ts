@@ -13,15 +13,11 @@ import { resolveCredentials } from '../../credentials/steps/resolve.js';
 import type { Credentials } from '../../credentials/types.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { withoutTerminal, type Context } from '../../system/context.js';
-import { flaggedAt, setFlag } from '../../system/files/flags.js';
-import { withLock } from '../../system/files/lock.js';
+import { ifWritable } from '../../system/errors.js';
+import { withLockIfWritable } from '../../system/files/lock.js';
 import { noteOf } from '../../system/files/notes.js';
 import { sweep } from '../../system/files/sweep.js';
-import { SECOND } from '../../system/time.js';
-import { contextOfLaunch, type LaunchEnvironment } from '../record.js';
-
-/** Longer than the JavaScript SDK goes on trying the port. */
-const PORT_CLOSED_FOR = 15 * SECOND;
+import { contextOfLaunch, readLaunchRecord } from '../record.js';
 
 export interface NamedLabel {
   label: string;
@@ -32,37 +28,35 @@ export interface NamedLabel {
 /** The first use in a launch may ask on the terminal, as the AWS CLI would. Later ones are renewals. */
 export async function serveNamedLabel(
   caller: Context,
-  launch: LaunchEnvironment,
+  recordFile: string | undefined,
   named: NamedLabel,
 ): Promise<Credentials> {
-  const context = await contextOfLaunch(caller, launch);
   const { AWSENV_LAUNCH_ID: launchId = `${process.pid} ${Date.now()}` } = caller.rawEnv;
+  let context = caller;
+  try {
+    context = await contextOfLaunch(caller, readLaunchRecord(recordFile));
+    return await serveInLaunch(context, launchId, named);
+  } catch (error) {
+    await (await import('./port-closing.js')).closePort(context, launchId);
+    throw error;
+  }
+}
+
+function serveInLaunch(context: Context, launchId: string, named: NamedLabel): Promise<Credentials> {
   const note = noteOf<StartingIdentity>(context, 'namedProfile', `${launchId} ${named.label}`);
   const serve = async (asker = context) => {
     const start = note.read() as StartingIdentity | undefined;
     const { credentials, identity } = await obtain(start ? withoutTerminal(context) : asker, named, start);
     if (!start) sweep(context);
-    note.write(identity);
+    ifWritable(() => note.write(identity));
     return credentials;
   };
   const wanted = { ...named, request: { noSession: named.noSession } };
   const instead = async () =>
     (await needsNoAnswer(new Catalogue(context), wanted)) ? serve(withoutTerminal(context)) : undefined;
-  try {
-    // Terraform's providers arrive together, and must not ask over each other.
-    return await (note.read() ? serve() : withLock(context, `first use ${launchId}`, serve, instead));
-  } catch (error) {
-    setFlag(context, failureFlag(launchId));
-    throw error;
-  }
+  // Terraform's providers arrive together, and must not ask over each other.
+  return note.read() ? serve() : withLockIfWritable(context, `first use ${launchId}`, serve, instead);
 }
-
-/** After a failed profile, the JavaScript SDK goes on to the launch's port, which is another account's. */
-export function hasNameJustFailed(context: Context, launchId: string): boolean {
-  return Date.now() - flaggedAt(context, failureFlag(launchId)) < PORT_CLOSED_FOR;
-}
-
-const failureFlag = (launchId: string) => `a named profile failed in ${launchId}`;
 
 function obtain(
   context: Context,

@@ -1,33 +1,33 @@
-// The copy of the config that a launch's programs read. In it a name means its label: whatever a client would not
-// resolve by itself leads back to awsenv. The copy outlasts the launch, so it holds no key.
+// The copy of the config that a launch's programs read. In it a name means its label, as `profile-table.ts` has it.
+// The copy outlasts the launch, so it holds no key.
 
 import type { Catalogue } from '../../profiles/catalogue.js';
-import { isComplete } from '../../profiles/completeness.js';
 import { pickSettings, type Settings } from '../../profiles/entry.js';
 import { formatHeader } from '../../profiles/formats/aws-file.js';
 import { formatSetting } from '../../profiles/formats/aws-ini.js';
 import { listLabels } from '../../profiles/listing.js';
-import type { Profile } from '../../profiles/profile.js';
 import { kindOf, rowOf } from '../../profiles/settings.js';
 import { callbackLine } from '../../system/installation.js';
 import { joinWords } from '../../system/processes/words.js';
 import { copyableSettings } from '../environment/client-settings.js';
 import { environmentOf } from '../record.js';
-import { asWritten, isDecidedByCredentialsFile, resolverOf } from './client-view.js';
+import { profileKindOf } from './client-view.js';
 import { keepFile } from './kept-files.js';
+import { rowFor, WRITTEN, type Mode } from './profile-table.js';
 
 /** `each` needs the same copy for many labels. */
-const built = new WeakMap<Catalogue, Map<boolean, Promise<PrivateConfig>>>();
+const built = new WeakMap<Catalogue, Map<Mode, Promise<PrivateConfig>>>();
 
 export class PrivateConfig {
+  /** Whether a role stays as written, since no line can lead it back to awsenv. */
+  hasFixedRole = false;
   private readonly sections = new Map<string, { settings: Settings; text: string }>();
   private readonly callback: string;
 
-  /** `hasFallbackSource`: the launch has a port or a legacy file that would serve a name which nothing else serves. */
-  static of(catalogue: Catalogue, hasFallbackSource: boolean): Promise<PrivateConfig> {
-    const known = built.get(catalogue) ?? new Map<boolean, Promise<PrivateConfig>>();
-    const config = known.get(hasFallbackSource) ?? new PrivateConfig(catalogue).build(hasFallbackSource);
-    built.set(catalogue, known.set(hasFallbackSource, config));
+  static of(catalogue: Catalogue, mode: Mode): Promise<PrivateConfig> {
+    const known = built.get(catalogue) ?? new Map<Mode, Promise<PrivateConfig>>();
+    const config = known.get(mode) ?? new PrivateConfig(catalogue).build(mode);
+    built.set(catalogue, known.set(mode, config));
     return config;
   }
 
@@ -37,6 +37,15 @@ export class PrivateConfig {
 
   settingsOf(name: string): Settings {
     return this.sections.get(formatHeader('config', name))?.settings ?? new Map<never, never>();
+  }
+
+  /**
+   * All of a profile's `sso_*`, since Go refuses a part of them. The AWS CLI ignores the case of a name. Capitals hide
+   * them from an older Go SDK, as in rclone, which refuses a profile with sso_session.
+   */
+  signInOf(name: string): Settings {
+    const all = [...(this.catalogue.aws.config.entry(name)?.settings ?? [])].filter(([key]) => key.startsWith('sso_'));
+    return new Map(all.map(([key, setting]) => [key.toUpperCase(), setting]));
   }
 
   /** Client settings, with a credential_process that calls `awsenv --credentials WORDS…`. */
@@ -56,7 +65,7 @@ export class PrivateConfig {
   }
 
   /** Each section is written out afresh, so that clients can read it even where only awsenv could read the original. */
-  private async build(hasFallbackSource: boolean): Promise<this> {
+  private async build(mode: Mode): Promise<this> {
     const { catalogue } = this;
     const { context, aws } = catalogue;
     for (const kind of ['profile', 'sso-session', 'services'] as const) {
@@ -71,38 +80,21 @@ export class PrivateConfig {
 
     const labels = new Map((await listLabels(catalogue, true)).map(({ profile }) => [profile.name, profile]));
     let environmentFile: string | undefined;
-    for (const name of new Set([...catalogue.declaredNames(), ...labels.keys()])) {
-      const options = this.callbackOptions(name, labels.get(name), hasFallbackSource);
-      if (!options || /\p{Cc}/u.test(name)) continue;
+    // Without a [default], botocore would take the legacy file for a program that has lost AWS_PROFILE.
+    for (const name of new Set([...catalogue.declaredNames(), ...labels.keys(), 'default'])) {
+      const row = rowFor(name, profileKindOf(catalogue, name), labels.get(name));
+      const callback = WRITTEN[row][mode];
+      this.hasFixedRole ||= row === 'fixed-role';
+      if (!callback || /\p{Cc}/u.test(name)) continue;
       environmentFile ??= keepFile(context, 'site', JSON.stringify(environmentOf(context)));
       const settings = copyableSettings(context, (labels.get(name) ?? catalogue.inAwsFiles(name)).settings);
       // An awsenv that is handed this copy must still encrypt.
       const kept = pickSettings(this.settingsOf(name), (key) => key === 'awsenv_encrypt');
-      const words = [environmentFile, '--label', name, ...options];
-      this.set(formatHeader('config', name), this.withCredentialProcess(new Map([...settings, ...kept]), words));
+      const all = new Map([...settings, ...kept, ...(callback.keepsSignIn ? this.signInOf(name) : [])]);
+      const words = [environmentFile, '--label', name, ...callback.options];
+      this.set(formatHeader('config', name), this.withCredentialProcess(all, words));
     }
     return this;
-  }
-
-  /** Undefined leaves the profile as written. One that a client could have resolved gets what it would have got. */
-  private callbackOptions(name: string, label: Profile | undefined, hasFallbackSource: boolean): string[] | undefined {
-    const { catalogue } = this;
-    if (isDecidedByCredentialsFile(catalogue, name)) return undefined;
-    switch (resolverOf(catalogue, name)) {
-      case 'clients':
-        return undefined;
-      case 'config-keys':
-        return ['--no-session', '--yes'];
-      case 'helper':
-        if (!hasFallbackSource) return undefined;
-        if (name === 'default' && catalogue.defaultTarget()) return ['--yes'];
-        return isComplete(asWritten(catalogue, name)) ? ['--no-session', '--yes'] : ['--no-session'];
-      case 'none':
-        if (label) return [];
-        return hasFallbackSource ? (name === 'default' ? ['--empty-default'] : []) : undefined;
-      case 'awsenv':
-        return [];
-    }
   }
 
   private set(header: string, all: Settings | undefined): void {
@@ -113,6 +105,6 @@ export class PrivateConfig {
   }
 }
 
-function formatSection(header: string, settings: Settings): string {
+export function formatSection(header: string, settings: Settings): string {
   return [header, ...[...settings].flatMap(([key, { value }]) => formatSetting(key, value)), ''].join('\n');
 }

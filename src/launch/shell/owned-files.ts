@@ -3,7 +3,7 @@
 import { renameSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Context, Variables } from '../../system/context.js';
-import { attempt } from '../../system/errors.js';
+import { attempt, ifWritable } from '../../system/errors.js';
 import { ownLiveFiles, removeFile, sweepLiveFiles } from '../../system/files/live-files.js';
 import { pathOf } from '../../system/files/own-files.js';
 import { createPrivateFile } from '../../system/files/write.js';
@@ -12,12 +12,12 @@ import { endNoteOf } from '../environment/legacy-file.js';
 import { readUndoRecord } from '../environment/undo-record.js';
 
 /** How the path of each of them begins. The snippet removes them when the shell ends. */
-export function filePrefixOf(context: Context, shellPid: number): string {
-  return pathOf(context, 'live', `${shellPid}-`);
+export function filePrefixOf(context: Context, shellPid: number): string | undefined {
+  return ifWritable(() => pathOf(context, 'live', `${shellPid}-`));
 }
 
 export function filesOwnedBy(context: Context, shellPid: number): string[] {
-  return sweepLiveFiles(context).filter((file) => file.startsWith(filePrefixOf(context, shellPid)));
+  return sweepLiveFiles(context).filter((file) => basename(file).startsWith(`${shellPid}-`));
 }
 
 /** Gives this run's live files to the shell, and returns the variables with the new path. */

@@ -1,5 +1,5 @@
 import { IDENTITY_VARIABLES } from '../../profiles/identity-variables.js';
-import type { Context, Variables } from '../../system/context.js';
+import { defined, type Context, type Variables } from '../../system/context.js';
 import { attempt } from '../../system/errors.js';
 import { decodeWord } from '../../system/files/text.js';
 import { variablesAtStart } from '../../system/processes/owners.js';
@@ -34,7 +34,7 @@ export function settle(context: Context, shell: RunningShell, moment: string): A
   const ownsFiles = attempt(() => filesOwnedBy(context, shell.pid).length > 0);
   return {
     change: changeTo(rawEnv, env, takenBack.length > 0 ? IDENTITY_VARIABLES : []),
-    kept: ownsFiles ? { files: filePrefixOf(context, shell.pid) } : {},
+    kept: ownsFiles ? defined({ files: filePrefixOf(context, shell.pid) }) : {},
     code: lines.length > 0 ? quietenTheme(shell.kind) : [],
   };
 }

@@ -4,6 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import type { Plan } from '../../credentials/types.js';
 import type { Context, Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
+import { unlessUnwritable } from '../../system/errors.js';
 import { pathOf } from '../../system/files/own-files.js';
 import { encodeWord } from '../../system/files/text.js';
 import { makePrivateFolder, replaceRuntimeFile } from '../../system/files/write.js';
@@ -30,6 +31,21 @@ export function shellStart(plan: Plan, launched: Variables, set: Variables): Sta
     return { words: [shell], environment: { ...environment, AWSENV_START: encodeWord({}) } };
   }
   if (!isTerminal(0) || !isTerminal(2)) return { words: [shell], environment };
+  let limit = 'this kind of shell does not renew its credentials, unless launched with --refresh';
+  try {
+    const start = startShowingLabel(context, shell, environment);
+    if (start) return start;
+  } catch (error) {
+    unlessUnwritable(error);
+    limit = 'nothing can be written here, so this shell renews its credentials only if its own files load the snippet';
+  }
+  notice(`this shell is in ${title}; type exit to leave it`);
+  if (set.AWSENV_RENEW_AT) notice(limit);
+  return { words: [shell], environment };
+}
+
+/** Undefined for a kind of shell that awsenv does not know. */
+function startShowingLabel(context: Context, shell: string, environment: Variables): Start | undefined {
   const withSnippet = (words: string[], more?: Variables) => ({
     words: [shell, ...words],
     environment: { ...environment, AWSENV_START: startCopyOf(environment), ...more },
@@ -61,11 +77,7 @@ export function shellStart(plan: Plan, launched: Variables, set: Variables): Sta
         environment: { ...environment, AWSENV_CMD_PROMPT: cmdPrompt(context, environment) },
       };
     default:
-      notice(`this shell is in ${title}; type exit to leave it`);
-      if (set.AWSENV_RENEW_AT) {
-        notice('this kind of shell does not renew its credentials, unless launched with --refresh');
-      }
-      return { words: [shell], environment };
+      return undefined;
   }
 }
 

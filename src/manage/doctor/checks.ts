@@ -1,11 +1,14 @@
+import { dirname } from 'node:path';
 import { quote } from 'shlex';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { useIn } from '../../profiles/default-profile.js';
 import type { Listed } from '../../profiles/listing.js';
 import type { AwsFiles } from '../../profiles/places/config-and-credentials.js';
+import type { Context } from '../../system/context.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
-import { filesOf, kindsOfFile } from '../../system/files/own-files.js';
+import { filesOf, kindsOfFile, pathOf } from '../../system/files/own-files.js';
 import { isReadableByOthers, statFile } from '../../system/files/read.js';
+import { isWritable } from '../../system/files/runtime-folder.js';
 import { strandedDefault } from '../use/former-default.js';
 import { readUseRecord, useRecordFile } from '../use/record.js';
 import { writtenLines, type WrittenLine } from '../written-lines.js';
@@ -29,13 +32,21 @@ export function listingProblems(catalogue: Catalogue, rows: Listed[], name: stri
     });
 }
 
+export function cacheProblems(context: Context): Problem[] {
+  const folder = dirname(pathOf(context, 'credentials'));
+  const what = `cannot write in ${folder}, so a launch caches nothing`;
+  return isWritable(folder) ? [] : [{ what, fix: 'Set XDG_RUNTIME_DIR to a writable folder of your own.' }];
+}
+
 export function modeProblems(catalogue: Catalogue, rows: Listed[]): Problem[] {
   const sealed = catalogue.places.filter(({ isPlain }) => !isPlain).map(({ file }) => file);
   const keyFiles = rows
     .filter(({ profile }) => profile.keys && !sealed.includes(profile.file))
     .map(({ profile }) => profile.file);
   const ownFiles = kindsOfFile().flatMap(([kind, row]) => (row.hasPlainSecret ? filesOf(catalogue.context, kind) : []));
-  return [...new Set([...keyFiles, ...ownFiles])].filter(isReadableByOthers).map((file) => ({
+  // The folder of --only is open on purpose, inside a private one.
+  const isExposed = (file: string) => !file.endsWith('.only') && isReadableByOthers(file);
+  return [...new Set([...keyFiles, ...ownFiles])].filter(isExposed).map((file) => ({
     what: `other users can read the secrets in ${file}`,
     fix: `Run chmod 600 ${quote(file)}`,
   }));

@@ -13,16 +13,15 @@ import { KEYCHAIN } from '../../profiles/places/keychain.js';
 import { OTHER_CLIENTS } from '../../sso/sign-in.js';
 import type { Context } from '../../system/context.js';
 import { AnswerNeeded, attempt, errorCode } from '../../system/errors.js';
-import { pathOf } from '../../system/files/own-files.js';
 import { groupBy } from '../../system/group.js';
 import { describeBuild } from '../../system/runtime.js';
 import { count } from '../../system/terminal/wording.js';
 import { currentRequest } from '../current.js';
 import { describeChain } from './chain.js';
-import { listingProblems, modeProblems, useProblems, writtenLineProblems } from './checks.js';
+import { cacheProblems, listingProblems, modeProblems, useProblems, writtenLineProblems } from './checks.js';
 import { allLabelProblems, planProblems, typoProblems } from './label-problems.js';
 import { problemOf, type Problem, type Report } from './report.js';
-import { shellProblems, variableProblems } from './shell.js';
+import { shellProblems, toolVariableProblems, variableProblems } from './shell.js';
 import { encryptionProblems, keychainProblems } from './stores.js';
 
 /** Checks the set-up, and the named label or else all. It makes no credentials, and goes on after a failed check. */
@@ -39,7 +38,7 @@ export async function examine(context: Context, named: string | undefined): Prom
   const check = async (find: () => Problem[] | Promise<Problem[]>) => {
     for (const problem of (await tryOut(find)) ?? []) report.problems.push(problem);
   };
-  await tryOut(() => pathOf(context, 'credentials'));
+  await check(() => cacheProblems(context));
 
   let rows: Listed[] = [];
   await tryOut(async () => {
@@ -68,7 +67,7 @@ export async function examine(context: Context, named: string | undefined): Prom
     await check(() => writtenLineProblems(catalogue.aws));
     facts.push(`clock: ${await checkClock(connectionToCheck(catalogue, plan), report)}`);
   });
-  await check(() => [...variableProblems(context, rows), ...shellProblems(context)]);
+  await check(() => [...variableProblems(context, rows), ...toolVariableProblems(context), ...shellProblems(context)]);
 
   const byCause = groupBy(report.problems, ({ cause, what }) => cause ?? what);
   return { ...report, problems: [...byCause.values()].flatMap((same) => same.slice(0, 1)) };

@@ -5,6 +5,7 @@ import { basename, join } from 'node:path';
 import { identityAsSet, labelInForce } from '../../launch/environment/nesting.js';
 import { INIT_LINES } from '../../launch/shell/init-lines.js';
 import { valueOf } from '../../profiles/entry.js';
+import { isIdentityVariable } from '../../profiles/identity-variables.js';
 import type { Listed } from '../../profiles/listing.js';
 import type { Context } from '../../system/context.js';
 import { attempt } from '../../system/errors.js';
@@ -38,6 +39,25 @@ export function variableProblems(context: Context, rows: Listed[]): Problem[] {
         fix: `${now}, and take ${name} out of your shell's start-up files.`,
       };
     });
+}
+
+/** Variables that one tool puts before AWS's own. A launch leaves them, since they may be meant for another provider. */
+const OF_ONE_TOOL: [tool: string, pattern: RegExp][] = [
+  ['Serverless', /^AWS_[A-Z\d_]+_(PROFILE|ACCESS_KEY_ID)$/],
+  ['rclone', /^RCLONE_S3_(ACCESS_KEY_ID|PROFILE)$/],
+  ['Ansible', /^EC2_ACCESS_KEY$/],
+];
+
+export function toolVariableProblems(context: Context): Problem[] {
+  const names = Object.keys(context.rawEnv).filter((name) => context.rawEnv[name] && !isIdentityVariable(name));
+  return OF_ONE_TOOL.flatMap(([tool, pattern]) =>
+    names
+      .filter((name) => pattern.test(name))
+      .map((name) => ({
+        what: `${name} is set, and for ${tool} it outranks every launch`,
+        fix: `Run ${unsetCommand(context, [name])}, and set it only for the commands that need it.`,
+      })),
+  );
 }
 
 function unsetCommand(context: Context, names: string[]): string {

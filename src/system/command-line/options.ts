@@ -21,6 +21,7 @@ export const OPTIONS = {
   'no-input': { describe: 'Fail where a question would be asked' },
   yes: { describe: 'Skip the question that awsenv_confirm asks' },
   refresh: { describe: 'Let the command renew its credentials as it runs' },
+  only: { describe: 'Give the command this identity alone, in a folder that renews and can be mounted' },
   exec: { describe: 'Replace awsenv with the command (not on Windows, nor on Node before 22.15)' },
   quiet: { describe: 'Print no notices' },
   format: { value: 'FORMAT', short: 'F', describe: 'The output format' },

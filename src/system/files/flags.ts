@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import type { Context } from '../context.js';
 import { digest } from '../digest.js';
-import { attempt, errorCode } from '../errors.js';
+import { attempt, errorCode, ifWritable } from '../errors.js';
 import { removeFile } from './live-files.js';
 import { filesOf, pathOf } from './own-files.js';
 import { sweep } from './sweep.js';
@@ -32,19 +32,20 @@ export function setFlag(context: Context, name: string): void {
 }
 
 export function removeFlag(context: Context, name: string): void {
-  removeFile(flagFile(context, name));
+  ifWritable(() => removeFile(flagFile(context, name)));
 }
 
 /** Sets a flag unless it has been set within `span`, and tells whether this caller was the one to do so. */
 export function claimFlag(context: Context, name: string, span: number): boolean {
-  const file = flagFile(context, name);
+  const file = ifWritable(() => flagFile(context, name));
+  if (!file) return true;
   if (attempt(() => Date.now() - statSync(file).mtimeMs > span)) removeFile(file);
   sweep(context);
   try {
     createPrivateFile(file, String(Date.now()));
     return true;
   } catch (error) {
-    // A full disk must not stop a launch.
+    // A full or read-only disk must not stop a launch.
     return errorCode((error as Error).cause) !== 'EEXIST';
   }
 }

@@ -1,9 +1,10 @@
 import { readdirSync, readFileSync, rmSync, unlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { BaseEnv } from '../context.js';
-import { attempt } from '../errors.js';
-import { isOwnerAlive, ownerTag } from '../processes/owners.js';
+import { attempt, ifWritable } from '../errors.js';
+import { isOutsideSandbox, isOwnerAlive, ownerTag } from '../processes/owners.js';
 import { BESIDE, pathOf } from './own-files.js';
+import { runtimeFolders } from './runtime-folder.js';
 
 // A live file's name starts with its owner, so whoever comes after a killed process can clear up for it.
 
@@ -17,16 +18,25 @@ export function removeFile(path: string): void {
   attempt(() => unlinkSync(path));
 }
 
-/** Removes the live files of dead processes, and gives the paths of the rest. */
+/** A live file may be a folder. */
+export function removeLiveFile(path: string): void {
+  attempt(() => rmSync(path, { recursive: true, force: true }));
+}
+
+/** Removes the live files of dead processes, and gives the paths of those whose process runs. */
 export function sweepLiveFiles(context: BaseEnv, kind = ''): string[] {
-  const folder = pathOf(context, 'live');
+  const folder = ifWritable(() => pathOf(context, 'live'));
+  if (!folder) return [];
+  const { usual, inUse } = runtimeFolders(context);
   return readdirSync(folder)
     .filter((name) => name.endsWith(kind))
     .flatMap((name) => {
       const path = join(folder, name);
       if (isOwnedByLiveProcess(path)) return [path];
+      // A sandbox's spare folder has nobody outside to sweep it.
+      if (inUse === usual && isOutsideSandbox(ownerOf(path))) return [];
       if (name.endsWith('.pointer')) removePointedFile(path);
-      attempt(() => rmSync(path, { recursive: true, force: true }));
+      removeLiveFile(path);
       return [];
     });
 }
@@ -40,6 +50,8 @@ function removePointedFile(pointer: string): void {
   if (target?.endsWith(BESIDE.temporary)) removeFile(target);
 }
 
+const ownerOf = (path: string) => basename(path).split('.', 1)[0] ?? '';
+
 export function isOwnedByLiveProcess(path: string): boolean {
-  return isOwnerAlive(basename(path).split('.', 1)[0] ?? '');
+  return isOwnerAlive(ownerOf(path));
 }

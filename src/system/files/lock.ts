@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { Context } from '../context.js';
 import { digest } from '../digest.js';
-import { attempt, Failure } from '../errors.js';
+import { attempt, Failure, Unwritable } from '../errors.js';
 import { ownerTag } from '../processes/owners.js';
 import { notice } from '../terminal/output.js';
 import { canAsk } from '../terminal/terminal.js';
@@ -45,6 +45,19 @@ export async function withLock<T>(
   } finally {
     lock.release();
   }
+}
+
+/** For work that a launch needs. Where no claim can be written, it waits for the holder and then goes on without one. */
+export function withLockIfWritable<T>(...[context, name, work, instead]: Parameters<typeof withLock<T>>): Promise<T> {
+  let hasStarted = false;
+  const start = () => {
+    hasStarted = true;
+    return work();
+  };
+  return withLock(context, name, start, instead).catch((error: unknown) => {
+    if (hasStarted || !(error instanceof Unwritable)) throw error;
+    return work();
+  });
 }
 
 export function isHeldByOther(context: Context, name: string): boolean {

@@ -1,5 +1,6 @@
 import type { BaseEnv } from '../context.js';
 import { digest } from '../digest.js';
+import { ifWritable } from '../errors.js';
 import { removeFile } from './live-files.js';
 import { KINDS, pathOf, type FileKind, type KindName } from './own-files.js';
 import { readJsonIfWhole } from './read.js';
@@ -18,14 +19,14 @@ export function noteOf<Content = Record<string, unknown>>(
   name?: string,
 ): Note<Content> {
   const { in: root, version }: FileKind = KINDS[kind];
-  const file = pathOf(context, kind, name && digest(name));
+  const file = () => pathOf(context, kind, name && digest(name));
   const replace = root === 'runtime' ? replaceRuntimeFile : replaceFile;
   return {
     read() {
-      const stored = readJsonIfWhole(file);
+      const stored = ifWritable(() => readJsonIfWhole(file()));
       return stored?.version === version ? (stored as Partial<Content>) : undefined;
     },
-    write: (content) => replace(context, file, JSON.stringify({ version, ...content })),
-    remove: () => removeFile(file),
+    write: (content) => replace(context, file(), JSON.stringify({ version, ...content })),
+    remove: () => removeFile(file()),
   };
 }

@@ -6,7 +6,7 @@ import type { BaseEnv } from '../context.js';
 import { attempt } from '../errors.js';
 import { HOUR } from '../time.js';
 import { DESKTOP_NOTE, stateFolder } from './desktop-env.js';
-import { allRuntimeFolders, claimFolder, runtimeFolder } from './runtime-folder.js';
+import { allRuntimeFolders, claimFolder, runtimeFolders } from './runtime-folder.js';
 
 export interface FileKind {
   /** The runtime folder may be emptied at any time. The state folder holds what must outlive a reboot. */
@@ -29,7 +29,7 @@ export const KINDS = {
   placeEntries: { in: 'runtime', path: 'cache/entries-*.json', isCache: true, version: 1 },
   credentials: { in: 'runtime', path: 'cache/*.json', life: LONGEST_SESSION, isCache: true, hasPlainSecret: true },
   encryptedCredentials: { in: 'runtime', path: 'cache/encrypted/*.json', life: LONGEST_SESSION, isCache: true },
-  /** Legacy files, locks, and files on their way to another name. */
+  /** Legacy files, the folders of `--only`, the tokens of ports, locks, and files on their way to another name. */
   live: { in: 'runtime', path: 'live/*', life: 'owner', hasPlainSecret: true },
   flag: { in: 'runtime', path: 'flags/*', life: HOUR },
   waitingShell: { in: 'runtime', path: 'waiting/*' },
@@ -72,7 +72,7 @@ export function pathOf(context: BaseEnv, kind: KindName, name = ''): string {
   const file = folders.pop()?.replace('*', () => name) ?? '';
   if (row.in !== 'runtime') return join(rootsOf(context, row)[0] ?? '', ...folders, file);
   // Not path.join, which called this often sets V8's optimiser to work, at the cost of a millisecond.
-  const folder = folders.reduce((above, one) => claimFolder(above + sep + one), runtimeFolder(context));
+  const folder = folders.reduce((above, one) => claimFolder(above + sep + one), runtimeFolders(context).inUse);
   return file ? folder + sep + file : folder;
 }
 

@@ -1,7 +1,7 @@
-import { chmodSync, lstatSync, mkdirSync, statSync, type Stats } from 'node:fs';
+import { accessSync, chmodSync, constants, lstatSync, mkdirSync, statSync, type Stats } from 'node:fs';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import type { BaseEnv } from '../context.js';
-import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
+import { attempt, errorCode, Failure, ifWritable, reasonOf, Unwritable } from '../errors.js';
 import { SECOND } from '../time.js';
 import { readDesktopNote } from './desktop-env.js';
 
@@ -10,40 +10,71 @@ const TRUSTED_FOR = SECOND;
 
 const ELSEWHERE = 'Or set XDG_RUNTIME_DIR to a folder of your own, which awsenv follows on every system.';
 
-let checked = { at: 0, roots: new Map<string, string>(), folders: new Set<string>() };
+export interface RuntimeFolders {
+  /** A home has one, whatever the caller's variables say, so that all callers share a cache and locks. */
+  usual: string;
+  /** Where this run writes. A sandbox may show the usual folder read-only, and offer another. */
+  inUse: string;
+}
 
-/** A home has one runtime folder, whatever the caller's variables say, so that all callers share a cache and locks. */
-export function runtimeFolder(context: BaseEnv): string {
+let checked = { at: 0, roots: new Map<string, RuntimeFolders>(), folders: new Set<string>() };
+
+export function runtimeFolders(context: BaseEnv): RuntimeFolders {
   const isAged = Date.now() - checked.at > TRUSTED_FOR;
   const wasChecked = checked.at > 0;
   if (isAged) checked = { at: Date.now(), roots: new Map(), folders: new Set() };
-  let root = checked.roots.get(context.home);
-  if (root === undefined) {
+  let roots = checked.roots.get(context.home);
+  if (roots === undefined) {
     const noted = readDesktopNote(context, isAged && wasChecked).runtimeFolder;
-    root = claimFolder(chooseRoot(context, noted));
-    checked.roots.set(context.home, root);
+    const usual = claimFolder(chooseRoot(context, noted));
+    roots = { usual, inUse: isWritable(usual) ? usual : (spareRoot(context) ?? usual) };
+    checked.roots.set(context.home, roots);
   }
-  return root;
+  return roots;
 }
 
-/** The folder in use, and the others in which an earlier release may have left credentials. */
+/** Those two, and the others in which a sandbox or an earlier release may have left credentials. */
 export function allRuntimeFolders(context: BaseEnv): string[] {
   const others = [loginRoot(context), temporaryRoot(context)].flatMap((root) =>
     root && isOwnFolder(root) ? root : [],
   );
-  return [...new Set([runtimeFolder(context), ...others])];
+  const roots = ifWritable(() => runtimeFolders(context));
+  return [...new Set([...(roots ? [roots.inUse, roots.usual] : []), ...others])];
+}
+
+/** A file of the folder in use, and its namesake in the usual folder, which a sandbox can still read. */
+export function withUsualCopy(context: BaseEnv, file: string): string[] {
+  const { usual, inUse } = runtimeFolders(context);
+  return usual === inUse ? [file] : [file, usual + file.slice(inUse.length)];
+}
+
+export function isWritable(path: string): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function spareRoot(context: BaseEnv): string | undefined {
+  const login = loginRoot(context);
+  const candidates = [...(login && isUsable(login) ? [login] : []), temporaryRoot(context)];
+  return candidates.find((root) => attempt(() => isWritable(claimFolder(root))));
 }
 
 /** The noted folder stays while it exists, except that one in a temporary folder gives way to that of a login. */
 function chooseRoot(context: BaseEnv, noted: string | undefined): string {
   const isInUse = noted !== undefined && isOwnFolder(noted);
   if (isInUse && isLoginRoot(noted)) return noted;
-  // XDG_RUNTIME_DIR outlives its folder after a logout, and reaches other users through su and sudo -E.
-  const isUsable = (root: string | undefined) =>
-    root && attempt(() => isOwn(statSync(dirname(root))) && !isLeftByRoot(root) && makeFolder(root));
   return (
     [loginRoot(context), noted].find((root) => (root === noted && isInUse) || isUsable(root)) ?? temporaryRoot(context)
   );
+}
+
+/** XDG_RUNTIME_DIR outlives its folder after a logout, and reaches other users through su and sudo -E. */
+function isUsable(root: string | undefined): boolean {
+  return Boolean(root && attempt(() => isOwn(statSync(dirname(root))) && !isLeftByRoot(root) && makeFolder(root)));
 }
 
 function loginRoot(context: BaseEnv): string | undefined {
@@ -93,7 +124,8 @@ function makeFolder(path: string): Stats {
 /** Makes the folder if need be, and fails unless it is the user's own and private. */
 export function claimFolder(path: string): string {
   if (checked.folders.has(path)) return path;
-  const refuse = (why: string, hint: string) => new Failure(`cannot keep credentials in ${path}: ${why}`, hint);
+  const refuse = (why: string, hint: string, Kind = Failure) =>
+    new Kind(`cannot keep credentials in ${path}: ${why}`, hint);
   let stats: Stats;
   try {
     stats = makeFolder(path);
@@ -103,6 +135,7 @@ export function claimFolder(path: string): string {
     throw refuse(
       reasonOf(error),
       isFull ? 'Free some space on that disk.' : `Make ${dirname(path)} a writable folder. ${ELSEWHERE}`,
+      Unwritable,
     );
   }
   if (stats.isSymbolicLink()) throw refuse('it is a symbolic link', 'Remove the link.');

@@ -4,7 +4,7 @@ import type { BaseEnv } from '../context.js';
 import { attempt } from '../errors.js';
 import { newDesktopNote, readDesktopNote } from './desktop-env.js';
 import { pathOf } from './own-files.js';
-import { isOwn, isOwnFolder, runtimeFolder } from './runtime-folder.js';
+import { isOwn, isOwnFolder, runtimeFolders } from './runtime-folder.js';
 import { replaceFile } from './write.js';
 
 /**
@@ -13,7 +13,7 @@ import { replaceFile } from './write.js';
  */
 export function saveDesktopEnv(context: BaseEnv, answeredBus?: string): void {
   attempt(() => {
-    const folder = runtimeFolder(context);
+    const folder = runtimeFolders(context).usual;
     const note = newDesktopNote(context, folder, answeredBus);
     if (!note || !isOwn(statSync(context.home))) return;
     const former = readDesktopNote(context).runtimeFolder;

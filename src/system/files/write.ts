@@ -17,7 +17,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { BaseEnv } from '../context.js';
-import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
+import { attempt, errorCode, Failure, reasonOf, Unwritable } from '../errors.js';
 import { IS_WINDOWS } from '../platform.js';
 import { isOwnerAlive, ownerTag } from '../processes/owners.js';
 import { writeAll } from '../terminal/streams.js';
@@ -42,17 +42,23 @@ export function createPrivateFile(path: string, content: string | Buffer, finish
 }
 
 /** Swaps a file of the runtime folder in one step. Nothing there needs to survive a power cut. */
-export function replaceRuntimeFile(context: BaseEnv, path: string, content: string | Buffer): void {
+export function replaceRuntimeFile(context: BaseEnv, path: string, content: string | Buffer, mode?: number): void {
   const temporary = newLivePath(context, 'tmp');
-  createPrivateFile(temporary, content);
+  createPrivateFile(temporary, content, mode ? (descriptor) => fchmodSync(descriptor, mode) : undefined);
   const discard = () => removeFile(temporary);
   writing(path, () => renameSync(temporary, path), discard);
 }
 
+/** A private file that lasts no longer than this process. Gives its path. */
+export function createLiveFile(context: BaseEnv, kind: string, content: string): string {
+  const file = newLivePath(context, kind);
+  createPrivateFile(file, content);
+  return file;
+}
+
 /** Gives work a private file that lasts as long as the work does. */
 export function withLiveFile<T>(context: BaseEnv, content: string, work: (file: string) => Promise<T>): Promise<T> {
-  const file = newLivePath(context, 'config');
-  createPrivateFile(file, content);
+  const file = createLiveFile(context, 'config', content);
   return work(file).finally(() => removeFile(file));
 }
 
@@ -156,7 +162,7 @@ export function writing(path: string, work: () => void, cleanUp?: () => void): v
 function unwritable(path: string, error: unknown): Failure {
   const cause = error instanceof Failure ? (error.cause ?? error) : error;
   const hint = `${wayToWrite(path, errorCode(cause))}, then try again.`;
-  return Object.assign(new Failure(`cannot write ${path}: ${reasonOf(cause)}`, hint), { cause });
+  return Object.assign(new Unwritable(`cannot write ${path}: ${reasonOf(cause)}`, hint), { cause });
 }
 
 function wayToWrite(path: string, code: string | undefined): string {

@@ -3,6 +3,7 @@ import { attempt, errorCode } from '../errors.js';
 import { HAS_PROC } from '../platform.js';
 
 interface ProcessFacts {
+  name: string;
   state: string;
   group: number;
   startTime: string;
@@ -13,7 +14,8 @@ export function processFacts(pid: number): ProcessFacts | undefined {
   const stat = HAS_PROC && attempt(() => readFileSync(`/proc/${pid}/stat`, 'utf8'));
   if (!stat) return undefined;
   const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-  return { state: fields[0] ?? '', group: Number(fields[2]), startTime: fields[19] ?? '0' };
+  const name = stat.slice(stat.indexOf('(') + 1, stat.lastIndexOf(')'));
+  return { name, state: fields[0] ?? '', group: Number(fields[2]), startTime: fields[19] ?? '0' };
 }
 
 let ownTag: string | undefined;
@@ -37,6 +39,12 @@ export function isOwnerAlive(tag: string): boolean {
   } catch (error) {
     return errorCode(error) === 'EPERM';
   }
+}
+
+/** bubblewrap can hide every process but its own. One that started before it may then be running unseen. */
+export function isOutsideSandbox(tag: string): boolean {
+  const first = processFacts(1);
+  return first?.name === 'bwrap' && Number(tag.split('-')[1]) <= Number(first.startTime);
 }
 
 /** What a variable held when each process of this user started. Linux only. */

@@ -1,0 +1,48 @@
+// What a command may find by itself, and put before the launch's identity.
+
+import { existsSync, readdirSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import type { Plan } from '../credentials/types.js';
+import { KEY_ID } from '../profiles/settings.js';
+import type { Context, Variables } from '../system/context.js';
+import { attempt } from '../system/errors.js';
+import { inHome } from '../system/files/paths.js';
+import { readText } from '../system/files/read.js';
+import { findProgram } from '../system/processes/programs.js';
+import { notice } from '../system/terminal/output.js';
+
+/** `replaced` are the identity variables that the user had, most likely from a start-up file. */
+export function warnOfStartUpFiles(plan: Plan, words: string[], environment: Variables, replaced: string[]): void {
+  const { userEnv } = plan.context;
+  const name = replaced.find((one) => ![environment[one], plan.label].includes(userEnv[one]));
+  const shell = basename(words[0] ?? '').replace(/\.exe$/i, '');
+  if (!name || !readsStartUpFiles(shell, words.slice(1), environment)) return;
+  notice(`warning: if the start-up files of ${shell} set ${name} again, its programs may leave the label`);
+}
+
+function readsStartUpFiles(shell: string, words: string[], environment: Variables): boolean {
+  if (/^(zsh|fish|t?csh|pwsh|powershell)$/.test(shell)) return true;
+  if (!/^(ba|da|k)?sh$/.test(shell)) return false;
+  // bash also reads ~/.bashrc when its input is a socket. That matters most where no key outranks a profile.
+  if (shell === 'bash' && (environment.BASH_ENV || !environment.AWS_ACCESS_KEY_ID)) return true;
+  const firstOperand = words.findIndex((word) => !word.startsWith('-'));
+  return firstOperand < 0 || words.slice(0, firstOperand).some((word) => /^(--login$|-\w*[il])/.test(word));
+}
+
+/** With no key in a variable and no boto3 to ask, polars takes the first keys in this file, whatever their profile. */
+export function warnOfPolars(context: Context, [program]: string[], environment: Variables): void {
+  const file = inHome(context, '.aws', 'credentials');
+  if (environment.AWS_ACCESS_KEY_ID || !attempt(() => readText(file))?.includes(KEY_ID)) return;
+  const where = { userEnv: environment, cwd: context.cwd };
+  const programs = [program, 'python3'].flatMap((name) => (name && findProgram(where, name)) || []);
+  const roots = [...programs.map((path) => dirname(dirname(path))), join(context.cwd ?? '/', '.venv')];
+  const lone = roots.find((root) => hasPackage(root, 'polars') && !hasPackage(root, 'boto3'));
+  if (!lone) return;
+  notice(`warning: polars in ${lone} will take the keys in ${file} in place of the label's; install boto3 beside it`);
+}
+
+function hasPackage(root: string, name: string): boolean {
+  const versions = attempt(() => readdirSync(join(root, 'lib')))?.filter((one) => one.startsWith('python3')) ?? [];
+  // Windows has no folder for the version.
+  return [...versions, ''].some((version) => existsSync(join(root, 'lib', version, 'site-packages', name)));
+}
