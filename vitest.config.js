@@ -10,6 +10,7 @@ const ONLY_FOR_PACKAGE = ['**/windows.test.js', '**/simulated-keychain.test.js']
 /** What can differ on another Node, or in the executable. `TEST_SCOPE=runtime` runs these alone. */
 const BY_RUNTIME = {
   spawning: ['launch/command', 'launch/each', 'launch/outliving', 'launch/same-account'],
+  sandboxes: ['launch/read-only', 'launch/only', 'launch/rivals', 'launch/private-config'],
   signals: ['launch/signals'],
   terminals: ['system/questions', 'cli/pick'],
   keychain: ['system/keychain-bus', 'credentials/stores', 'manage/stored-formats'],
@@ -22,7 +23,9 @@ const runtimeFiles = Object.values(BY_RUNTIME).flatMap((names) => names.map((nam
 class LongestFirst extends BaseSequencer {
   async sort(files) {
     const isLong = ({ moduleId }) =>
-      /faults-|snippets|limits|refresh|import-from|network|endpoint|windows|property|terraform/.test(moduleId);
+      /faults-|snippets|limits|refresh|import-from|network|endpoint|windows|property|terraform|sandboxes|only/.test(
+        moduleId,
+      );
     return (await super.sort(files)).toSorted((a, b) => isLong(b) - isLong(a));
   }
 }

@@ -29,6 +29,7 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
       ['awsenv run dev -- terraform plan', 'The same as without "run"'],
       ['awsenv prod', 'A shell in prod, until you exit'],
       ['awsenv prod --refresh -- ./migrate', 'A job that outlasts its credentials'],
+      ['awsenv dev --only -- claude', 'A program that sees no other profile'],
     ],
   },
   pick: {

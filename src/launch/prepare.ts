@@ -116,7 +116,8 @@ async function deliverRenewing(launch: Launch, record: LaunchRecord): Promise<De
   if (delivery) return delivery;
   const { expiresAt } = launch.credentials;
   const left = expiresAt && describeSpan(expiresAt - Date.now());
-  if (left)
+  if (left) {
     notice(`warning: nothing can be written here, so the command gets keys that end in ${left} and do not renew`);
+  }
   return deliverKeys(launch, record);
 }

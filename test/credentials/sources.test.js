@@ -2,7 +2,8 @@ import { createHash, generateKeyPairSync } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { describe, expect } from 'vitest';
-import { DEV, keyLines, OTHER, processJson, PROD, ssoLines, test } from '../support/sandbox.js';
+import { BUBBLEWRAP, READ_ONLY } from '../support/bubblewrap.js';
+import { DEV, keyLines, OTHER, processJson, PROD, ssoLines, test, testWith } from '../support/sandbox.js';
 
 describe('long-term keys', () => {
   test('are exchanged for a session, with one notice, and never cached', async ({ box, aws }) => {
@@ -210,6 +211,21 @@ describe('aws login', () => {
     expect((await box.awsenv('login me')).stderr).toContain('aws login --profile me');
     expect(aws.callsTo('CreateOAuth2Token')).toHaveLength(1);
   });
+
+  testWith(BUBBLEWRAP)(
+    'where nothing can be written, it serves to its last minute and is never spent',
+    async ({ box, aws }) => {
+      box.append('.aws/config', `[profile me]\nlogin_session = ${SESSION_ARN}\nregion = us-east-1\n`);
+      const launch = () => box.exec([...READ_ONLY, 'awsenv', 'me', 'printenv', 'AWS_ACCESS_KEY_ID']);
+      for (const seconds of [900, 200]) {
+        const { id } = logIn(box, seconds);
+        expect(await launch()).toMatchObject({ status: 0, stdout: `${id}\n` });
+      }
+      logIn(box, -10);
+      expect(await launch()).toMatchObject({ status: 125, stderr: expect.stringContaining('that would use it up') });
+      expect(aws.callsTo('CreateOAuth2Token')).toEqual([]);
+    },
+  );
 
   test('refreshes, and stores the new refresh token privately', async ({ box, aws }) => {
     box.append('.aws/config', `[profile me]\nlogin_session = ${SESSION_ARN}\nregion = us-east-1\n`);

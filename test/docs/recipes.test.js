@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { expect } from 'vitest';
-import { CLIENTS, PYTHON } from '../support/clients.js';
+import { BUBBLEWRAP } from '../support/bubblewrap.js';
+import { AWS_CLI, CLIENTS, PYTHON } from '../support/clients.js';
 import { blocksOf, sectionOf } from '../support/recipes.js';
 import { DEV, isInstalled, keyLines, OTHER, PROJECT, succeeded, test, testWith } from '../support/sandbox.js';
 import { GPG_USER, KEYRING_PROGRAMS, setUpGpg, startKeyring, withKey } from '../support/vaults.js';
@@ -70,6 +71,26 @@ test.for(['an MFA session', 'a key in the keychain'])(
     expect(aws.callsTo('GetSessionToken')).toHaveLength(1);
   },
 );
+
+testWith(BUBBLEWRAP, AWS_CLI)('a coding agent has read-only rights in one account', async ({ box, aws }) => {
+  box.addRole('admin', 'dev');
+  const [plain, sandboxed] = blocksOf('A coding agent');
+  const whoami = `${CLIENTS[2].once(aws.url).slice(0, -2).join(' ')} --query UserId --output text`;
+  const tries = [`${whoami} --profile dev`, 'awsenv prod true', 'test -e ~/.aws/credentials'];
+  tries.push('test -e "$XDG_RUNTIME_DIR/awsenv/cache"');
+  box.program('claude', `#!/bin/sh\n${whoami}\n${tries.map((line) => `${line} && echo yes || echo no\n`).join('')}`);
+  for (const [recipe, findsFiles] of [
+    [plain, 'yes'],
+    [sandboxed, 'no'],
+  ]) {
+    const [id, ...outcomes] = succeeded(await box.sh(recipe))
+      .trim()
+      .split('\n');
+    const { account, params } = aws.principals.keys.get(id);
+    expect([account, params['PolicyArns.member.1.arn']]).toEqual([OTHER, 'arn:aws:iam::aws:policy/ReadOnlyAccess']);
+    expect(outcomes).toEqual(['no', 'no', findsFiles, findsFiles]);
+  }
+});
 
 test('SSH, with a shell in another home as the other end', async ({ box }) => {
   const remote = 'env -i HOME=/nonexistent AWS_PROFILE=theirs AWS_EC2_METADATA_DISABLED=true';

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { BOTO3, CLIENTS } from '../support/clients.js';
-import { DEV, PROD, test, testWith, until } from '../support/sandbox.js';
+import { DEV, keyOfNextCall, PROD, test, testWith, until } from '../support/sandbox.js';
 
 const NAMES = ['AWS_CONTAINER_CREDENTIALS_FULL_URI', 'AWS_CONTAINER_AUTHORIZATION_TOKEN'];
 const outlive = (key) => sleep(key.expiresAt - Date.now() + 100);
@@ -29,11 +29,8 @@ testWith(BOTO3)('boto3 needs only the two variables, across two expiries', async
   const client = box.start(CLIENTS[1].loop(aws.url), { env, input: null });
   const keys = new Set();
   while (keys.size < 3) {
-    client.output.stdout = '';
-    client.stdin.write('\n');
-    await until(() => client.output.stdout.includes('\n') || client.output.stderr);
-    const key = aws.principals.keys.get(client.output.stdout.split(/\s/)[1]);
-    expect([key?.account, keys.has(key)], client.output.stderr).toEqual([PROD, false]);
+    const key = await keyOfNextCall(client, aws);
+    expect([key.account, keys.has(key)]).toEqual([PROD, false]);
     if (keys.add(key).size < 3) await outlive(key);
   }
 });

@@ -9,9 +9,13 @@ import { keyLines, processJson, SESSION, ssoLines, testWith } from '../support/s
 import { KEYRING_PROGRAMS, startKeyring } from '../support/vaults.js';
 
 const POLICY = ['--policy-arn', 'arn:aws:iam::aws:policy/ReadOnlyAccess'];
+const EXTRA = '800000000000';
 const REGION = 'region = eu-west-1\n';
 
-/** Each kind says what its label writes into the three files. One with `fails` has nothing to give without a question. */
+/**
+ * Each kind says what its label writes into the three files. One with `fails` has nothing to give without a question.
+ * One that `isGuarded` has nothing either, except to a client that resolves it by itself in a plain launch.
+ */
 const KINDS = {
   'key in the credentials file': ({ key }) => ({ credentials: keyLines(key) }),
   'key in the config': ({ key }) => ({ config: keyLines(key) }),
@@ -22,6 +26,14 @@ const KINDS = {
   'stored key to confirm': ({ key }) => ({ stored: keyLines(key), config: 'awsenv_confirm = true\n', fails: true }),
   'stored key with a wrong pin': ({ key }) => ({ stored: keyLines(key), config: 'aws_account_id = 1\n', fails: true }),
   'Identity Center': ({ account }) => ({ config: ssoLines(account), needsPortal: true }),
+  'Identity Center to confirm': ({ account }) => ({
+    config: `${ssoLines(account)}awsenv_confirm = true\n`,
+    isGuarded: true,
+  }),
+  'key in the config with a wrong pin': ({ key }) => ({
+    config: `${keyLines(key)}aws_account_id = 1\n`,
+    isGuarded: true,
+  }),
   'included Identity Center': ({ account, name }) => ({
     config: `include_profile = ${name}-base\n[profile ${name}-base]\n${ssoLines(account)}`,
   }),
@@ -32,7 +44,10 @@ const KINDS = {
   role: ({ role, source }) => ({
     config: `role_arn = ${role()}\nsource_profile = ${source.name}\n`,
     isRole: true,
-    needsPortal: source.needsPortal,
+  }),
+  'role to confirm': ({ role, source }) => ({
+    config: `role_arn = ${role()}\nsource_profile = ${source.name}\nawsenv_confirm = true\n`,
+    isGuarded: true,
   }),
   'role on its stored key': ({ key, role }) => ({
     stored: keyLines(key),
@@ -67,7 +82,7 @@ function writeLabels(box, { kinds, defaultKind, settings }, round) {
     sso.accounts.push({ id: account, name, roles: ['Admin'] });
     const write = (text) => box.write(`${name}-${round}`, text);
     const label = KINDS[kind]({
-      ...{ name, account, key, write, source: labels.findLast(({ fails }) => !fails) },
+      ...{ name, account, key, write, source: labels.findLast(({ fails, isGuarded }) => !fails && !isGuarded) },
       // The name of this role looks like a secret key.
       role: (rules) => principals.addRole(account, 'OrganizationAccountAccessRoleAdmins', rules),
       mfa() {
@@ -87,7 +102,13 @@ function writeLabels(box, { kinds, defaultKind, settings }, round) {
   return labels;
 }
 
-for (const [index, { name: client, needs, setUp, reachesPortal = true }] of NAMING_CLIENTS.entries()) {
+/** `default` is the launch, and so is the label's own name unless another role was assumed. No other is known. */
+function accountUnderOnly(launch, labels, name) {
+  if (launch.includes('--role-arn')) return name === 'default' ? EXTRA : undefined;
+  return ['default', launch[0]].includes(name) ? labels.find((one) => one.name === launch[0]).account : undefined;
+}
+
+for (const [index, { name: client, needs, setUp, reachesPortal = true, putsKeysFirst }] of NAMING_CLIENTS.entries()) {
   testWith(...needs, ...KEYRING_PROGRAMS)(
     `each profile that ${client} names reaches its own account, or fails`,
     { timeout: 2 * PROPERTY.timeout + PROPERTY.numRuns * 1000 },
@@ -99,7 +120,7 @@ for (const [index, { name: client, needs, setUp, reachesPortal = true }] of NAMI
         rmSync(box.path('.aws'), { recursive: true, force: true });
         const labels = writeLabels(box, sample, round);
         await box.ok('login corp');
-        const working = labels.filter(({ fails, name }) => !fails && name !== 'default');
+        const working = labels.filter(({ fails, isGuarded, name }) => !fails && !isGuarded && name !== 'default');
         const pick = (among, shift = 0) => among[(sample.choice + shift) % among.length];
         if (sample.isUsed) {
           const used = pick(working, 1);
@@ -109,23 +130,27 @@ for (const [index, { name: client, needs, setUp, reachesPortal = true }] of NAMI
         }
 
         const [own, role] = [pick(working), pick(working.filter(({ isRole }) => isRole))];
-        const narrowed = role ? [role.name] : [own.name, '--role-arn', aws.principals.addRole('800000000000', 'extra')];
+        const narrowed = role ? [role.name] : [own.name, '--role-arn', aws.principals.addRole(EXTRA, 'extra')];
         const names = labels.map(({ name }) => name);
         for (const launch of [
           sample.choice % 2 ? [own.name] : ['base', '--no-session'],
           [own.name, '--refresh'],
           [...narrowed, ...POLICY, ...(sample.choice % 3 ? [] : ['--refresh'])],
+          [...(sample.choice % 2 ? [own.name] : [...narrowed, ...POLICY]), '--only'],
         ]) {
+          const [isRefresh, isOnly] = ['--refresh', '--only'].map((option) => launch.includes(option));
+          // A limit of the manual: in a plain launch, these clients ignore AWS_PROFILE.
+          if (putsKeysFirst && !isRefresh && !isOnly) continue;
           const keys = await keysOf(launch, names);
-          for (const [at, { name, kind, account, fails, needsPortal }] of labels.entries()) {
+          for (const [at, { name, kind, account, isGuarded, needsPortal, ...label }] of labels.entries()) {
             const story = `${name} (${kind}) in awsenv ${launch.join(' ')}\n${box.read('.aws/config')}`;
+            const fails = label.fails || (isGuarded && isRefresh);
             // An empty [default] is no label, and botocore reads the legacy file for it.
             if (name === 'default' && fails && launch.includes('--no-session')) continue;
             const isLeftToClient = needsPortal && !sample.settings.includes('awsenv_encrypt = true');
-            const isServed = !fails && launch.includes('--refresh') && (reachesPortal || !isLeftToClient);
-            expect(isServed ? [account] : fails ? [undefined] : [account, undefined], story).toContain(
-              keys[at]?.account,
-            );
+            const isServed = !fails && isRefresh && (reachesPortal || !isLeftToClient);
+            const expected = isServed ? [account] : fails ? [undefined] : [account, undefined];
+            expect(isOnly ? [accountUnderOnly(launch, labels, name)] : expected, story).toContain(keys[at]?.account);
             if (name === role?.name && launch.includes(POLICY[0])) {
               expect(keys[at]?.params?.['PolicyArns.member.1.arn'], story).toBe(POLICY[1]);
             }

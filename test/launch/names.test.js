@@ -23,16 +23,20 @@ function writeWhois(box) {
   box.program('whois', `#!/bin/sh\nAWS_PROFILE=$1 '${node}' --no-warnings '${script}' 2>/dev/null || echo failed\n`);
 }
 
-for (const { name, needs, setUp } of NAMING_CLIENTS) {
+for (const { name, needs, setUp, putsKeysFirst } of NAMING_CLIENTS) {
   testWith(...needs)(`${name} gets a stored label under --refresh, and the policy of its own`, async ({ box, aws }) => {
     addLive(box);
     const keysOf = await setUp(box);
     expect(accounts(await keysOf(['dev', '--refresh'], ['live', 'dev']))).toEqual([OTHER, DEV]);
 
+    box.addRole('asking', 'dev', 'awsenv_confirm = true\n');
+    box.append('.aws/config', `[profile pinned]\n${ssoLines(PROD)}aws_account_id = ${OTHER}\n`);
+    expect(await keysOf(['dev', '--refresh'], ['asking', 'pinned'])).toEqual([undefined, undefined]);
+
     box.addRole('admin', 'dev', `mfa_serial = ${box.devKey.mfaSerial}\n`, { needsMfa: true });
     await box.ok(['admin', '--mfa-code', aws.principals.nextCode(box.devKey), 'true']);
     expect((await keysOf(['admin', '--refresh'], ['admin']))[0]).toMatchObject({ account: OTHER, hasMfa: true });
-    const [narrowed] = await keysOf(['admin', ...POLICY], ['admin']);
+    const [narrowed] = await keysOf(['admin', ...POLICY, ...(putsKeysFirst ? ['--refresh'] : [])], ['admin']);
     expect(narrowed.params['PolicyArns.member.1.arn']).toBe(POLICY[1]);
   });
 }

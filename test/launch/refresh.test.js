@@ -4,7 +4,7 @@ import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { expect } from 'vitest';
 import { AWS_CLI, CLIENTS, loopbackRules } from '../support/clients.js';
-import { DEV, keyLines, OTHER, PROD, PROJECT, test, testWith, until } from '../support/sandbox.js';
+import { DEV, keyLines, keyOfNextCall, OTHER, PROD, PROJECT, test, testWith } from '../support/sandbox.js';
 
 const LIFETIME = 8;
 
@@ -25,11 +25,8 @@ for (const [{ name, needs, loop }, label] of CLIENTS.flatMap((client) =>
     const child = box.start(['awsenv', label, '--refresh', '--', ...loop(aws.url)], { input: null });
     const keyIds = new Set();
     for (let round = 0; round < 3; round++) {
-      child.output.stdout = '';
-      child.stdin.write('\n');
-      await until(() => child.output.stdout.includes('\n') || child.output.stderr);
-      const [account, keyId] = child.output.stdout.split(/\s/);
-      expect(account, child.output.stderr).toBe(PROD);
+      const { account, id: keyId } = await keyOfNextCall(child, aws);
+      expect(account).toBe(PROD);
       keyIds.add(keyId);
       if (round < 2) await outlive(aws, keyId);
     }

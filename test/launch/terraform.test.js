@@ -1,23 +1,9 @@
 import { expect } from 'vitest';
 import { DEV, PROD, succeeded, testWith, until } from '../support/sandbox.js';
 import { CTRL_C } from '../support/terminal.js';
-import { PROVIDER_PROGRAMS, REQUIRED_PROVIDER, setUpTofu } from '../support/tofu.js';
+import { expectApplyToOutlastKeys, PROVIDER_PROGRAMS, REQUIRED_PROVIDER, setUpTofu, WAITING } from '../support/tofu.js';
 
 const test = testWith(...PROVIDER_PROGRAMS);
-
-/** Holds the apply between two calls to AWS, until the file `go` exists. */
-const WAITING = `${REQUIRED_PROVIDER}
-data "aws_caller_identity" "before" {}
-resource "terraform_data" "first" { input = data.aws_caller_identity.before.user_id }
-resource "terraform_data" "wait" {
-  depends_on = [terraform_data.first]
-  provisioner "local-exec" { command = "touch waiting; until test -e go; do sleep 0.1; done" }
-}
-data "aws_caller_identity" "after" {
-  depends_on = [terraform_data.wait]
-}
-output "after" { value = data.aws_caller_identity.after.arn }
-`;
 
 test('a plan runs in the label’s account', async ({ box }) => {
   const offline = await setUpTofu(box);
@@ -39,13 +25,7 @@ test('an apply under --refresh outlasts its credentials', async ({ box, aws }) =
   );
   box.write('main.tf', WAITING);
   const apply = box.start([...offline, 'awsenv', 'admin', '--refresh', '--', 'terraform', 'apply', '-auto-approve']);
-  await until(() => box.exists('waiting') || apply.output.stderr, 100_000);
-  const issued = [...aws.principals.keys.values()].filter((key) => key.account === PROD);
-  const callsBefore = aws.callsTo('GetCallerIdentity').length;
-  await until(() => issued.every((key) => key.expiresAt < Date.now()));
-  box.write('go', '');
-  expect(succeeded(await apply.done)).toContain(`after = "arn:aws:sts::${PROD}:assumed-role/`);
-  expect(aws.callsTo('GetCallerIdentity').length).toBeGreaterThan(callsBefore);
+  await expectApplyToOutlastKeys(box, apply, PROD);
 });
 
 test('one Ctrl-C is one interrupt, and the state is saved', async ({ box }) => {

@@ -2,6 +2,8 @@
 
 import { join } from 'node:path';
 import { BOTO3, loopbackRules, PYTHON } from './clients.js';
+import { DATA_PROGRAMS, DATA_PYTHON, DELTALAKE, PYARROW } from './data-clients.js';
+import { loopbackOnly } from './loopback-only.js';
 import { PROJECT, succeeded } from './sandbox.js';
 import { s3Backend, setUpTofu, TOFU_PROGRAMS } from './tofu.js';
 
@@ -23,12 +25,15 @@ def key_of(name):
         return None
 print(json.dumps([key_of(name) for name in sys.argv[2:]]))`;
 
-const printing = (command) => (box) => async (launch, names) => {
-  const result = await box.exec(['awsenv', ...launch, '--', ...command, box.aws.url, ...names], {
-    env: loopbackRules(box),
-  });
-  return JSON.parse(succeeded(result)).map((id) => box.aws.principals.keys.get(id));
-};
+const printing =
+  (command) =>
+  (box, sandbox = []) =>
+  async (launch, names) => {
+    const result = await box.exec(['awsenv', ...launch, '--', ...sandbox, ...command, box.aws.url, ...names], {
+      env: loopbackRules(box),
+    });
+    return JSON.parse(succeeded(result)).map((id) => box.aws.principals.keys.get(id));
+  };
 
 async function tofu(box) {
   const offline = await setUpTofu(box);
@@ -41,10 +46,30 @@ async function tofu(box) {
   };
 }
 
+/** These clients take a name only from AWS_PROFILE. */
+const inProcessesOfTheirOwn = (source, env) => async (box) => {
+  const offline = await loopbackOnly(box);
+  return async (launch, names) => {
+    const from = box.aws.calls.length;
+    const script = 'for name; do AWS_PROFILE=$name "$0" -c "$SOURCE" "$AWS_ENDPOINT_URL" "$name/x"; done; true';
+    const line = [...offline, 'awsenv', ...launch, '--', 'sh', '-c', script, DATA_PYTHON, ...names];
+    succeeded(await box.exec(line, { env: { ...env, SOURCE: source } }));
+    const isFor = (name) => (call) => call.key && decodeURIComponent(call.response.req.url).includes(`${name}/x`);
+    return names.map((name) => box.aws.calls.slice(from).find(isFor(name))?.key);
+  };
+};
+
 /** `setUp(box)` gives a function from a launch's words and names to the key that signed each name's call, if any. */
 export const NAMING_CLIENTS = [
   { name: 'the JavaScript SDK', needs: [], setUp: printing([process.execPath, '--no-warnings', '-e', JAVASCRIPT]) },
   { name: 'boto3', needs: [BOTO3], setUp: printing([PYTHON, '-c', BOTO]) },
   // The S3 backend asks the real portal whatever its endpoints say, and the namespace stops that call.
   { name: 'OpenTofu', needs: TOFU_PROGRAMS, setUp: tofu, reachesPortal: false },
+  { name: 'pyarrow', needs: DATA_PROGRAMS, setUp: inProcessesOfTheirOwn(PYARROW), putsKeysFirst: true },
+  {
+    name: 'deltalake',
+    needs: DATA_PROGRAMS,
+    setUp: inProcessesOfTheirOwn(DELTALAKE, { AWS_FORCE_CREDENTIAL_LOAD: 'true' }),
+    putsKeysFirst: true,
+  },
 ];

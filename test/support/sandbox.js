@@ -143,6 +143,16 @@ export function until(condition, timeout = 30_000) {
   return expect.poll(condition, { timeout, interval: 20 }).toBeTruthy();
 }
 
+/** Has a client's running `loop` make one call, and gives the key that signed it. */
+export async function keyOfNextCall(child, aws) {
+  child.output.stdout = '';
+  child.stdin.write('\n');
+  await until(() => child.output.stdout.includes('\n') || child.output.stderr);
+  const key = aws.principals.keys.get(child.output.stdout.split(/\s/)[1]);
+  expect(key, child.output.stderr).toBeDefined();
+  return key;
+}
+
 /** `aws` is the stand-in, `bare` a sandbox with no files, `empty` one with only a code cache, and `box` adds dev and prod. */
 export const test = base.extend({
   // eslint-disable-next-line no-empty-pattern

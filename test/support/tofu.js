@@ -2,10 +2,11 @@
 
 import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { expect } from 'vitest';
 import { loopbackOnly, NAMESPACE_PROGRAMS } from './loopback-only.js';
-import { toolPath } from './scratch.js';
+import { succeeded, toolPath, until } from './sandbox.js';
 
-const TOFU = toolPath('tofu/bin/tofu');
+export const TOFU = toolPath('tofu/bin/tofu');
 const SOURCE = 'registry.terraform.io/hashicorp/aws';
 const VERSIONS = toolPath(`tofu/plugins/${SOURCE}`);
 
@@ -25,6 +26,32 @@ export function setUpTofu(box) {
 }
 
 export const REQUIRED_PROVIDER = `terraform {\n  required_providers {\n    aws = { source = "${SOURCE}" }\n  }\n}\n`;
+
+/** Holds the apply between two calls to AWS, until the file `go` exists. */
+export const WAITING = `${REQUIRED_PROVIDER}
+data "aws_caller_identity" "before" {}
+resource "terraform_data" "first" { input = data.aws_caller_identity.before.user_id }
+resource "terraform_data" "wait" {
+  depends_on = [terraform_data.first]
+  provisioner "local-exec" { command = "touch waiting; until test -e go; do sleep 0.1; done" }
+}
+data "aws_caller_identity" "after" {
+  depends_on = [terraform_data.wait]
+}
+output "after" { value = data.aws_caller_identity.after.arn }
+`;
+
+/** Lets a running apply of WAITING go on once its credentials have ended. */
+export async function expectApplyToOutlastKeys(box, apply, account, folder = '.') {
+  const { aws } = box;
+  await until(() => box.exists(`${folder}/waiting`) || apply.output.stderr, 100_000);
+  const issued = [...aws.principals.keys.values()].filter((key) => key.account === account);
+  const callsBefore = aws.callsTo('GetCallerIdentity').length;
+  await until(() => issued.every((key) => key.expiresAt < Date.now()));
+  box.write(`${folder}/go`, '');
+  expect(succeeded(await apply.done)).toContain(`after = "arn:aws:sts::${account}:assumed-role/`);
+  expect(aws.callsTo('GetCallerIdentity').length).toBeGreaterThan(callsBefore);
+}
 
 /** `terraform init` on this backend needs no provider, and its request shows whose key it has. */
 export const s3Backend = (url, profile) => `terraform {

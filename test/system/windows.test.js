@@ -137,7 +137,7 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }
     expect([await statusOn(terminal), await statusOn(terminal)]).toEqual([125, 9]);
   });
 
-  test('use, use --undo and --refresh serve the JavaScript SDK', async ({ box, aws }) => {
+  test('use, use --undo, --refresh and --only serve the JavaScript SDK', async ({ box, aws }) => {
     box.append('.aws/credentials', `[default]\n${keyLines(aws.principals.addUser(OTHER))}`);
     const files = () => ['config', 'credentials'].map((name) => box.read(`.aws/${name}`));
     const before = files();
@@ -151,8 +151,9 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }
       'call awsenv use --undo',
       client(box),
       `call awsenv dev --refresh ${windowsPath(withoutEndpoint)}`,
+      `call awsenv prod --only ${client(box)}`,
     );
-    expect([box.read('accounts'), files()], terminal.text).toEqual([`${PROD} ${OTHER} ${DEV} `, before]);
+    expect([box.read('accounts'), files()], terminal.text).toEqual([`${PROD} ${OTHER} ${DEV} ${PROD} `, before]);
   });
 
   test('export -F cmd puts a batch file in the account', async ({ box }) => {

@@ -39,8 +39,9 @@ export function fromAwsLogin(step: StepOf<'login'>, plan: Plan): Promise<Credent
         return result.token === due ? undefined : result.token;
       });
     } catch (error) {
-      if (!(error instanceof Failure) || left <= (error instanceof Unwritable ? LEAST_USEFUL : REFRESH_MARGIN))
+      if (!(error instanceof Failure) || left <= (error instanceof Unwritable ? LEAST_USEFUL : REFRESH_MARGIN)) {
         throw error;
+      }
       notice(error.message);
       return storedCredentials(step);
     }

@@ -21,8 +21,9 @@ function legacySetting(catalogue: Catalogue, { profile }: Plan): boolean | undef
 /** Few programs read the file, so only a user who has asked for it hears that it cannot be written. */
 export function createLegacyFile(catalogue: Catalogue, plan: Plan, credentials: Credentials): string | undefined {
   const file = ifWritable(() => createLiveFile(plan.context, 'credentials', legacyFileContent(credentials)));
-  if (!file && legacySetting(catalogue, plan))
+  if (!file && legacySetting(catalogue, plan)) {
     notice('warning: nothing can be written here, so there is no legacy file');
+  }
   return file;
 }
 

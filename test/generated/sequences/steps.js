@@ -93,6 +93,14 @@ export const STEPS = {
     if (key || !struck) expectLabel(world, name, key, stderr);
   },
 
+  async '--only'(world, faulty) {
+    const name = world.choose([...world.names(), 'default']);
+    const line = [name, '--only', '--', 'sh', '-c', 'cat "$AWSENV_FOLDER/credentials.json"'];
+    const { stdout, stderr, struck } = await faulty((env) => world.awsenv(line, { env }));
+    const key = stdout ? world.aws.principals.keys.get(JSON.parse(stdout).AccessKeyId) : undefined;
+    if (key || !struck) expectLabel(world, name, key, stderr);
+  },
+
   'a new command or shell': (world) => world.start(world.choose(['command', 'shell']), world.choose(usable(world))),
 
   /** The check after each step renews too, but mostly from the cache and never with a fault. */
