@@ -5,7 +5,7 @@ import { isIdentityVariable, PROFILE_VARIABLES } from '../profiles/identity-vari
 import type { Credentials, Plan, Request } from '../credentials/types.js';
 import { pickVariables, type PromptMode, type Context, type Variables } from '../system/context.js';
 import { digest } from '../system/digest.js';
-import { attempt, Failure } from '../system/errors.js';
+import { attempt, Failure, ifWritable } from '../system/errors.js';
 import { pathOf } from '../system/files/own-files.js';
 import { readJsonIfWhole, readText } from '../system/files/read.js';
 import { decodeWord } from '../system/files/text.js';
@@ -62,7 +62,8 @@ export function recordOf(plan: Plan, credentials: Credentials, isLegacy: boolean
     label,
     request: { region, duration, noSession, noCache, roleArn, policyArns },
     helperVariables: root && 'inputs' in root ? root.inputs.variables : undefined,
-    containerToken: root?.kind === 'machine' && token ? keepContainerToken(context, token) : undefined,
+    containerToken:
+      root?.kind === 'machine' && token ? ifWritable(() => keepContainerToken(context, token)) : undefined,
     folder: context.cwd,
     noLegacy: isLegacy ? undefined : true,
   };

@@ -82,6 +82,19 @@ test('after a failed renewal the file stays, awsenv says so once, and a login re
   );
 });
 
+test('the line that it gives for an MFA code does renew it', async ({ box, aws }) => {
+  aws.lifetime = 15 * 60 + 30;
+  box.append('.aws/config', `mfa_serial = ${box.devKey.mfaSerial}\n`);
+  const code = () => `--mfa-code ${aws.principals.nextCode(box.devKey)}`;
+  const { child, key } = await start(box, `dev ${code()}`);
+  const first = key();
+  aws.lifetime = undefined;
+  await until(() => child.output.stderr.includes('in a terminal'));
+  await box.ok(`${/run awsenv (.*) in a terminal/.exec(child.output.stderr)[1]} ${code()} true`);
+  expect(aws.callsTo('GetSessionToken')).toHaveLength(2);
+  await until(() => key() !== first, 60_000);
+});
+
 test('a renewal refuses a label that has been pointed at another account', async ({ box, aws }) => {
   aws.lifetime = 6;
   aws.sso.accounts.push({ id: OTHER, name: 'Other', roles: ['Admin'] });

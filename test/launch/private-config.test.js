@@ -5,7 +5,7 @@ import { expect } from 'vitest';
 import { Session, writeSessionRc } from '../shell/session.js';
 import { programOf, SHELLS } from '../shell/shells.js';
 import { AWS_CLI, CLIENTS, loopbackRules } from '../support/clients.js';
-import { CAN_EXEC, OTHER, PROD, ssoLines, test, testWith } from '../support/sandbox.js';
+import { OTHER, PROD, ssoLines, test, testWith } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS, startKeyring } from '../support/vaults.js';
 
 const SHOW = ['sh', '-c', 'cat "$AWS_CONFIG_FILE"'];
@@ -81,8 +81,8 @@ test.for(['--refresh', '--policy-arn=arn:aws:iam::aws:policy/ReadOnlyAccess'])(
   },
 );
 
-test.runIf(CAN_EXEC)('an edit under --exec is said before its copy goes', async ({ box }) => {
-  await box.ok(['prod', '--refresh', '--exec', 'sh', '-c', 'echo "mine = edited" >> "$AWS_CONFIG_FILE"']);
+test('an edit that no launcher has seen is said before its copy goes', async ({ box }) => {
+  await box.awsenv(['prod', '--refresh', 'sh', '-c', 'echo "mine = edited" >> "$AWS_CONFIG_FILE"; kill -9 $PPID']);
   let said = '';
   for (let round = 0; round < 4; round++) {
     box.append('.aws/config', `[profile added-${round}]\nregion = eu-west-1\n`);

@@ -1,6 +1,7 @@
 // awsenv where nothing can be written.
 
 import { mkdirSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { expect } from 'vitest';
 import { BUBBLEWRAP, READ_ONLY } from '../support/bubblewrap.js';
 import { CLIENTS } from '../support/clients.js';
@@ -47,6 +48,19 @@ test('so do each, export, list, a nested launch and a switch', async ({ bare: bo
     eval "$(awsenv init bash)"; awsenv switch admin; awsenv renew; awsenv switch --off; awsenv switch -; env -0 >&3`;
   const result = await box.exec([...READ_ONLY, 'bash', '-c', `exec 3>&1 >/dev/null; ${script}`]);
   expect(box.keyIn(parseVariables(succeeded(result))).account).toBe(OTHER);
+});
+
+test('so does a role on a container’s own credentials', async ({ box, aws }) => {
+  const { id, secret, token, expiresAt } = aws.principals.issueForRole(DEV, 'Task', 'task', 3600);
+  const reply = { AccessKeyId: id, SecretAccessKey: secret, Token: token, Expiration: new Date(expiresAt) };
+  const port = await box.listen(createServer((_, response) => response.end(JSON.stringify(reply))));
+  const role = `role_arn = ${aws.principals.addRole(OTHER, 'r')}\ncredential_source = EcsContainer\n`;
+  box.append('.aws/config', `[profile task]\n${role}`);
+  const env = {
+    AWS_CONTAINER_CREDENTIALS_FULL_URI: `http://127.0.0.1:${port}/`,
+    AWS_CONTAINER_AUTHORIZATION_TOKEN: 't',
+  };
+  expect(await launch(box, 'task', { env })).toMatchObject({ key: { account: OTHER }, stderr: '' });
 });
 
 test('a shell starts, and is told what it lacks', async ({ box }) => {
@@ -103,6 +117,7 @@ test.for(['XDG_RUNTIME_DIR', 'TMPDIR'])('a writable %s stands in for the usual f
   expect(aws.callsTo('GetRoleCredentials')).toHaveLength(1);
 
   expect(await box.keyOf('dev')).toBe(session);
+  await box.exec([...READ_ONLY, ...options.mounts, 'awsenv', 'prod', '--only', 'sh', '-c', 'kill -9 $PPID'], options);
   await box.ok('lock', { env: options.env });
   expect(box.filesHolding(key.secret)).toEqual([]);
 });
@@ -143,6 +158,8 @@ testWith(BUBBLEWRAP, ...KEYRING_PROGRAMS)('the keychain and the encrypted cache 
   await startKeyring(box);
   box.append('.aws/config', '[default]\nawsenv_encrypt = true\n');
   await box.ok('add kept --env', withKey(aws.principals.addUser(OTHER)));
+  // The executable unpacks the keychain's module there.
+  await box.sh('find "$TMPDIR" -type f -delete');
   expect((await launch(box, 'kept')).key.account).toBe(OTHER);
   const cached = await box.keyOf('kept');
   expect((await launch(box, 'kept')).key).toBe(cached);
@@ -151,7 +168,10 @@ testWith(BUBBLEWRAP, ...KEYRING_PROGRAMS)('the keychain and the encrypted cache 
 test('a sandboxed program that names a label gets it or fails, and never the launch’s port', async ({ box }) => {
   box.addRole('admin', 'dev');
   box.addRole('guarded', 'dev', 'awsenv_confirm = true\n');
-  const keysOf = NAMING_CLIENTS[0].setUp(box, READ_ONLY);
+  await box.ok('admin true');
+  // The port must be told directly, whatever proxy is set.
+  const proxy = ['HTTP_PROXY', 'http_proxy'].map((name) => `${name}=${box.aws.url}`);
+  const keysOf = NAMING_CLIENTS[0].setUp(box, [...READ_ONLY, 'env', ...proxy]);
   const keys = await keysOf(['dev', '--refresh'], ['admin', 'awsenv-refresh', 'guarded']);
   expect(keys.map((key) => key?.account)).toEqual([OTHER, DEV, undefined]);
 });

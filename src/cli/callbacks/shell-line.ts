@@ -57,7 +57,7 @@ export async function answerLine(
       ...NO_FAILURES,
       memory: parked ? encodeWord(parked) : '',
       ...defined({ files: filePrefixOf(context, shell.pid) }),
-      ...watchConfig(context, shell.pid, env),
+      ...(await watchConfig(context, shell.pid, env)),
       due: moment && 'switched',
     },
   };

@@ -28,7 +28,7 @@ async function answerTo(context: Context, shell: RunningShell, words: string[]):
   if (action === 'edited') {
     const { noticeEditedConfig, watchConfig } = await import('../../launch/shell/watched-config.js');
     await noticeEditedConfig(context);
-    return { change: { set: {}, unset: [] }, kept: watchConfig(context, shell.pid, context.rawEnv) };
+    return { change: { set: {}, unset: [] }, kept: await watchConfig(context, shell.pid, context.rawEnv) };
   }
   const { renewByItself, renewNow } = await import('./renew-shell.js');
   return detail === 'ask' ? renewNow(context) : renewByItself(context, detail === '1');

@@ -4,6 +4,7 @@ import { forgetCached } from '../../credentials/cache/entries.js';
 import { planFor } from '../../credentials/plan/plan.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { AnswerNeeded } from '../../system/errors.js';
+import { sweepSpareFolders } from '../../system/files/live-files.js';
 import { sweep } from '../../system/files/sweep.js';
 import { notice } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
@@ -13,6 +14,7 @@ export async function run({ context, words: [label] }: Arguments): Promise<void>
   else await forgetLabel(new Catalogue(context).sealed(), label);
   // After --exec no awsenv is left to remove the legacy file, which with --no-session holds a long-term key.
   sweep(context);
+  sweepSpareFolders(context);
   notice(label === undefined ? 'forgot all cached credentials' : `forgot the cached credentials of ${label}`);
 }
 

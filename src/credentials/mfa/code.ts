@@ -77,7 +77,9 @@ function questionFor({ serial }: Mfa, { context, request, label }: Plan): Questi
     return { prompt, complaint: `That code has been used. ${WORKS_ONCE}`, otherwise: { need, wayOut: WORKS_ONCE } };
   }
   const inWindow = context.promptMode.dialog ? '' : ' To be asked in a window, add:  awsenv_dialog = true';
-  const wayOut = `Pass --mfa-code, set mfa_process, or run ${launchLine(label)} in a terminal.${inWindow}`;
+  // Without the option, a launch might find the cache good enough, and ask nothing.
+  const minTtl = request.minTtl ? ` --min-ttl ${Math.ceil((request.minTtl * SECOND) / MINUTE)}m` : '';
+  const wayOut = `Pass --mfa-code, set mfa_process, or run ${launchLine(label)}${minTtl} in a terminal.${inWindow}`;
   return { prompt, otherwise: { need: `${label} needs an MFA code`, wayOut } };
 }
 

@@ -108,9 +108,12 @@ function asWritten({ aws }: Catalogue, name: string): Profile {
   return buildProfile(name, { config: aws.config.entry(name), credentials: aws.credentials.entry(name) });
 }
 
+/** A label of another place may hold a line break. */
+export const fitsHeader = (name: string) => !/\p{Cc}/u.test(name);
+
 /** The profile name that stands for the launch itself. With `--role-arn` the label's name goes on meaning the label. */
 export function bareNameOf({ label, profile, request }: Plan): string | undefined {
-  if (request.roleArn) return undefined;
+  if (request.roleArn || !fitsHeader(label)) return undefined;
   // With a place in front, as in keychain/dev, the bare name may be another label's.
   return profile.uri.startsWith('/') || label === 'default' ? profile.name : label;
 }

@@ -108,7 +108,7 @@ export function touchKeptFile(context: Context, file: string | undefined): void 
   attempt(() => Date.now() - statSync(file).mtimeMs > 10 * MINUTE && utimesSync(file, new Date(), new Date()));
 }
 
-function isKept(context: Context, file: string): boolean {
+export function isKept(context: Context, file: string): boolean {
   const folder = dirname(file);
   return folder === pathOf(context, 'launch') || folder === attempt(() => pathOf(context, 'launchInReadOnlyHome'));
 }

@@ -11,7 +11,7 @@ import { callbackLine } from '../../system/installation.js';
 import { joinWords } from '../../system/processes/words.js';
 import { copyableSettings } from '../environment/client-settings.js';
 import { environmentOf } from '../record.js';
-import { profileKindOf } from './client-view.js';
+import { fitsHeader, profileKindOf } from './client-view.js';
 import { keepFile } from './kept-files.js';
 import { rowFor, WRITTEN, type Mode } from './profile-table.js';
 
@@ -85,7 +85,7 @@ export class PrivateConfig {
       const row = rowFor(name, profileKindOf(catalogue, name), labels.get(name));
       const callback = WRITTEN[row][mode];
       this.hasFixedRole ||= row === 'fixed-role';
-      if (!callback || /\p{Cc}/u.test(name)) continue;
+      if (!callback || !fitsHeader(name)) continue;
       environmentFile ??= keepFile(context, 'site', JSON.stringify(environmentOf(context)));
       const settings = copyableSettings(context, (labels.get(name) ?? catalogue.inAwsFiles(name)).settings);
       // An awsenv that is handed this copy must still encrypt.

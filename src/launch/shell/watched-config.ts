@@ -9,24 +9,28 @@ import { replaceRuntimeFile } from '../../system/files/write.js';
 import { tagOf } from '../../system/processes/owners.js';
 import { SECOND } from '../../system/time.js';
 
-/** Gives the snippet's variables. Both are empty where the label has no private config. */
-export function watchConfig(context: Context, shellPid: number, env: Variables): Variables {
-  const config = env.AWSENV_LAUNCH_ID && env.AWS_CONFIG_FILE;
-  const watched = attempt(() => {
-    if (!config) return undefined;
-    const stamp = pathOf(context, 'live', `${tagOf(shellPid)}.stamp`);
-    replaceRuntimeFile(context, stamp, '');
-    // Some shells compare whole seconds.
-    const past = new Date(Date.now() - 2 * SECOND);
-    for (const file of [config, stamp]) utimesSync(file, past, past);
-    return { config, stamp };
-  });
-  return watched ?? { config: '', stamp: '' };
+/** Most labels have no private config, and their switch loads nothing for it. */
+const keptFilesOf = ({ AWSENV_LAUNCH_ID }: Variables) =>
+  AWSENV_LAUNCH_ID ? import('../refresh/kept-files.js') : undefined;
+
+/** Gives the snippet's variables. Both are empty where there is nothing to watch. */
+export async function watchConfig(context: Context, shellPid: number, env: Variables): Promise<Variables> {
+  const { AWS_CONFIG_FILE: config = '' } = env;
+  const isPrivate = (await keptFilesOf(env))?.isKept(context, config);
+  const stamp = isPrivate ? attempt(() => writeStamp(context, shellPid, config)) : undefined;
+  return stamp ? { config, stamp } : { config: '', stamp: '' };
+}
+
+function writeStamp(context: Context, shellPid: number, config: string): string {
+  const stamp = pathOf(context, 'live', `${tagOf(shellPid)}.stamp`);
+  replaceRuntimeFile(context, stamp, '');
+  // Some shells compare whole seconds.
+  const past = new Date(Date.now() - 2 * SECOND);
+  for (const file of [config, stamp]) utimesSync(file, past, past);
+  return stamp;
 }
 
 export async function noticeEditedConfig(context: Context): Promise<void> {
-  const { AWSENV_LAUNCH_ID, AWS_CONFIG_FILE } = context.rawEnv;
-  if (!AWSENV_LAUNCH_ID) return;
-  const { noticeEdit } = await import('../refresh/kept-files.js');
-  attempt(() => noticeEdit(context, AWS_CONFIG_FILE));
+  const keptFiles = await keptFilesOf(context.rawEnv);
+  attempt(() => keptFiles?.noticeEdit(context, context.rawEnv.AWS_CONFIG_FILE));
 }

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync, rmSync, unlinkSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { BaseEnv } from '../context.js';
 import { attempt, ifWritable } from '../errors.js';
 import { isOutsideSandbox, isOwnerAlive, ownerTag } from '../processes/owners.js';
-import { BESIDE, pathOf } from './own-files.js';
+import { BESIDE, filesOf, pathOf } from './own-files.js';
 import { runtimeFolders } from './runtime-folder.js';
 
 // A live file's name starts with its owner, so whoever comes after a killed process can clear up for it.
@@ -33,12 +33,19 @@ export function sweepLiveFiles(context: BaseEnv, kind = ''): string[] {
     .flatMap((name) => {
       const path = join(folder, name);
       if (isOwnedByLiveProcess(path)) return [path];
-      // A sandbox's spare folder has nobody outside to sweep it.
+      // No launch outside would sweep a sandbox's spare folder.
       if (inUse === usual && isOutsideSandbox(ownerOf(path))) return [];
       if (name.endsWith('.pointer')) removePointedFile(path);
       removeLiveFile(path);
       return [];
     });
+}
+
+/** From outside, a sandbox's running launch may look dead too, so only `lock` does this. */
+export function sweepSpareFolders(context: BaseEnv): void {
+  const usual = ifWritable(() => join(runtimeFolders(context).usual, 'live'));
+  const left = filesOf(context, 'live').filter((path) => dirname(path) !== usual && !isOwnedByLiveProcess(path));
+  left.forEach(removeLiveFile);
 }
 
 export function ownLiveFiles(context: BaseEnv): string[] {

@@ -4,6 +4,7 @@ import { ifWritable } from '../errors.js';
 import { removeFile } from './live-files.js';
 import { KINDS, pathOf, type FileKind, type KindName } from './own-files.js';
 import { readJsonIfWhole } from './read.js';
+import { withUsualCopy } from './runtime-folder.js';
 import { replaceFile, replaceRuntimeFile } from './write.js';
 
 /** One of awsenv's own small JSON files. */
@@ -23,7 +24,8 @@ export function noteOf<Content = Record<string, unknown>>(
   const replace = root === 'runtime' ? replaceRuntimeFile : replaceFile;
   return {
     read() {
-      const stored = ifWritable(() => readJsonIfWhole(file()));
+      const copies = ifWritable(() => (root === 'runtime' ? withUsualCopy(context, file()) : [file()]));
+      const stored = copies?.map((copy) => readJsonIfWhole(copy)).find(Boolean);
       return stored?.version === version ? (stored as Partial<Content>) : undefined;
     },
     write: (content) => replace(context, file(), JSON.stringify({ version, ...content })),
