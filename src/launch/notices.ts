@@ -8,6 +8,7 @@ import { claimFlag } from '../system/files/flags.js';
 import { notice } from '../system/terminal/output.js';
 import { isTerminal } from '../system/terminal/streams.js';
 import { MINUTE } from '../system/time.js';
+import { readUndoRecord } from './environment/undo-record.js';
 
 export async function warnOfTmux(plan: Plan, words: string[]): Promise<void> {
   if (basename(words[0] ?? '') === 'tmux') await (await import('./shell/tmux.js')).warnOfTmuxServer(plan, words);
@@ -15,10 +16,13 @@ export async function warnOfTmux(plan: Plan, words: string[]): Promise<void> {
 
 /** Warns where the command is likely to find another identity than the launch's. Most launches load nothing for it. */
 export async function warnOfRivals(plan: Plan, words: string[], environment: Variables): Promise<void> {
-  const replaced = ['AWS_ACCESS_KEY_ID', ...PROFILE_VARIABLES].filter((name) => plan.context.userEnv[name]);
-  if (replaced.length === 0 && environment.AWS_ACCESS_KEY_ID) return;
+  const { rawEnv, userEnv } = plan.context;
+  const own = { ...readUndoRecord(rawEnv)?.own.variables, ...userEnv };
+  const isReplaced = (name: string) => own[name] && ![environment[name], plan.title].includes(own[name]);
+  const replaced = ['AWS_ACCESS_KEY_ID', ...PROFILE_VARIABLES].find(isReplaced);
+  if (!replaced && environment.AWS_ACCESS_KEY_ID) return;
   const { warnOfPolars, warnOfStartUpFiles } = await import('./rivals.js');
-  warnOfStartUpFiles(plan, words, environment, replaced);
+  if (replaced) warnOfStartUpFiles(words, environment, replaced);
   warnOfPolars(plan.context, words, environment);
 }
 

@@ -2,7 +2,6 @@
 
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { Plan } from '../credentials/types.js';
 import { KEY_ID } from '../profiles/settings.js';
 import type { Context, Variables } from '../system/context.js';
 import { attempt } from '../system/errors.js';
@@ -11,12 +10,10 @@ import { readText } from '../system/files/read.js';
 import { findProgram } from '../system/processes/programs.js';
 import { notice } from '../system/terminal/output.js';
 
-/** `replaced` are the identity variables that the user had, most likely from a start-up file. */
-export function warnOfStartUpFiles(plan: Plan, words: string[], environment: Variables, replaced: string[]): void {
-  const { userEnv } = plan.context;
-  const name = replaced.find((one) => ![environment[one], plan.label].includes(userEnv[one]));
+/** `name` is an identity variable that the user had, most likely from a start-up file. */
+export function warnOfStartUpFiles(words: string[], environment: Variables, name: string): void {
   const shell = basename(words[0] ?? '').replace(/\.exe$/i, '');
-  if (!name || !readsStartUpFiles(shell, words.slice(1), environment)) return;
+  if (!readsStartUpFiles(shell, words.slice(1), environment)) return;
   notice(`warning: if the start-up files of ${shell} set ${name} again, its programs may leave the label`);
 }
 

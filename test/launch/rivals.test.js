@@ -69,6 +69,7 @@ test.for([
   ['prod --only sh -lc true', { AWS_DEFAULT_PROFILE: 'dev' }, true],
   ['prod bash --login -c true', { AWS_ACCESS_KEY_ID: 'mine' }, true],
   ['prod bash -c true', { AWS_PROFILE: 'dev', BASH_ENV: '/dev/null' }, true],
+  ['prod awsenv prod --refresh bash -lc true', { AWS_PROFILE: 'dev' }, true],
   ['each prod -- zsh -c true', { AWS_PROFILE: 'dev' }, true],
   ['prod --refresh bash -lc true', {}, false],
   ['prod --refresh bash -lc true', { AWS_PROFILE: 'prod' }, false],
