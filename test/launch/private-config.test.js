@@ -40,8 +40,9 @@ test('sso_* goes, and all of it, only where a client must not sign in past awsen
     held: `aws_account_id = ${PROD}`,
     broken: `aws_account_id = ${OTHER}`,
   };
-  for (const [name, line] of Object.entries(lines))
+  for (const [name, line] of Object.entries(lines)) {
     box.append('.aws/config', `[profile ${name}]\n${ssoLines(PROD)}${line}\n`);
+  }
   for (const [name, launch, count] of [
     ['prod', 'dev', 3],
     ['held', 'dev', 3],
