@@ -16,7 +16,7 @@ import { LAUNCH_FAILED, type ExitStatus } from './child/exit-status.js';
 import { handlePendingSignals } from './child/signal-relay.js';
 import { runChild } from './child/spawn.js';
 import type { LaunchOptions } from './launch.js';
-import { warnOfRivals, warnOfTmux } from './notices.js';
+import { warnOfTmux } from './notices.js';
 import { withLaunch, type Launch } from './prepare.js';
 
 const STOPPING: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
@@ -102,7 +102,6 @@ export class EachRunner {
       const giveUp = () => resolve(undefined);
       this.starting.add(giveUp);
       withLaunch({ ...launch, credentials, words: command }, async (env) => {
-        await warnOfRivals(launch.plan, command, env);
         await handlePendingSignals();
         this.starting.delete(giveUp);
         return this.stoppedBy ? undefined : this.spawn(launch.plan.label, command, env);

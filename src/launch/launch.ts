@@ -7,7 +7,7 @@ import { replaceProcess, requireExecve } from './child/exec.js';
 import type { ExitStatus } from './child/exit-status.js';
 import { handlePendingSignals, SignalRelay } from './child/signal-relay.js';
 import { runChild } from './child/spawn.js';
-import { explainFailure, warnOfRivals, warnOfTmux } from './notices.js';
+import { explainFailure, warnOfTmux } from './notices.js';
 import { withLaunch } from './prepare.js';
 
 export interface LaunchOptions {
@@ -35,22 +35,17 @@ export async function launch(
   // Only an awsenv that stays can end the command when its subshell is killed.
   const isExec = exec && !followsSubshell();
   const relay = new SignalRelay(plan.context);
-  return withLaunch(
-    { catalogue, plan, credentials, refresh, only, words, isShell, isExec },
-    async (environment, set) => {
-      await warnOfRivals(plan, words, environment);
-      const start = isShell
-        ? (await import('./shell/start.js')).shellStart(plan, environment, set)
-        : { words, environment };
-      const command = { words: start.words, env: start.environment, cwd: plan.context.cwd };
+  const wanted = { catalogue, plan, credentials, refresh, only, words, isShell, isExec };
+  return withLaunch(wanted, async (environment, set) => {
+    const start = isShell
+      ? (await import('./shell/start.js')).shellStart(plan, environment, set)
+      : { words, environment };
+    const command = { words: start.words, env: start.environment, cwd: plan.context.cwd };
 
-      await handlePendingSignals();
-      if (isExec) replaceProcess(command);
-      const exit = await runChild(command, { stdio: ['inherit', 'inherit', 'inherit'] }, (child) =>
-        relay.follow(child),
-      );
-      if (exit.status && !isShell) explainFailure(plan, credentials, set);
-      return exit;
-    },
-  );
+    await handlePendingSignals();
+    if (isExec) replaceProcess(command);
+    const exit = await runChild(command, { stdio: ['inherit', 'inherit', 'inherit'] }, (child) => relay.follow(child));
+    if (exit.status && !isShell) explainFailure(plan, credentials, set);
+    return exit;
+  });
 }

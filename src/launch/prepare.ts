@@ -16,6 +16,7 @@ import { mapLayers, putOn, takeApart, type Notes } from './environment/layers.js
 import { createLegacyFile, endNoteOf, wantsLegacy } from './environment/legacy-file.js';
 import { stackWithNew } from './environment/stack.js';
 import { colorVariable, labelVariables, notesOf } from './environment/variables.js';
+import { warnOfRivals } from './notices.js';
 import { recordOf, type LaunchRecord } from './record.js';
 
 export interface Launch {
@@ -64,7 +65,9 @@ export async function withLaunch<T>(
     // The user's own keys do not reach a launch in any form.
     const layers = mapLayers(takeApart(context.rawEnv), ({ variables }) => ({ variables }));
     const { text: SHELLSTACK, longEntries } = stackWithNew(context.rawEnv, title);
-    return await run(putOn(layers, { ...set, SHELLSTACK }, { ...notes, longEntries }), set);
+    const environment = putOn(layers, { ...set, SHELLSTACK }, { ...notes, longEntries });
+    await warnOfRivals(launch.plan, launch.words ?? [], environment);
+    return await run(environment, set);
   } catch (error) {
     const isNotFound = error instanceof Failure && error.exitStatus === NOT_FOUND;
     throw isNotFound ? withPathHint(error, launch.catalogue, launch.plan) : error;

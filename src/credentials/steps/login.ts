@@ -1,10 +1,9 @@
-import { rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fromLoginCredentials } from '@aws-sdk/credential-provider-login';
 import { quote } from 'shlex';
 import { callAws, signWith } from '../../aws/client.js';
 import { AnswerNeeded, Failure, reasonOf, Unwritable } from '../../system/errors.js';
-import { newLivePath } from '../../system/files/live-files.js';
+import { newLivePath, removeLiveFile } from '../../system/files/live-files.js';
 import { readJsonIfWhole, readText } from '../../system/files/read.js';
 import { textFieldOf } from '../../system/files/text.js';
 import { replaceToken, withTokenFile } from '../../system/files/token-file.js';
@@ -93,7 +92,7 @@ async function askProvider(step: StepOf<'login'>, { context, connection }: Plan,
     const credentials = { ...signWith(keys).credentials, expiresAt: expiration?.getTime(), account: accountId };
     return { credentials, token: readText(copy) };
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    removeLiveFile(folder);
   }
 }
 

@@ -41,9 +41,12 @@ const UNKNOWN_TO_CLIENTS = [
 const ROLE_SOURCES = ['role_arn', 'source_profile', 'credential_source', 'web_identity_token_file'];
 
 export function profileKindOf(catalogue: Catalogue, name: string): ProfileKind {
-  if (!isDecidedByCredentialsFile(catalogue, name)) return kindByBothFiles(catalogue, name, 0);
-  const source = sourceForClients(asWritten(catalogue, name));
-  return source === 'role' || source === 'web-identity' ? 'fixed-role' : 'in-credentials-file';
+  if (isDecidedByCredentialsFile(catalogue, name)) {
+    const source = sourceForClients(asWritten(catalogue, name));
+    return source === 'role' || source === 'web-identity' ? 'fixed-role' : 'in-credentials-file';
+  }
+  const kind = kindByBothFiles(catalogue, name, 0);
+  return kind === 'role' && (isSplit(catalogue, name) || isOnVariables(catalogue, name)) ? 'fixed-role' : kind;
 }
 
 /** Whether clients would find no credentials for the name without awsenv. */
@@ -61,7 +64,10 @@ function kindByBothFiles(catalogue: Catalogue, name: string, depth: number): Pro
   if (source === 'process' || source === 'login') return kindOfHelper(catalogue, profile);
   if (profile.keysAreInConfig) return source === 'keys' ? 'keys-in-config' : 'needs-awsenv';
   if (!isComplete(profile)) return 'needs-awsenv';
-  return source === 'keys' ? 'in-credentials-file' : kindOfRole(catalogue, profile, depth);
+  if (source === 'keys') return 'in-credentials-file';
+  const next = valueOf(profile.settings, 'source_profile');
+  const isStuck = next && next !== name && isBeyondClients(kindByBothFiles(catalogue, next, depth + 1));
+  return isStuck ? 'needs-awsenv' : 'role';
 }
 
 function kindOfHelper(catalogue: Catalogue, profile: Profile): ProfileKind {
@@ -71,12 +77,8 @@ function kindOfHelper(catalogue: Catalogue, profile: Profile): ProfileKind {
   return isComplete(profile) ? 'helper' : 'imported';
 }
 
-function kindOfRole(catalogue: Catalogue, { name, settings }: Profile, depth: number): ProfileKind {
-  const source = valueOf(settings, 'source_profile');
-  const ofSource = source && source !== name ? kindByBothFiles(catalogue, source, depth + 1) : undefined;
-  if (ofSource && isBeyondClients(ofSource)) return 'needs-awsenv';
-  const isSplit = ROLE_SOURCES.some((key) => settings.get(key)?.file === catalogue.aws.credentials.file);
-  return isSplit || isOnVariables(catalogue, name) ? 'fixed-role' : 'role';
+function isSplit({ aws }: Catalogue, name: string): boolean {
+  return ROLE_SOURCES.some((key) => aws.credentials.entry(name)?.settings.has(key));
 }
 
 function isOnVariables(catalogue: Catalogue, name: string): boolean {

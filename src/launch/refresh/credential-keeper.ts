@@ -3,7 +3,7 @@ import { isFresh, RENEWAL_MARGIN, renewalTime } from '../../credentials/cache/ca
 import { parseProcessOutput } from '../../credentials/steps/process.js';
 import type { Credentials } from '../../credentials/types.js';
 import type { Context } from '../../system/context.js';
-import { reasonOf } from '../../system/errors.js';
+import { asFailure, Failure } from '../../system/errors.js';
 import { ownCommand } from '../../system/installation.js';
 import { MINUTE, SECOND, within } from '../../system/time.js';
 
@@ -15,8 +15,8 @@ const HEAD_START = 5 * MINUTE;
 /** For programs that cannot ask for a renewal, and so must find it done. */
 export interface Subscriber {
   take(renewed: Credentials): void;
-  /** For the first of a series of failures, with the lines of its message. */
-  failed(why: string[]): void;
+  /** For the first of a series of failures. */
+  failed(why: Failure): void;
 }
 
 /** Holds a running launch's credentials, and renews them ahead of time. */
@@ -90,10 +90,7 @@ export class CredentialKeeper {
   }
 
   private fail(error: unknown): void {
-    if (++this.failures > 1 || this.isStopped) return;
-    const { stderr = '' } = error as { stderr?: string };
-    const said = stderr.slice(stderr.lastIndexOf('awsenv: ')).replace('awsenv: ', '').trim();
-    this.subscriber?.failed(said ? said.split(/\n\s*/) : [reasonOf(error)]);
+    if (++this.failures === 1 && !this.isStopped) this.subscriber?.failed(reportedIn(error));
   }
 
   private options(): string[] {
@@ -118,4 +115,11 @@ export class CredentialKeeper {
     });
     return parseProcessOutput(Buffer.from(stdout), 'the renewal');
   }
+}
+
+/** The failure that the renewal's own process has printed last, if it got that far. */
+function reportedIn(error: unknown): Failure {
+  const { stderr = '' } = error as { stderr?: string };
+  const [message, ...hints] = /.*^awsenv: (.*)/ms.exec(stderr)?.[1]?.trim().split(/\n\s*/) ?? [];
+  return message ? new Failure(message, hints.join('\n') || undefined) : asFailure(error);
 }

@@ -63,7 +63,8 @@ export function acquireConfigFile(
         continue;
       }
       const file = keepFile(context, name, content);
-      attempt(() => removeEarlierCopies(context, name, file, recordFile));
+      // `each` leaves no copy, and would search the folder for every label.
+      if (!isOneOfMany) attempt(() => removeEarlierCopies(context, name, file, recordFile));
       const release = () => {
         attempt(() => keepAt(context, file, content));
         if (isOneOfMany && !valuesInOtherProcesses('AWS_CONFIG_FILE').includes(file)) removeFile(file);
@@ -79,8 +80,9 @@ export function acquireConfigFile(
 
 /** Only Linux shows that no program reads a slot's copies. Elsewhere, those of another label or folder stay. */
 function removeEarlierCopies(context: Context, slotName: string, present: string, recordFile: string): void {
+  const ofSlot = new RegExp(`^${slotName}-\\w+$`);
   const earlier = [...filesOf(context, 'launch'), ...filesOf(context, 'launchInReadOnlyHome')]
-    .filter((file) => file !== present && new RegExp(`^${slotName}-\\w+$`).test(basename(file)))
+    .filter((file) => file !== present && ofSlot.test(basename(file)))
     .filter((file) => HAS_PROC || textOf(file)?.includes(basename(recordFile)))
     .sort((a, b) => statSync(b).mtimeMs - statSync(a).mtimeMs);
   for (const file of earlier.slice(EARLIER_COPIES)) {

@@ -39,11 +39,8 @@ export function deliverByFolder(launch: Launch, record: LaunchRecord): Delivery 
     files.write(launch.credentials);
     const keeper = new CredentialKeeper(context, recordFile, launch.credentials, {
       take: (renewed) => files.write(renewed),
-      failed(why) {
-        const [first, ...hints] = why;
-        const message = `cannot renew ${plan.title}, and will keep trying: ${first}`;
-        report(new Failure(message, hints.join('\n') || undefined));
-      },
+      failed: ({ message, hint }) =>
+        report(new Failure(`cannot renew ${plan.title}, and will keep trying: ${message}`, hint)),
     });
     const { identity, settings } = profileVariables(plan, {
       AWS_CONFIG_FILE: files.config,
