@@ -57,15 +57,15 @@ export const COMMANDS = {
     runsCommand: true,
   },
   switch: {
-    synopsis: '[LABEL | - | --off]',
+    synopsis: '[LABEL | WORD... | - | --off]',
     options: [...REQUEST, 'refresh', 'off'],
-    arity: [0, 1],
+    arity: [0, Infinity],
     takes: 'label',
   },
   renew: { synopsis: '', options: [], arity: [0, 0] },
   each: {
     synopsis: 'PATTERN... -- COMMAND...',
-    options: ['jobs', 'json', ...REQUEST, 'refresh', 'only'],
+    options: ['regions', 'jobs', 'json', 'dry-run', ...REQUEST, 'refresh', 'only'],
     arity: [1, Infinity],
     takes: 'label',
     runsCommand: true,
@@ -80,9 +80,9 @@ export const COMMANDS = {
   },
   use: { synopsis: '[LABEL]', options: ['undo', 'dialog', 'yes'], arity: [0, 1], takes: 'label' },
   console: {
-    synopsis: '[LABEL]',
+    synopsis: '[LABEL | WORD...]',
     options: ['to', 'logout', 'isolated', 'print', ...REQUEST.filter((option) => option !== 'no-session')],
-    arity: [0, 1],
+    arity: [0, Infinity],
     takes: 'label',
   },
   list: {
@@ -96,7 +96,7 @@ export const COMMANDS = {
   doctor: { synopsis: '[LABEL]', options: ['fix'], arity: [0, 1], takes: 'label' },
   sync: {
     synopsis: '[URL | SSO-SESSION | LABEL]',
-    options: ['region', 'name', 'dry-run', 'prune', 'use-device-code'],
+    options: ['region', 'name', 'rename', 'dry-run', 'prune', 'use-device-code'],
     arity: [0, 1],
     takes: 'session',
   },

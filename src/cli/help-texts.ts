@@ -24,7 +24,7 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
   run: {
     summary: 'Start a shell or a command in an account',
     details:
-      'The word "run" is needed only for a label that has the name of a command. With no label, the nearest .awsenv file names one. The status is the command\'s, or 125 if awsenv failed and nothing ran.',
+      'The word "run" is needed only for a label that has the name of a command. With no label, the nearest .awsenv file names one, or its account. The status is the command\'s, or 125 if awsenv failed and nothing ran.',
     examples: [
       ['awsenv run dev -- terraform plan', 'The same as without "run"'],
       ['awsenv prod', 'A shell in prod, until you exit'],
@@ -48,6 +48,7 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     details: 'It works in a shell that awsenv started, and in any that loads the line of awsenv init.',
     examples: [
       ['awsenv switch prod', 'No new shell starts'],
+      ['awsenv switch payments prod', 'Choose among those with both words'],
       ['awsenv switch', 'Choose the label from a list'],
       ['awsenv switch -', "Back to this shell's previous label"],
       ['awsenv switch --off', 'Back to your own variables'],
@@ -65,8 +66,13 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     examples: [
       ["awsenv each 'prod-*' -- aws s3 ls", 'List the buckets of each'],
       ['awsenv each dev qa --json -- ./check', 'One line of JSON for each'],
+      ["awsenv each '*' --regions A,B -- ./scan", 'Twice in each, once for each region'],
+      ["awsenv each 'prod-*' --dry-run", 'See what a pattern takes in'],
     ],
-    describeOptions: { profile: 'The same as a PATTERN' },
+    describeOptions: {
+      profile: 'The same as a PATTERN',
+      'dry-run': 'Print the labels, accounts and regions, and run nothing',
+    },
   },
   export: {
     summary: 'Print credentials',
@@ -89,6 +95,7 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     details: 'With no label, it takes the one in force.',
     examples: [
       ['awsenv console prod', "Open it in prod's region"],
+      ['awsenv console payments prod', 'Choose among those with both words'],
       ['awsenv console dev --to s3', "Open S3's page"],
       ['awsenv console dev --isolated', 'Keep other consoles open beside it'],
     ],
@@ -122,11 +129,12 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
   sync: {
     summary: 'Write a label for each account and role',
     details:
-      'A start URL that is new is added first, also beside other organisations. With no argument, every session is synced. Profiles that exist are not changed.',
+      'A start URL that is new is added first, also beside other organisations. With no argument, every session is synced. Profiles that exist are not changed, unless you pass --rename.',
     examples: [
       ['awsenv sync https://acme.awsapps.com/start', 'Add that portal, and write its profiles'],
       ['awsenv sync URL --region eu-west-1', 'The same, with no question'],
       ['awsenv sync --prune --dry-run', 'Show what would change'],
+      ["awsenv sync --name '{id}-{role}' --rename", 'Other names, for old and new'],
     ],
     describeOptions: {
       region: 'The region of IAM Identity Center, for a new portal',

@@ -3,14 +3,21 @@ import { soundRegionIn } from '../credentials/plan/regions.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { holdsWords, wordsIn, type Searchable } from '../profiles/label-search.js';
 import { listLabels } from '../profiles/listing.js';
-import { FIRST_LABEL_HINT } from '../profiles/missing-label.js';
-import { accountOf } from '../profiles/profile.js';
+import { explainMissingLabel, FIRST_LABEL_HINT } from '../profiles/missing-label.js';
+import { accountOf, type Profile } from '../profiles/profile.js';
 import { launchLine } from '../system/command-line/command-words.js';
+import type { Context } from '../system/context.js';
 import { AnswerNeeded, Failure } from '../system/errors.js';
 import { notice } from '../system/terminal/output.js';
 import { canUseTerminal } from '../system/terminal/terminal.js';
 import { recentLabels, rememberLabel } from './recent-labels.js';
 import { alignColumns } from './table.js';
+
+interface Candidate {
+  profile: Profile;
+  account?: string;
+  region?: string;
+}
 
 interface Choice extends Searchable {
   /** The line that the picker shows. */
@@ -23,7 +30,8 @@ const MOST_NAMED = 5;
 
 /** Lets the user choose a label. One that alone holds every word is taken unasked. */
 export async function pickLabel(catalogue: Catalogue, words: string[] = []): Promise<string> {
-  const choices = await choicesOf(catalogue);
+  const { context } = catalogue;
+  const choices = choicesOf(context, await allCandidates(catalogue));
   if (choices.length === 0) throw new Failure('there is no label to choose from', FIRST_LABEL_HINT);
   const query = words.join(' ').trim();
   const matches = search(choices, query);
@@ -32,31 +40,59 @@ export async function pickLabel(catalogue: Catalogue, words: string[] = []): Pro
     const forCommand = words.length > 1 ? ' A command stands after --.' : '';
     throw new Failure(`no label matches "${query}"`, `awsenv list shows them all.${forCommand}`);
   }
-
-  let label = first.name;
-  if (query && matches.length === 1 && isNamedBy(first, wordsIn(query))) notice(`"${query}" matches ${label}`);
-  else if (!canUseTerminal(catalogue.context)) throw cannotAsk(query ? matches : []);
-  else {
-    const { chooseFromMenu } = await import('./menu.js');
-    label = await chooseFromMenu(catalogue.context, 'Label', query && `${query} `, (typed) =>
-      search(choices, typed.trim()).map(({ name, row }) => ({
-        value: name,
-        name: row,
-        short: row.replace(/ {3,}/g, '  '),
-      })),
-    );
+  if (query && matches.length === 1 && isNamedBy(first, wordsIn(query))) {
+    notice(`"${query}" matches ${first.name}`);
+    rememberLabel(context, first.name);
+    return first.name;
   }
-  rememberLabel(catalogue.context, label);
+  if (!canUseTerminal(context)) throw cannotAsk(query ? matches : []);
+  return showMenu(context, choices, query);
+}
+
+/** For words that stand where a label would. Even a single match waits for Enter, since they may be a typo. */
+export async function pickInPlaceOfLabel(catalogue: Catalogue, words: string[]): Promise<string> {
+  const { context } = catalogue;
+  const choices = choicesOf(context, await allCandidates(catalogue));
+  const query = words.join(' ').trim();
+  if (query && canUseTerminal(context) && search(choices, query).length > 0) return showMenu(context, choices, query);
+  throw await explainMissingLabel(catalogue, words.join(' '), `unknown label "${words.join(' ')}"`, true);
+}
+
+/** Lets the user choose among these labels alone. `why` says what they have in common. */
+export function pickAmong(context: Context, candidates: Candidate[], why: string): Promise<string> {
+  const choices = choicesOf(context, candidates);
+  if (!canUseTerminal(context)) throw cannotAsk(choices, `${why}: `);
+  notice(why);
+  return showMenu(context, choices, '');
+}
+
+async function showMenu(context: Context, choices: Choice[], query: string): Promise<string> {
+  const { chooseFromMenu } = await import('./menu.js');
+  const label = await chooseFromMenu(context, 'Label', query && `${query} `, (typed) =>
+    search(choices, typed.trim()).map(({ name, row }) => ({
+      value: name,
+      name: row,
+      short: row.replace(/ {3,}/g, '  '),
+    })),
+  );
+  rememberLabel(context, label);
   return label;
 }
 
-async function choicesOf(catalogue: Catalogue): Promise<Choice[]> {
-  const recent = recentLabels(catalogue.context);
-  const labels = (await listLabels(catalogue)).map(({ profile }) => ({ profile, account: accountOf(profile) }));
+async function allCandidates(catalogue: Catalogue): Promise<Candidate[]> {
+  return (await listLabels(catalogue)).map(({ profile }) => ({
+    profile,
+    account: accountOf(profile),
+    region: soundRegionIn(profile.settings),
+  }));
+}
+
+function choicesOf(context: Context, candidates: Candidate[]): Choice[] {
+  const recent = recentLabels(context);
   const rows = alignColumns(
-    labels.map(({ profile, account = '' }) => [profile.name, account, soundRegionIn(profile.settings) ?? '']),
+    candidates.map(({ profile, account = '', region = '' }) => [profile.name, account, region]),
   );
-  return labels.map(({ profile: { name, uri }, account }, index) => {
+  return candidates.map(({ profile: { name, uri }, account }, index) => {
     const position = recent.findIndex((label) => label === name || label === uri);
     return { name, account, row: rows[index] ?? '', recency: position < 0 ? Infinity : position };
   });
@@ -84,11 +120,11 @@ function isNamedBy({ name, account }: Choice, words: string[]): boolean {
   return words.every((word) => holdsWords(word.length > 2 ? { name, account } : { name }, [word]));
 }
 
-function cannotAsk(matches: Choice[]): Failure {
+function cannotAsk(matches: Choice[], why = ''): Failure {
   const names = matches.slice(0, MOST_NAMED).map(({ name }) => name);
   const more = matches.length > MOST_NAMED ? `, and ${matches.length - MOST_NAMED} more` : '';
   return new AnswerNeeded(
-    'a label must be chosen, and no question can be asked here',
+    `${why}a label must be chosen, and no question can be asked here`,
     names[0] === undefined
       ? 'Name the label. awsenv list shows them all.'
       : `It could be ${names.join(', ')}${more}.\nLaunch one by its full name, such as: ${launchLine(names[0])}`,

@@ -27,6 +27,15 @@ export function requestOf(options: Options): Request {
   return { region, duration, minTtl, mfaCode, noSession, noCache, ...arnsOf(options) };
 }
 
+export function regionsOf({ region, regions }: Options): string[] | undefined {
+  if (regions === undefined) return undefined;
+  if (region !== undefined) throw new UsageFailure('--region cannot go with --regions', 'Name them all in --regions.');
+  const names = regions.split(',').map((name) => name.trim());
+  const bad = names.find((name) => !isRegionName(name));
+  if (bad === undefined) return [...new Set(names)];
+  throw new UsageFailure(`--regions: "${bad}" is not a region`, 'Write it like us-east-1,eu-west-1.');
+}
+
 /** A launch inside `--only` is one too, or its programs would see every profile again. */
 export function onlyOf(context: Context, { only = false, exec }: Options): boolean {
   if (exec && isInsideOnly(context)) throw onlyRefusal(context, '--exec is refused');

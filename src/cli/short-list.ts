@@ -1,4 +1,3 @@
-import { soundRegionIn } from '../credentials/plan/regions.js';
 import { findCurrent } from '../manage/current.js';
 import { labelOf, type InventoryRow } from '../manage/inventory.js';
 import type { Catalogue } from '../profiles/catalogue.js';
@@ -12,8 +11,9 @@ import { alignColumns } from './table.js';
 type Cells = [name: string, account: string, role: string, region: string, left: string];
 
 const HEADER: Cells = ['name', 'account', 'role', 'region', 'left'];
-/** Eighty columns, less the marker and the gaps between the cells. */
-const ROOM = 80 - 2 * HEADER.length;
+const USUAL_COLUMNS = 80;
+/** The marker and the gaps between the cells. */
+const SPACING = 2 * HEADER.length;
 const NARROWEST_ROLE = 8;
 
 /** `list` for a person at a terminal: the rows that were found, out of the whole inventory. */
@@ -35,7 +35,9 @@ export async function shortList(
 function layOut(rows: Cells[], markers: string[]): string[] {
   const widest = (column: number, most = Infinity) =>
     rows.map((cells) => cells[column]?.length ?? 0).reduce((a, b) => (b <= most ? Math.max(a, b) : a), 0);
-  const forNameAndRole = ROOM - widest(1) - widest(3) - widest(4);
+  // In a narrower terminal the rows wrap, which is easier to read than a line for each name.
+  const room = Math.max(USUAL_COLUMNS, process.stdout.columns || 0) - SPACING;
+  const forNameAndRole = room - widest(1) - widest(3) - widest(4);
   const nameWidth = widest(0, forNameAndRole - Math.min(widest(2), NARROWEST_ROLE));
   const lines = alignColumns(
     rows.map(([name, account, role, ...rest]) => [
@@ -51,9 +53,9 @@ function layOut(rows: Cells[], markers: string[]): string[] {
 }
 
 function cellsOf(row: InventoryRow): Cells {
-  const { profile, account, endsAt } = row;
+  const { profile, account, region, endsAt } = row;
   const name = profile.name ? labelOf(row) : profile.uri;
-  const cells = [name, account, roleOf(row), soundRegionIn(profile.settings), timeLeft(endsAt)];
+  const cells = [name, account, roleOf(row), region, timeLeft(endsAt)];
   return cells.map((cell) => printable(cell || '-')) as Cells;
 }
 

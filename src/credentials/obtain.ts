@@ -1,11 +1,9 @@
 import type { Catalogue } from '../profiles/catalogue.js';
-import { flagOf } from '../profiles/entry.js';
 import { asksInWindow } from '../system/terminal/terminal.js';
 import { goodEnough } from './cache/cache.js';
-import { confirmLabel } from './guards/confirm.js';
+import { confirmLabel, needsNoConfirmation } from './guards/confirm.js';
 import { isInsideHelper } from './steps/helper-trail.js';
 import { planFor } from './plan/plan.js';
-import { resolveCredentials } from './steps/resolve.js';
 import type { Credentials, Plan, Request } from './types.js';
 
 interface Wanted {
@@ -24,8 +22,8 @@ export function obtainCredentials(
 ): Promise<{ plan: Plan; credentials: Credentials }> {
   return oneWindowFor(catalogue, { label, request, yes }, async () => {
     const plan = await planFor(catalogue, label, request);
-    await confirmLabel(plan, yes);
-    return { plan, credentials: await resolveCredentials(plan) };
+    const resolve = await confirmLabel(plan, yes);
+    return { plan, credentials: await resolve() };
   });
 }
 
@@ -42,7 +40,5 @@ export async function oneWindowFor<T>(catalogue: Catalogue, wanted: Wanted, work
 /** Whether the cache can serve the label, so that its caller need not wait for another's question. */
 export async function needsNoAnswer(catalogue: Catalogue, { label, request, yes }: Wanted): Promise<boolean> {
   const plan = await planFor(catalogue.sealed(), label, request).catch(() => undefined);
-  return (
-    plan !== undefined && goodEnough(plan) !== undefined && (yes || !flagOf(plan.profile.settings, 'awsenv_confirm'))
-  );
+  return plan !== undefined && goodEnough(plan) !== undefined && (yes || (await needsNoConfirmation(plan)));
 }

@@ -3,6 +3,7 @@ import type { Connection } from '../aws/connection.js';
 import type { Partition } from '../aws/partitions.js';
 import type { Setting, Settings } from '../profiles/entry.js';
 import type { Profile } from '../profiles/profile.js';
+import type { Stray } from '../profiles/stray-settings.js';
 import type { Portal } from '../sso/portal.js';
 import type { Origin } from '../system/errors.js';
 import type { StoreContext } from '../system/store.js';
@@ -32,6 +33,10 @@ export interface Request {
   policyArns?: string[];
   /** Fail when an early renewal fails, though the cached credentials are still valid. */
   noFallback?: boolean;
+  /** The folder's `.awsenv` has chosen the label. */
+  isDirectoryLabel?: boolean;
+  /** The label's name is from an earlier launch, and `sync --rename` may have changed it since. */
+  isEarlierName?: boolean;
 }
 
 /** As JSON a secret is only its fingerprint, so a plan can be hashed or shown whole. */
@@ -107,6 +112,8 @@ export interface Plan {
   pin?: Setting;
   /** Notices to show when credentials are made, and not at each cached launch. */
   notices: Notice[];
+  /** Settings that were meant for the label, and stand where they have no effect. */
+  strays: Stray[];
 }
 
 export interface Notice {

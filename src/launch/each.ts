@@ -2,7 +2,6 @@ import type { ChildProcess } from 'node:child_process';
 import pMap from 'p-map';
 import { isFresh } from '../credentials/cache/cache.js';
 import { confirmLabel } from '../credentials/guards/confirm.js';
-import { planFor } from '../credentials/plan/plan.js';
 import { resolveCredentials } from '../credentials/steps/resolve.js';
 import type { Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
@@ -15,6 +14,7 @@ import { SECOND } from '../system/time.js';
 import { LAUNCH_FAILED, type ExitStatus } from './child/exit-status.js';
 import { handlePendingSignals } from './child/signal-relay.js';
 import { runChild } from './child/spawn.js';
+import { planForAll, planRegions } from './each-regions.js';
 import type { LaunchOptions } from './launch.js';
 import { warnOfTmux } from './notices.js';
 import { withLaunch, type Launch } from './prepare.js';
@@ -24,16 +24,22 @@ const RESOLVED_AT_ONCE = 8;
 /** How long a command gets to end by itself once its output cannot be passed on. */
 const GRACE = 3 * SECOND;
 
-export type Outcome = ExitStatus & { label: string; account?: string; failure?: Failure };
+/** One run of the command. It has a region only with `--regions`. */
+export interface Run {
+  label: string;
+  region?: string;
+}
+
+export type Outcome = ExitStatus & Run & { account?: string; failure?: Failure };
 
 export type Stream = 'stdout' | 'stderr';
 
 export interface Observer {
-  output(label: string, stream: Stream, chunk: Buffer): void;
+  output(run: Run, stream: Stream, chunk: Buffer): void;
   ended(outcome: Outcome): void;
 }
 
-type Prepared = { label: string; launch: Launch } | { label: string; failure: Failure };
+type Prepared = { run: Run; launch: Launch } | { run: Run; failure: Failure };
 
 /** Runs one command in many accounts. Every question comes before the first command starts. */
 export class EachRunner {
@@ -47,7 +53,7 @@ export class EachRunner {
 
   constructor(
     private readonly catalogue: Catalogue,
-    private readonly options: Omit<LaunchOptions, 'exec'> & { jobs: number },
+    private readonly options: Omit<LaunchOptions, 'exec'> & { jobs: number; regions?: string[] },
     private readonly observer: Observer,
   ) {}
 
@@ -63,35 +69,40 @@ export class EachRunner {
 
   private async prepare(labels: string[]): Promise<Prepared[]> {
     const { catalogue, options } = this;
-    const { refresh, only } = options;
-    const planOf = (label: string) => planFor(catalogue, label, options.request).catch(failureOrThrow);
-    const plans = await pMap(labels, planOf, { concurrency: 1 });
+    const { refresh, only, regions = [undefined] } = options;
+    const planOf = (label: string) => planRegions(catalogue, label, options).catch(failureOrThrow);
+    const planned = await pMap(labels, planOf, { concurrency: 1 });
     // One label that is not confirmed stops them all.
-    for (const plan of plans) if (!(plan instanceof Failure)) await confirmLabel(plan, options.yes);
+    const confirm = async (plans: Plan[] | Failure) =>
+      plans instanceof Failure ? plans : { plans, resolve: await confirmLabel(planForAll(plans), options.yes) };
+    const confirmed = await pMap(planned, confirm, { concurrency: 1 });
 
-    const resolve = async (plan: Plan | Failure, index: number): Promise<Prepared> => {
-      const label = labels[index] ?? '';
-      if (plan instanceof Failure) return { label, failure: plan };
-      const credentials = await resolveCredentials(plan).catch(failureOrThrow);
-      if (credentials instanceof Failure) return { label, failure: credentials };
-      return { label, launch: { catalogue, plan, credentials, refresh, only, isOneOfMany: true } };
+    const prepareLabel = async (one: (typeof confirmed)[number], index: number): Promise<Prepared[]> => {
+      const runs = regions.map((region) => ({ label: labels[index] ?? '', region }));
+      if (one instanceof Failure) return runs.map((run) => ({ run, failure: one }));
+      const credentials = await one.resolve().catch(failureOrThrow);
+      if (credentials instanceof Failure) return runs.map((run) => ({ run, failure: credentials }));
+      return one.plans.map((plan, at) => ({
+        run: runs[at] as Run,
+        launch: { catalogue, plan, credentials, refresh, only, isOneOfMany: true },
+      }));
     };
-    return pMap(plans, resolve, { concurrency: Math.max(RESOLVED_AT_ONCE, options.jobs) });
+    return (await pMap(confirmed, prepareLabel, { concurrency: Math.max(RESOLVED_AT_ONCE, options.jobs) })).flat();
   }
 
   private async runOne(one: Prepared, command: string[]): Promise<Outcome | undefined> {
-    const { label } = one;
     if (this.writeError) return undefined;
-    const result = 'failure' in one ? one.failure : await this.start(one.launch, command).catch(failureOrThrow);
+    const result =
+      'failure' in one ? one.failure : await this.start(one.run, one.launch, command).catch(failureOrThrow);
     if (!result) return undefined;
     const account = 'launch' in one ? one.launch.credentials.account : undefined;
     const exit = result instanceof Failure ? { status: result.exitStatus ?? LAUNCH_FAILED, failure: result } : result;
-    const outcome = { label, account, ...exit };
+    const outcome = { ...one.run, account, ...exit };
     this.write(() => this.observer.ended(outcome));
     return outcome;
   }
 
-  private async start(launch: Launch, command: string[]): Promise<ExitStatus | undefined> {
+  private async start(run: Run, launch: Launch, command: string[]): Promise<ExitStatus | undefined> {
     // A label may have waited long for its turn.
     const isDue = !this.stoppedBy && !isFresh(launch.credentials);
     const credentials = isDue
@@ -104,19 +115,19 @@ export class EachRunner {
       withLaunch({ ...launch, credentials, words: command }, async (env) => {
         await handlePendingSignals();
         this.starting.delete(giveUp);
-        return this.stoppedBy ? undefined : this.spawn(launch.plan.label, command, env);
+        return this.stoppedBy ? undefined : this.spawn(run, command, env);
       }).then(resolve, reject);
     });
   }
 
   /** Each command gets a process group of its own, so that a signal reaches all that it started, and only once. */
-  private spawn(label: string, words: string[], env: Variables): Promise<ExitStatus> {
+  private spawn(run: Run, words: string[], env: Variables): Promise<ExitStatus> {
     const command = { words, env, cwd: this.catalogue.context.cwd };
     return runChild(command, { stdio: ['ignore', 'pipe', 'pipe'], ...OWN_GROUP }, (child) => {
       this.running.add(child);
       child.once('close', () => this.running.delete(child));
       for (const stream of ['stdout', 'stderr'] as const) {
-        child[stream]?.on('data', (chunk: Buffer) => this.write(() => this.observer.output(label, stream, chunk)));
+        child[stream]?.on('data', (chunk: Buffer) => this.write(() => this.observer.output(run, stream, chunk)));
       }
     });
   }

@@ -50,9 +50,12 @@ export class Draft {
   /** Gives a setting another value of as many lines, and keeps whatever stands around it. */
   rewriteValue({ line, value, continuation = [] }: IniSetting, newValue: string): LineEdit[] {
     const newTexts = newValue.split('\n');
-    return [{ line, text: value }, ...continuation].flatMap(({ line, text }, index) =>
-      text === newTexts[index] ? [] : this.rewrite(line, (old) => old.replace(text, () => newTexts[index] ?? '')),
-    );
+    return [{ line, text: value }, ...continuation].flatMap(({ line, text }, index) => {
+      // A short value may also be a part of its setting's name.
+      const replace = (old: string, start = index === 0 ? old.search(/[=:]/) + 1 : 0) =>
+        old.slice(0, start) + old.slice(start).replace(text, () => newTexts[index] ?? '');
+      return text === newTexts[index] ? [] : this.rewrite(line, replace);
+    });
   }
 
   /** Each section gets an empty line before it, which `removeHeader` takes away again. */

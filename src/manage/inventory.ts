@@ -1,4 +1,5 @@
 import { knownEnd, lookUp } from '../credentials/cache/cache.js';
+import { borrowedRegion } from '../credentials/plan/alias.js';
 import { planProfile } from '../credentials/plan/plan.js';
 import { soundRegionIn } from '../credentials/plan/regions.js';
 import type { Credentials } from '../credentials/types.js';
@@ -27,28 +28,32 @@ export interface InventoryRow extends Listed {
   cached?: Credentials;
   /** From the cache, else from the settings. */
   account?: string;
+  /** Its own, or the one that an alias takes from its source. */
+  region?: string;
   endsAt?: number;
 }
 
-/** Every label in every place, with what the cache holds for it. */
-export async function listInventory(catalogue: Catalogue): Promise<InventoryRow[]> {
-  const rows = await listProfiles(catalogue);
+/** Every label in every place, or those that are given, with what the cache holds for it. */
+export async function listInventory(catalogue: Catalogue, listed?: Listed[]): Promise<InventoryRow[]> {
+  const rows = listed ?? (await listProfiles(catalogue));
+  const { rules } = catalogue;
   const sealed = catalogue.sealed();
   const inventory = [];
   for (const row of rows) {
-    const plan = await planProfile(sealed, row.profile.name, row.profile, {}).catch(() => undefined);
+    const plan = await planProfile(sealed, row.profile.name, rules.applyTo(row.profile), {}).catch(() => undefined);
     const cached = plan && lookUp(plan).credentials;
     inventory.push({
       ...row,
       cached,
       account: cached?.account ?? accountOf(plan?.profile ?? row.profile),
+      region: soundRegionIn(row.profile.settings) ?? (plan && borrowedRegion(plan)),
       endsAt: plan && knownEnd(plan),
     });
   }
   return inventory;
 }
 
-export function describeLabel({ profile, priority, kind, account, endsAt = 0 }: InventoryRow): LabelRow {
+export function describeLabel({ profile, priority, kind, account, region, endsAt = 0 }: InventoryRow): LabelRow {
   return {
     name: profile.name,
     uri: profile.uri,
@@ -56,7 +61,7 @@ export function describeLabel({ profile, priority, kind, account, endsAt = 0 }: 
     file: profile.file,
     kind,
     account: account ?? null,
-    region: soundRegionIn(profile.settings) ?? null,
+    region: region ?? null,
     expires: endsAt > Date.now() ? formatTime(endsAt) : null,
   };
 }

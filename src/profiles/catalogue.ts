@@ -15,6 +15,7 @@ import type { Place } from './places/place.js';
 import { secretsPlaces } from './places/secrets.js';
 import { yamlPlaces } from './places/yaml.js';
 import { buildProfile, sourceKindOf, type Profile, type ProfileParts } from './profile.js';
+import { Rules } from './rules.js';
 import { refuseMistypedHeader } from './typos.js';
 
 /** Lowest priority first. The two AWS files outrank them all. A new place is one file and one line here. */
@@ -30,6 +31,7 @@ const PLACES: ((context: Context) => Place | Place[])[] = [
 /** Finds the profile for a label, wherever its keys are. */
 export class Catalogue {
   private knownPlaces?: Place[];
+  private knownRules?: Rules;
   private dialogCatalogue?: Catalogue;
   // These two would otherwise be worked out for each label, at a cost that grows with the files.
   private mentionsDialog?: boolean;
@@ -44,16 +46,19 @@ export class Catalogue {
 
   /** The same labels, for looking only: the result answers from memory or fails, and never opens a sealed place. */
   sealed(): Catalogue {
-    return Object.assign(new Catalogue(this.context, this.aws, false), { knownPlaces: this.knownPlaces });
+    const { knownPlaces, knownRules } = this;
+    return Object.assign(new Catalogue(this.context, this.aws, false), { knownPlaces, knownRules });
   }
 
   /** The catalogue whose places ask in a window, if the label or one of its sources has `awsenv_dialog`. */
   askingAs(label: string): Catalogue {
-    this.mentionsDialog ??= [this.aws.config, this.aws.credentials].some(({ text }) => /awsenv_dialog/i.test(text));
+    this.mentionsDialog ??=
+      this.rules.all.some(({ settings }) => settings.has('awsenv_dialog')) ||
+      [this.aws.config, this.aws.credentials].some(({ text }) => /awsenv_dialog/i.test(text));
     if (!this.mentionsDialog) return this;
     const names = new Set([(label === 'default' && this.defaultTarget()) || label]);
     for (const name of names) {
-      const { settings } = this.inAwsFiles(name);
+      const { settings } = this.rules.applyTo(this.inAwsFiles(name));
       const wanted = flagOf(settings, 'awsenv_dialog');
       if (wanted !== undefined) return wanted ? this.withDialog() : this;
       names.add(valueOf(settings, 'source_profile') ?? name.slice(name.indexOf('/') + 1));
@@ -71,10 +76,16 @@ export class Catalogue {
     return (this.knownPlaces ??= PLACES.flatMap((places) => places(this.context)).reverse());
   }
 
+  /** The sections of `awsenv.ini`. A fault in that file is a Failure of whatever needs a label. */
+  get rules(): Rules {
+    return (this.knownRules ??= new Rules(this.context));
+  }
+
   async find(label: string): Promise<Profile | undefined> {
     const target = label === 'default' || label === '/default' ? this.defaultTarget() : undefined;
-    const profile = await this.findByName(target ?? label);
-    if (!profile) return undefined;
+    const found = await this.findByName(target ?? label);
+    if (!found) return undefined;
+    const profile = this.rules.applyTo(found);
     // A prefix names the place outright, so only a guard can have been missed.
     const parts = this.awsParts(profile.name);
     refuseMistypedHeader(this.aws, profile, profile.name === (target ?? label) ? parts : undefined);

@@ -1,52 +1,50 @@
-import { parse } from 'ini';
+// A `.awsenv` may come with a clone, so it can only choose among the user's labels, or ask for a confirmation.
+
 import { dirname, join } from 'node:path';
-import { Failure, failureAt } from '../system/errors.js';
+import { attempt, Failure, failureOrThrow } from '../system/errors.js';
 import { readText, statFile } from '../system/files/read.js';
 import { notice } from '../system/terminal/output.js';
+import type { DirectoryAccounts, DirectoryFile } from './formats/directory-file.js';
 
-export interface DirectoryLabel {
-  label: string;
+interface Found {
   file: string;
+  isForeign: boolean;
 }
 
-const HINT = 'It needs one line:  label = NAME';
+/** What the nearest `.awsenv` says, for a launch that names no label. */
+export async function readDirectoryFile(folder: string): Promise<DirectoryFile | undefined> {
+  const found = findFile(folder);
+  if (!found) return undefined;
+  refuseForeign(found);
+  const text = readText(found.file) ?? '';
+  return (await import('./formats/directory-file.js')).parseDirectoryFile(text, found.file);
+}
 
-/** The label in the nearest `.awsenv`. Such a file may come with a clone, so it can choose nothing else. */
-export function findDirectoryLabel(folder: string): DirectoryLabel | undefined {
+/** The accounts of the nearest `.awsenv`. A file that names none is nothing to a label that the user has named. */
+export async function directoryAccounts(folder: string | undefined): Promise<DirectoryAccounts | undefined> {
+  const found = folder === undefined ? undefined : attempt(() => findFile(folder));
+  if (!found) return undefined;
+  let text: string;
+  try {
+    text = readText(found.file) ?? '';
+    if (!/account/i.test(text)) return undefined;
+    refuseForeign(found);
+  } catch (error) {
+    return void notice(`warning: the folder's accounts are not checked: ${failureOrThrow(error).message}`);
+  }
+  return (await import('./formats/directory-file.js')).parseAccounts(text, found.file);
+}
+
+function findFile(folder: string): Found | undefined {
   const file = join(folder, '.awsenv');
   const stats = statFile(file);
-  if (!stats) return dirname(folder) === folder ? undefined : findDirectoryLabel(dirname(folder));
-
+  if (!stats) return dirname(folder) === folder ? undefined : findFile(dirname(folder));
   // Another user's file in /tmp would choose the account for all below. Root is exempt: containers have many owners.
   const user = process.getuid?.();
-  if (user && stats.uid !== user && stats.uid !== 0) {
-    throw new Failure(`${file} belongs to another user`, 'Name the label yourself: awsenv LABEL -- COMMAND');
-  }
-  return { label: parseDirectoryLabel(readText(file) ?? '', file), file };
+  return { file, isForeign: Boolean(user) && stats.uid !== user && stats.uid !== 0 };
 }
 
-export function parseDirectoryLabel(text: string, file: string): string {
-  let label: string | undefined;
-  for (const [index, raw] of text.split('\n').entries()) {
-    const origin = { file, line: index + 1 };
-    const content = raw.trim();
-    const written = /^label\s*[=:](.*)$/is.exec(content)?.[1];
-    if (written === undefined) {
-      if (/^[^#;].*=/.test(content)) notice(`${file}:${origin.line} is ignored: this file can only choose a label`);
-      continue;
-    }
-    const value = readValue(written.trim());
-    if (!value) throw failureAt(origin, 'the label is empty', HINT);
-    if (label !== undefined && label !== value) throw failureAt(origin, 'this is a second, different label', HINT);
-    label = value;
-  }
-  if (label === undefined) throw new Failure(`${file} names no label`, HINT);
-  return label;
-}
-
-// `ini` reads quoted values well, but would cut a bare `a#b` down to `a`, which may be another account.
-function readValue(written: string): string {
-  const quoted = /^("(?:[^"\\]|\\.)*")|^'([^']*)'/.exec(written);
-  if (quoted?.[1]) return String(parse(`label=${quoted[1]}`).label);
-  return quoted?.[2] ?? written.split(/(?:^|\s)[#;]/, 1)[0]?.trim() ?? '';
+function refuseForeign({ file, isForeign }: Found): void {
+  if (!isForeign) return;
+  throw new Failure(`${file} belongs to another user`, 'Name the label yourself: awsenv LABEL -- COMMAND');
 }

@@ -10,6 +10,10 @@ export interface Setting extends Origin {
   value: string;
   /** For a block such as `awsenv_env`, the number of each line below this one. */
   blockLines?: number[];
+  /** For such a block, the blocks of `awsenv.ini` that hold for the same label and rank lower. */
+  beneath?: Setting[];
+  /** For a setting from `awsenv.ini`, the header of its section. */
+  rule?: string;
   /** Set for a secret from an encrypted place: `value` is then only its fingerprint, and this unlocks the place. */
   reveal?: () => Promise<string>;
 }

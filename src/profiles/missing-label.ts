@@ -5,6 +5,7 @@ import type { Catalogue } from './catalogue.js';
 import { holdsWords, wordsIn, type Searchable } from './label-search.js';
 import { listLabels } from './listing.js';
 import { accountOf } from './profile.js';
+import { renamedLabel } from './renamed.js';
 import { describeTypos } from './typos.js';
 
 const MOST_IN_MESSAGE = 3;
@@ -40,12 +41,24 @@ export class UnknownLabel extends Failure {
 
 const knownLabels = new WeakMap<Catalogue, { labels: Promise<Searchable[]>; searchesLeft: number }>();
 
-/** Says why a label may be missing: a typo in a header, or another name that was meant. */
-export async function explainMissingLabel(catalogue: Catalogue, label: string, message: string): Promise<Failure> {
+/**
+ * Says why a label may be missing: a typo in a header, a rename, or another name that was meant. With `isSearch` the
+ * text is words to look for, however short.
+ */
+export async function explainMissingLabel(
+  catalogue: Catalogue,
+  label: string,
+  message: string,
+  isSearch = false,
+): Promise<Failure> {
+  const renamed = renamedLabel(catalogue, label);
+  if (renamed) {
+    return new Failure(`${message}: sync --rename has named it ${renamed}`, 'Write the new name in its place.');
+  }
   const known = knownLabels.get(catalogue) ?? { labels: searchableLabels(catalogue), searchesLeft: MOST_SEARCHES };
   knownLabels.set(catalogue, known);
   const labels = await known.labels;
-  const { meant, words } = known.searchesLeft-- > 0 ? searchFor(label, labels) : { meant: [], words: [] };
+  const { meant, words } = known.searchesLeft-- > 0 ? searchFor(label, labels, isSearch) : { meant: [], words: [] };
   const hasGuess = meant.length > 0 && meant.length <= MOST_IN_MESSAGE;
   const hint = (isDiscreet: boolean) =>
     [
@@ -64,7 +77,10 @@ async function searchableLabels(catalogue: Catalogue): Promise<Searchable[]> {
 }
 
 /** The labels that hold what was typed, else the nearest names, else those that hold it once its words are corrected. */
-function searchFor(label: string, labels: Searchable[]): Found {
+function searchFor(label: string, labels: Searchable[], isSearch: boolean): Found {
+  const words = wordsIn(label);
+  const matches = isSearch && words.length > 0 ? labels.filter((one) => holdsWords(one, words)) : [];
+  if (matches.length > 0) return { meant: matches.map(({ name }) => name), words };
   const typed = label.slice(label.lastIndexOf('/') + 1).toLowerCase();
   const names = labels.map(({ name }) => name);
   const same = names.filter((name) => name.toLowerCase() === typed);

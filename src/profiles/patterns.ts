@@ -1,13 +1,11 @@
-import { attempt, Failure } from '../system/errors.js';
+import { Failure } from '../system/errors.js';
 import { notice } from '../system/terminal/output.js';
 import type { Catalogue } from './catalogue.js';
 import { labelNamesOrNotice } from './listing.js';
 import { explainMissingLabel } from './missing-label.js';
+import { hasWildcard, matcherFor } from './wildcards.js';
 
-/** No argument can hold this character. */
-const STAR = '\0';
-
-/** The labels that match any of the patterns, each once. `*`, `?` and `[…]` work as in a shell. */
+/** The labels that match any of the patterns, each once. */
 export async function matchLabels(catalogue: Catalogue, patterns: string[]): Promise<string[]> {
   // After `use`, default is a second name for one of the others.
   const alias = catalogue.defaultTarget() && 'default';
@@ -16,8 +14,10 @@ export async function matchLabels(catalogue: Catalogue, patterns: string[]): Pro
   const matches = new Set<string>();
   const unmatched: string[] = [];
   for (const pattern of patterns) {
-    const isLiteral = names.includes(pattern) || !/[*?[]/.test(pattern);
-    const found = isLiteral ? [(await catalogue.find(pattern)) && pattern] : names.filter(matcherFor(pattern));
+    const isLiteral = names.includes(pattern) || !hasWildcard(pattern);
+    const found = isLiteral
+      ? [(await catalogue.find(pattern)) && pattern]
+      : names.filter(matcherFor(pattern) ?? (() => false));
     if (isLiteral && !found[0]) {
       throw await explainMissingLabel(catalogue, pattern, `no label matches "${pattern}", so nothing was run`);
     }
@@ -30,18 +30,4 @@ export async function matchLabels(catalogue: Catalogue, patterns: string[]): Pro
   }
   if (unmatched.length > 0) notice(complaint);
   return [...matches];
-}
-
-function matcherFor(pattern: string): (name: string) => boolean {
-  const [first, ...parts] = pattern.replace(/\*+|\?|\[([!^]?)([^\]]+)\]|[\\^$.+(){}|[\]]/g, translate).split(STAR);
-  const last = parts.length > 0 ? `.*${parts.pop()}` : '';
-  // A part between two stars takes its first match. A lookahead never gives that back, so no pattern takes long.
-  const middle = parts.map((part, index) => `(?=(.*?${part}))\\${index + 1}`).join('');
-  const expression = attempt(() => new RegExp(`^${first}${middle}${last}$`, 'su'));
-  return (name) => expression?.test(name) ?? false;
-}
-
-function translate(token: string, negated: string, members?: string): string {
-  if (members) return `[${negated && '^'}${members.replace(/[\\^[]/g, '\\$&')}]`;
-  return token.startsWith('*') ? STAR : token === '?' ? '.' : `\\${token}`;
 }

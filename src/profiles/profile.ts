@@ -10,6 +10,8 @@ export interface Profile extends Origin {
   uri: string;
   /** Every setting but the keys. */
   settings: Settings;
+  /** Where `awsenv.ini` has had its say: the settings without those. */
+  ownSettings?: Settings;
   /** Id, secret and token never mix across files. */
   keys?: Settings;
   /** Keys in the config file rank below `aws login` and credential_process. */
@@ -116,6 +118,16 @@ export function accountOf(profile: Profile): string | undefined {
         : accountInArn(arn);
   const account = ofSource ?? value('aws_account_id');
   return account && /^[\d -]+$/.test(account) ? account : undefined;
+}
+
+/** The account that a launch is known to lead to before it starts. A pin is checked then, so it counts first. */
+export function expectedAccount(profile: Profile): string | undefined {
+  return accountIdIn(valueOf(profile.settings, 'aws_account_id')) ?? accountIdIn(accountOf(profile));
+}
+
+/** The twelve digits of an account id, which the console shows in groups of four. */
+export function accountIdIn(text = ''): string | undefined {
+  return /^\d{4}([- ]?\d{4}){2}$/.test(text) ? text.replace(/\D/g, '') : undefined;
 }
 
 export function accountInArn(arn = ''): string | undefined {

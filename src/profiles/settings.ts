@@ -17,6 +17,8 @@ interface Row {
   isFlag?: boolean;
   /** Its value is the indented lines below it. */
   isBlock?: boolean;
+  /** A setting of awsenv's own that any label takes, from its profile or from `awsenv.ini`. */
+  isForLabel?: boolean;
   /** The variable that says the same to every client. */
   variable?: string;
   /** The label's value replaces a variable that the user has set. Otherwise the variable wins, as under AWS_PROFILE. */
@@ -61,7 +63,7 @@ const ROWS: Record<string, Row> = {
   credential_process: { kind: 'source', isSecret: true, isCommand: true },
 
   aws_account_id: { kind: 'guard' },
-  awsenv_confirm: { kind: 'guard', isFlag: true },
+  awsenv_confirm: { kind: 'guard', isForLabel: true, isFlag: true },
 
   duration_seconds: { kind: 'own' },
   external_id: { kind: 'own', isSecret: true },
@@ -73,15 +75,15 @@ const ROWS: Record<string, Row> = {
   source_identity: { kind: 'own' },
   include_profile: { kind: 'own' },
   parent_profile: { kind: 'own' },
-  awsenv_browser: { kind: 'own', isCommand: true },
-  awsenv_color: { kind: 'own' },
-  awsenv_dialog: { kind: 'own', isFlag: true },
+  awsenv_browser: { kind: 'own', isForLabel: true, isCommand: true },
+  awsenv_color: { kind: 'own', isForLabel: true },
+  awsenv_dialog: { kind: 'own', isForLabel: true, isFlag: true },
   awsenv_encrypt: { kind: 'own', isFlag: true },
-  awsenv_env: { kind: 'own', isBlock: true },
-  awsenv_isolated: { kind: 'own', isFlag: true },
-  awsenv_legacy: { kind: 'own', isFlag: true },
-  awsenv_refresh: { kind: 'own', isFlag: true },
-  awsenv_session: { kind: 'own', isFlag: true },
+  awsenv_env: { kind: 'own', isForLabel: true, isBlock: true },
+  awsenv_isolated: { kind: 'own', isForLabel: true, isFlag: true },
+  awsenv_legacy: { kind: 'own', isForLabel: true, isFlag: true },
+  awsenv_refresh: { kind: 'own', isForLabel: true, isFlag: true },
+  awsenv_session: { kind: 'own', isForLabel: true, isFlag: true },
   awsenv_sync_name: { kind: 'own' },
   // The versions and stamps of what use, sync and add wrote.
   awsenv_use: { kind: 'own' },
@@ -125,6 +127,7 @@ const PASSED_ON =
   /^(s3|s3_(use_arn_region|disable_(multiregion_access_points|express_session_auth))|api_versions|cli_(binary_format|error_format|follow_urlparam|history|timestamp_format)|csm_(enabled|host|port|client_id)|ec2_metadata_(service_endpoint(_mode)?|v1_disabled)|endpoint_discovery_enabled|parameter_validation|tcp_keepalive|disable_host_prefix_injection)$/;
 
 export const KNOWN_SETTINGS = Object.keys(ROWS);
+export const LABEL_SETTINGS = KNOWN_SETTINGS.filter((key) => ROWS[key]?.isForLabel);
 
 export function rowOf(key: string): Row | undefined {
   return Object.hasOwn(ROWS, key) ? ROWS[key] : undefined;

@@ -1,10 +1,9 @@
 import { isRegionName } from '../aws/partitions.js';
 import { settingOf, valueOf, type Setting, type Settings } from '../profiles/entry.js';
 import type { AwsFile } from '../profiles/formats/aws-file.js';
-import { attempt, failureAt, type Origin } from '../system/errors.js';
-import { statFile } from '../system/files/read.js';
+import { browserWords } from '../profiles/own-values.js';
+import { failureAt, type Origin } from '../system/errors.js';
 import type { Browser } from '../system/processes/browser.js';
-import { splitCommand } from '../system/processes/words.js';
 import { looksLikeSecret } from '../system/secrets.js';
 
 /** An Identity Center instance: an `[sso-session]`, or the older settings inside a profile. */
@@ -72,8 +71,5 @@ function readAddress(settings: Settings, origin: Origin): { startUrl: string; re
 /** `awsenv_browser`, from a profile or else from its sso-session. */
 export function browserOf(settings: Settings, portal: Portal | undefined): Browser | undefined {
   const setting = settingOf(settings, 'awsenv_browser') ?? portal?.browser;
-  if (!setting) return undefined;
-  const words = attempt(() => statFile(setting.value)) ? [setting.value] : splitCommand(setting.value);
-  if (words?.[0]) return words;
-  throw failureAt(setting, 'awsenv_browser has an unclosed quote, or no program', 'Write it like firefox %s');
+  return setting && browserWords(setting);
 }

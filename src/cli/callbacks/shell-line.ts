@@ -14,12 +14,14 @@ import { startCopyOf } from '../../launch/shell/take-back.js';
 import { noticeEditedConfig, watchConfig } from '../../launch/shell/watched-config.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { IDENTITY_VARIABLES } from '../../profiles/identity-variables.js';
+import { renamedLabel } from '../../profiles/renamed.js';
 import { defined, type Context } from '../../system/context.js';
 import { Failure, UsageFailure } from '../../system/errors.js';
 import { encodeWord } from '../../system/files/text.js';
 import { say } from '../../system/terminal/output.js';
 import { argumentsOf, scanLine } from '../dispatch.js';
 import { usageFailure, type Arguments } from '../grammar.js';
+import { withLabelOrPick } from '../label-or-words.js';
 import { rememberLabel } from '../recent-labels.js';
 import { requestOf } from '../request.js';
 
@@ -64,10 +66,10 @@ export async function answerLine(
 }
 
 /** A shell that starts in a label stays there. The failure stops a line that goes on with `&&`. */
-function keepLabel({ context: { rawEnv }, options, words: [word] }: Arguments, shell: string): Answer {
+function keepLabel({ context: { rawEnv }, options, words }: Arguments, shell: string): Answer {
   const present = destinationOf(rawEnv);
   const { roleArn, policyArns } = requestOf(options);
-  if (word === present?.label && !roleArn && !policyArns && !present?.request.roleArn) {
+  if (words.length === 1 && words[0] === present?.label && !roleArn && !policyArns && !present?.request.roleArn) {
     return { change: { set: {}, unset: [] } };
   }
   say(`this shell starts in ${rawEnv.AWSENV_LAUNCHED}, which wins over the switch in your start-up files`);
@@ -80,24 +82,25 @@ async function switchShell(input: Arguments, shellPid: number): Promise<Switched
   if (options.off) return leaveLabel(context, shellPid);
 
   const request = requestOf(options);
-  const base = await chooseDestination(input);
   const given = Object.entries(request).filter(([, value]) => value !== undefined);
-  const destination = {
-    label: base.label,
-    request: { ...base.request, ...Object.fromEntries(given) },
-    refresh: options.refresh ?? base.refresh,
-    dialog: context.promptMode.dialog ?? base.dialog,
+  const enter = async (base: Destination) => {
+    const destination = {
+      label: base.label,
+      request: { ...base.request, ...Object.fromEntries(given) },
+      refresh: options.refresh ?? base.refresh,
+      dialog: context.promptMode.dialog ?? base.dialog,
+    };
+    const switched = await enterLabel(context, shellPid, destination, options.yes ?? false);
+    rememberLabel(context, base.label);
+    return switched;
   };
-  const switched = await enterLabel(context, shellPid, destination, options.yes ?? false);
-  rememberLabel(context, base.label);
-  return switched;
+  if (words.includes('-')) return enter(previousDestination(input));
+  return withLabelOrPick(context, words, (label) => enter({ label, request: {} }));
 }
 
-async function chooseDestination({ context, words: [word] }: Arguments): Promise<Destination> {
-  if (word !== '-') {
-    return { label: word ?? (await (await import('../picker.js')).pickLabel(new Catalogue(context))), request: {} };
-  }
+function previousDestination({ context, words }: Arguments): Destination {
+  if (words.length > 1) throw usageFailure('switch', '- goes with no other word');
   const { previous } = readUndoRecord(context.rawEnv) ?? {};
-  if (previous) return previous;
-  throw new Failure('this shell has no previous label', 'Name one, as in awsenv switch LABEL.');
+  if (!previous) throw new Failure('this shell has no previous label', 'Name one, as in awsenv switch LABEL.');
+  return { ...previous, label: renamedLabel(new Catalogue(context), previous.label) ?? previous.label };
 }

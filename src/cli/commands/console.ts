@@ -12,18 +12,22 @@ import { flagOf } from '../../profiles/entry.js';
 import { browserOf } from '../../sso/portal.js';
 import { notice, printLines } from '../../system/terminal/output.js';
 import { usageFailure, type Arguments } from '../grammar.js';
+import { withLabelOrPick } from '../label-or-words.js';
 import { requestOf } from '../request.js';
 
-export async function run({ context, options, words: [named] }: Arguments): Promise<void> {
+export async function run({ context, options, words }: Arguments): Promise<void> {
   const catalogue = new Catalogue(context);
   // After a launch or an export with --role-arn or --policy-arn, the console gets the same rights.
-  const { label, roleArn, policyArns } = named === undefined ? await currentRequest(catalogue) : { label: named };
-  if (label === undefined) throw usageFailure('console', 'no label was named, and none is in force');
+  const { label, roleArn, policyArns } = words.length === 0 ? await currentRequest(catalogue) : {};
+  if (label === undefined && words.length === 0) {
+    throw usageFailure('console', 'no label was named, and none is in force');
+  }
   const request = requestOf(options);
   request.roleArn ??= roleArn;
   request.policyArns ??= policyArns;
 
-  const plan = await planFor(catalogue, label, request);
+  const planOf = (chosen: string) => planFor(catalogue, chosen, request);
+  const plan = await (label === undefined ? withLabelOrPick(context, words, planOf) : planOf(label));
   const { title, profile } = plan;
   // --region must not lead the credentials out of a partition whose console is unknown.
   consoleHostsOf(plan.homeRegion.region);

@@ -5,16 +5,17 @@ import { matchLabels } from '../../profiles/patterns.js';
 import { errorCode, Failure, reasonOf } from '../../system/errors.js';
 import { notice, say } from '../../system/terminal/output.js';
 import { count } from '../../system/terminal/wording.js';
-import { JsonRecords, LabelledLines } from '../each-output.js';
+import { JsonRecords, LabelledLines, nameOfRun } from '../each-output.js';
 import { usageFailure, type Arguments } from '../grammar.js';
-import { onlyOf, requestOf } from '../request.js';
+import { onlyOf, regionsOf, requestOf } from '../request.js';
 
 export async function run({ context, options, words: patterns, command }: Arguments): Promise<ExitStatus> {
   const { jobs = '8', yes = false, refresh = false } = options;
-  if (command.length === 0) throw usageFailure('each', 'each needs a command after --');
+  if (command.length === 0 && !options['dry-run']) throw usageFailure('each', 'each needs a command after --');
   if (!/^[1-9]\d*$/.test(jobs)) throw usageFailure('each', `--jobs: "${jobs}" is not a number above 0`);
   const runnerOptions = {
     request: requestOf(options),
+    regions: regionsOf(options),
     jobs: Number(jobs),
     yes,
     refresh,
@@ -22,6 +23,9 @@ export async function run({ context, options, words: patterns, command }: Argume
   };
 
   const catalogue = new Catalogue(context);
+  if (options['dry-run']) {
+    return (await import('../each-preview.js')).preview(catalogue, patterns, runnerOptions, options.json);
+  }
   const labels = await matchLabels(catalogue, patterns);
   const runner = new EachRunner(catalogue, runnerOptions, options.json ? new JsonRecords() : new LabelledLines());
   const outcomes = await runner.run(labels, command);
@@ -32,9 +36,10 @@ export async function run({ context, options, words: patterns, command }: Argume
   }
 
   const failed = outcomes.filter(({ status }) => status !== 0);
-  const skipped = labels.length - outcomes.length;
+  const runs = labels.length * (runnerOptions.regions?.length ?? 1);
+  const skipped = runs - outcomes.length;
   const summary = [
-    `${outcomes.length - failed.length} of ${count(labels.length, 'label')} succeeded`,
+    `${outcomes.length - failed.length} of ${count(runs, runnerOptions.regions ? 'run' : 'label')} succeeded`,
     ...(skipped > 0 ? [`${skipped} not started`] : []),
     ...(failed.length > 0 ? [`${failed.length} failed: ${failed.map(describeFailed).join(', ')}`] : []),
   ];
@@ -42,6 +47,6 @@ export async function run({ context, options, words: patterns, command }: Argume
   return runner.stoppedBy ? { signal: runner.stoppedBy } : { status: failed.length > 0 ? 1 : 0 };
 }
 
-function describeFailed({ label, status, signal }: Outcome): string {
-  return `${label} (${signal ?? `status ${status}`})`;
+function describeFailed({ status, signal, ...run }: Outcome): string {
+  return `${nameOfRun(run)} (${signal ?? `status ${status}`})`;
 }

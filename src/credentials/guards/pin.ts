@@ -1,7 +1,7 @@
 // `aws_account_id` pins a label to one account.
 
 import { fingerprint, settingOf, type Setting } from '../../profiles/entry.js';
-import type { Profile } from '../../profiles/profile.js';
+import { accountInArn, type Profile } from '../../profiles/profile.js';
 import { KEY_ID } from '../../profiles/settings.js';
 import { digest } from '../../system/digest.js';
 import { failureAt } from '../../system/errors.js';
@@ -36,6 +36,13 @@ export async function findAccount(plan: Plan, credentials: Credentials): Promise
   const { account } = await getCallerIdentity(plan.connection, credentials);
   if (!plan.request.noCache) writeCache(plan.context, accountKey(plan, keyId), { account });
   return account;
+}
+
+/** The account that a plan's credentials are sure to be in, if its last step or its pin gives it. */
+export function plannedAccount({ steps, pin }: Plan): string | undefined {
+  const last = steps.at(-1);
+  const ofStep = last && ('roleArn' in last ? accountInArn(last.roleArn) : 'accountId' in last && last.accountId);
+  return ofStep || pin?.value;
 }
 
 /** The account that a launch would find with no call to AWS, if there is one. */

@@ -84,7 +84,7 @@ function profilesNamedBy(catalogue: Catalogue, labels: string[]): Profile[] {
 }
 
 /** Saved session keys are left out, since helpers write those themselves. */
-function contentOf({ name, settings, keys }: Profile): unknown {
+function contentOf({ name, settings, ownSettings = settings, keys }: Profile): unknown {
   const keyId = keys && !keys.has(SESSION_TOKEN) ? valueOf(keys, KEY_ID) : undefined;
-  return [name, keyId, [...settings].map(([key, { value }]) => `${key}=${value}`).sort()];
+  return [name, keyId, [...ownSettings].map(([key, { value }]) => `${key}=${value}`).sort()];
 }

@@ -2,15 +2,18 @@ import { connectionFor, servicesOf } from '../../aws/connection.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { chooseStore, openStore } from '../../profiles/choose-store.js';
 import { flagOf } from '../../profiles/entry.js';
-import type { Profile } from '../../profiles/profile.js';
+import { accountInArn, expectedAccount, type Profile } from '../../profiles/profile.js';
+import { findRenamed } from '../../profiles/renamed.js';
+import type { Rules } from '../../profiles/rules.js';
 import { rowOf } from '../../profiles/settings.js';
+import { describeStray, placeFor, straysMeantFor } from '../../profiles/stray-settings.js';
 import { describeMisspelt, misspeltSettings } from '../../profiles/typos.js';
 import { notice } from '../../system/terminal/output.js';
 import { lookUp } from '../cache/cache.js';
-import { labelProfile } from './alias.js';
+import { labelProfile, sourceRegionOf } from './alias.js';
 import { chainOf } from './chain.js';
 import { withinOnly } from '../guards/only.js';
-import { pinOf } from '../guards/pin.js';
+import { knownAccount, pinOf, plannedAccount } from '../guards/pin.js';
 import { fitForOptIn, fitsPartition, homeRegionOf, inheritedRegion, regionOf, stsRegionFor } from './regions.js';
 import { narrowed, roleTitle } from './role-settings.js';
 import { routesOf } from './routes.js';
@@ -20,13 +23,18 @@ export async function planFor(caller: Catalogue, label: string, asked: Request =
   // A sealed catalogue only looks.
   const request = caller.mayOpen ? withinOnly(caller.context, label, asked) : asked;
   const catalogue = caller.askingAs(label);
-  const profile = await catalogue.find(label);
+  const isEarlierName = request.isEarlierName || label === caller.context.rawEnv.AWSENV_LABEL;
+  const profile = (await catalogue.find(label)) ?? (isEarlierName ? await findRenamed(catalogue, label) : undefined);
   if (!profile) {
     const { explainMissingLabel } = await import('../../profiles/missing-label.js');
     throw await explainMissingLabel(catalogue, label, `unknown label "${label}"`);
   }
   for (const misspelt of misspeltSettings(profile)) notice(`warning: ${await describeMisspelt(...misspelt)}`);
-  return planProfile(catalogue, label, profile, request);
+  const plan = await planProfile(catalogue, label, profile, request);
+  for (const stray of plan.strays) {
+    notice(`warning: ${describeStray(stray)}; move it to ${placeFor(stray, plan.context)}`);
+  }
+  return plan;
 }
 
 export async function planProfile(
@@ -35,11 +43,14 @@ export async function planProfile(
   declared: Profile,
   request: Request,
 ): Promise<Plan> {
-  const { aws } = catalogue;
-  const asking = flagOf(declared.settings, 'awsenv_dialog') ? catalogue.withDialog() : catalogue;
+  const { aws, rules } = catalogue;
+  const asksInWindow = flagOf(withRoleRules(rules, declared, request).settings, 'awsenv_dialog');
+  const asking = asksInWindow ? catalogue.withDialog() : catalogue;
   const context = catalogue.mayOpen ? await openStore(asking) : chooseStore(asking);
   const chain = await chainOf(catalogue, declared);
-  const profile = labelProfile(declared, chain.path.slice(1));
+  const profileIn = (account?: string) =>
+    withRoleRules(rules, labelProfile(rules, declared, chain.path.slice(1), account), request);
+  const profile = profileIn();
   const notices: Notice[] = [];
   const { usual, withMfa, ifCached } = routesOf(catalogue, chain, profile, request, notices);
   const narrow = (route: Step[]) => narrowed(route, label, request.policyArns);
@@ -54,7 +65,7 @@ export async function planProfile(
     const text = `${region} is not in ${label}'s partition, ${homeRegion.partition?.name}`;
     notices.push({ code: 'other-partition', text });
   }
-  const inEffect = region ?? inheritedRegion(context, homeRegion, defaults);
+  const inEffect = region ?? inheritedRegion(context, homeRegion, defaults, sourceRegionOf(profile));
   const stsRegion = stsRegionFor(inEffect, homeRegion, steps);
   const connection = fitForOptIn(connectionFor(context, profile.settings, aws.config, inEffect, stsRegion));
   const services = servicesOf(profile.settings, aws.config);
@@ -73,8 +84,21 @@ export async function planProfile(
     connection,
     pin: request.roleArn ? undefined : pinOf(profile),
     notices,
+    strays: straysMeantFor(aws, profile, chain.path),
   };
-  return preferCachedMfaSession(plan, ifCached.map(narrow));
+  const chosen = preferCachedMfaSession(plan, ifCached.map(narrow));
+  // A key's or a helper's account is known only from an earlier launch.
+  const account = rules.hasAccounts && !plannedAccount(chosen) ? knownAccount(chosen) : undefined;
+  return account ? { ...chosen, profile: profileIn(account) } : chosen;
+}
+
+/** `--role-arn` into another account takes on that account's sections. The label's own confirmation stays. */
+function withRoleRules(rules: Rules, label: Profile, { roleArn }: Request): Profile {
+  const account = accountInArn(roleArn);
+  if (!account || account === expectedAccount(label)) return label;
+  const profile = rules.applyOver(label, account);
+  const confirm = flagOf(label.settings, 'awsenv_confirm') && label.settings.get('awsenv_confirm');
+  return confirm ? { ...profile, settings: new Map(profile.settings).set('awsenv_confirm', confirm) } : profile;
 }
 
 /** Switches to one of `routes` if the cache holds its credentials, or a step of it that was made with MFA. */

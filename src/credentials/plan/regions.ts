@@ -36,14 +36,15 @@ export function soundRegionIn(settings: Settings): string | undefined {
   return region && isRegionName(region) ? region : undefined;
 }
 
-/** The region of a label that names none: the user's variable, else that of `[default]`, else the home region. */
-export function inheritedRegion({ userEnv }: Context, home: HomeRegion, defaults: Settings): string {
+/** The region of a label that names none: the user's variable, else `[default]`'s, its source's or the home region. */
+export function inheritedRegion({ userEnv }: Context, home: HomeRegion, defaults: Settings, ofSource?: string): string {
   const name = userEnv.AWS_REGION ? 'AWS_REGION' : 'AWS_DEFAULT_REGION';
   if (userEnv[name] && !isRegionName(userEnv[name])) {
     throw new Failure(`the value of ${name} is not a region`, 'Unset it, or pass --region.');
   }
   return (
-    [userEnv[name], soundRegionIn(defaults)].find((region) => region && fitsPartition(home, region)) ?? home.region
+    [userEnv[name], soundRegionIn(defaults), ofSource].find((region) => region && fitsPartition(home, region)) ??
+    home.region
   );
 }
 

@@ -1,3 +1,4 @@
+import { sourceRegionOf } from '../../credentials/plan/alias.js';
 import { fitsPartition } from '../../credentials/plan/regions.js';
 import type { Plan } from '../../credentials/types.js';
 import { pickSettings, valueOf, type Setting, type Settings } from '../../profiles/entry.js';
@@ -21,7 +22,8 @@ export function clientSettings({ context, profile, region, homeRegion, defaults 
   }
 
   for (const [key, setting] of copyableSettings(context, profile.settings)) settings.set(key, setting);
-  if (region) settings.set('region', { file: profile.file, value: region });
+  const value = region ?? (settings.has('region') ? undefined : sourceRegionOf(profile));
+  if (value) settings.set('region', { file: profile.file, value });
   return settings;
 }
 

@@ -1,4 +1,5 @@
 import { quote } from 'shlex';
+import { borrowedRegion } from '../../credentials/plan/alias.js';
 import type { Credentials, Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { formatSetting } from '../../profiles/formats/aws-ini.js';
@@ -95,10 +96,8 @@ async function renderDotenv(credentials: Credentials, plan: Plan, catalogue: Cat
 }
 
 /** In the AWS dialect, which has no quoting. `ini` would quote a token that ends in `=`. */
-function renderIni(
-  { accessKeyId, secretAccessKey, sessionToken }: Credentials,
-  { profile, region, request, title }: Plan,
-): string[] {
+function renderIni({ accessKeyId, secretAccessKey, sessionToken }: Credentials, plan: Plan): string[] {
+  const { profile, region = borrowedRegion(plan), request, title } = plan;
   const name = request.roleArn ? title : profile.name;
   const settings = defined({
     aws_access_key_id: accessKeyId,

@@ -1,4 +1,5 @@
 import { serviceEndpoints } from '../../aws/connection.js';
+import { borrowedRegion } from '../../credentials/plan/alias.js';
 import { fitsPartition } from '../../credentials/plan/regions.js';
 import type { Plan } from '../../credentials/types.js';
 import { blockOf, flagOf, pickSettings, valueOf } from '../../profiles/entry.js';
@@ -29,6 +30,11 @@ export function settingVariables(plan: Plan): Variables {
   return variables;
 }
 
+/** The region that the label's programs get, if any. */
+export function regionGiven(plan: Plan): string | undefined {
+  return regionVariables(plan).AWS_REGION ?? valueOf(clientSettings(plan), 'region');
+}
+
 /** The Python SDK reads only AWS_DEFAULT_REGION, and the JavaScript SDK only AWS_REGION. */
 function regionVariables(plan: Plan): Variables {
   const { context, region, homeRegion, defaults } = plan;
@@ -38,7 +44,8 @@ function regionVariables(plan: Plan): Variables {
     (inherited.length > 0 && !fitsPartition(homeRegion, inherited[0] ?? '')) ||
     !fitsPartition(homeRegion, AWS_DEFAULT_REGION || homeRegion.region);
   const forced =
-    region ?? (isMisled ? (inherited.find((one) => fitsPartition(homeRegion, one)) ?? homeRegion.region) : undefined);
+    region ??
+    (isMisled ? (inherited.find((one) => fitsPartition(homeRegion, one)) ?? homeRegion.region) : borrowedRegion(plan));
   return defined({
     AWS_REGION: forced ?? (AWS_REGION || AWS_DEFAULT_REGION || undefined),
     AWS_DEFAULT_REGION: forced ?? (AWS_DEFAULT_REGION || AWS_REGION || undefined),

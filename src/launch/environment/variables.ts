@@ -2,6 +2,7 @@ import { renewalTime } from '../../credentials/cache/cache.js';
 import { identityOf } from '../../profiles/identity-variables.js';
 import type { Credentials, Plan } from '../../credentials/types.js';
 import { settingOf } from '../../profiles/entry.js';
+import { BAD_COLOR, colorNumber } from '../../profiles/own-values.js';
 import { defined, pickVariables, type Variables } from '../../system/context.js';
 import { describeOrigin } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
@@ -13,8 +14,6 @@ export interface Change {
   set: Variables;
   unset: string[];
 }
-
-const COLORS = ['black', 'red', 'green', 'yellow', 'blue', 'magenta', 'cyan', 'white'];
 
 export function keyVariables(credentials: Credentials, isLegacy: boolean): Variables {
   const { accessKeyId, secretAccessKey, sessionToken, expiresAt } = credentials;
@@ -52,12 +51,11 @@ export function expiryVariables(credentials: Credentials): Variables {
   return { AWSENV_EXPIRES_AT: seconds(credentials.expiresAt), AWSENV_RENEW_AT: seconds(renewalTime(credentials)) };
 }
 
-/** The colour's number on an ANSI terminal. */
 export function colorVariable({ profile }: Plan): Variables {
   const color = settingOf(profile.settings, 'awsenv_color');
-  const index = COLORS.indexOf(color?.value.toLowerCase() ?? '');
-  if (color && index < 0) notice(`${describeOrigin(color)}: awsenv_color must be one of ${COLORS.join(', ')}`);
-  return index < 0 ? {} : { AWSENV_COLOR: String(index) };
+  const number = color && colorNumber(color);
+  if (color && number === undefined) notice(`${describeOrigin(color)}: ${BAD_COLOR}`);
+  return defined({ AWSENV_COLOR: number?.toString() });
 }
 
 /** What takes a shell from its present variables to these. It sets `named` even where they seem right already. */

@@ -9,7 +9,6 @@ import {
 } from '../../credentials/guards/same-account.js';
 import { needsNoAnswer, oneWindowFor } from '../../credentials/obtain.js';
 import { planFor } from '../../credentials/plan/plan.js';
-import { resolveCredentials } from '../../credentials/steps/resolve.js';
 import type { Credentials } from '../../credentials/types.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { withoutTerminal, type Context } from '../../system/context.js';
@@ -64,10 +63,11 @@ function obtain(
   start: StartingIdentity | undefined,
 ): Promise<{ credentials: Credentials; identity: StartingIdentity }> {
   const catalogue = new Catalogue(context);
-  return oneWindowFor(catalogue, { label, request: { noSession }, yes: yes || start !== undefined }, async () => {
-    const plan = await planFor(catalogue, label, { noSession });
-    if (!start) await confirmLabel(plan, yes);
-    const credentials = await resolveCredentials(plan);
+  const wanted = { label, request: { noSession, isEarlierName: true }, yes: yes || start !== undefined };
+  return oneWindowFor(catalogue, wanted, async () => {
+    const plan = await planFor(catalogue, label, wanted.request);
+    const resolve = await confirmLabel(plan, wanted.yes);
+    const credentials = await resolve();
     if (start) await requireSameAccount(start, plan, credentials);
     return { credentials, identity: start ?? startingIdentity(plan, await withAccount(plan, credentials)) };
   });

@@ -1,11 +1,14 @@
 // The copy of the config that a launch's programs read. In it a name means its label, as `profile-table.ts` has it.
 // The copy outlasts the launch, so it holds no key.
 
+import { sourceRegionOf } from '../../credentials/plan/alias.js';
+import { planProfile } from '../../credentials/plan/plan.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
-import { pickSettings, type Settings } from '../../profiles/entry.js';
+import { pickSettings, type Setting, type Settings } from '../../profiles/entry.js';
 import { formatHeader } from '../../profiles/formats/aws-file.js';
 import { formatSetting } from '../../profiles/formats/aws-ini.js';
 import { listLabels } from '../../profiles/listing.js';
+import { sourceKindOf, type Profile } from '../../profiles/profile.js';
 import { kindOf, rowOf } from '../../profiles/settings.js';
 import { callbackLine } from '../../system/installation.js';
 import { joinWords } from '../../system/processes/words.js';
@@ -82,19 +85,32 @@ export class PrivateConfig {
     let environmentFile: string | undefined;
     // Without a [default], botocore would take the legacy file for a program that has lost AWS_PROFILE.
     for (const name of new Set([...catalogue.declaredNames(), ...labels.keys(), 'default'])) {
-      const row = rowFor(name, profileKindOf(catalogue, name), labels.get(name));
+      const label = labels.get(name);
+      const row = rowFor(name, profileKindOf(catalogue, name), label, catalogue.rules);
       const callback = WRITTEN[row][mode];
       this.hasFixedRole ||= row === 'fixed-role';
       if (!callback || !fitsHeader(name)) continue;
       environmentFile ??= keepFile(context, 'site', JSON.stringify(environmentOf(context)));
-      const settings = copyableSettings(context, (labels.get(name) ?? catalogue.inAwsFiles(name)).settings);
+      const settings = copyableSettings(context, (label ?? catalogue.inAwsFiles(name)).settings);
       // An awsenv that is handed this copy must still encrypt.
       const kept = pickSettings(this.settingsOf(name), (key) => key === 'awsenv_encrypt');
-      const all = new Map([...settings, ...kept, ...(callback.keepsSignIn ? this.signInOf(name) : [])]);
+      const all = new Map([
+        ...(await this.regionOfAlias(label)),
+        ...settings,
+        ...kept,
+        ...(callback.keepsSignIn ? this.signInOf(name) : []),
+      ]);
       const words = [environmentFile, '--label', name, ...callback.options];
       this.set(formatHeader('config', name), this.withCredentialProcess(all, words));
     }
     return this;
+  }
+
+  private async regionOfAlias(label: Profile | undefined): Promise<[string, Setting][]> {
+    if (!label || sourceKindOf(label) !== 'alias') return [];
+    const plan = await planProfile(this.catalogue.sealed(), label.name, label, {}).catch(() => undefined);
+    const value = plan && sourceRegionOf(plan.profile);
+    return value ? [['region', { file: label.file, value }]] : [];
   }
 
   private set(header: string, all: Settings | undefined): void {

@@ -3,6 +3,7 @@
 import { pinOf } from '../../credentials/guards/pin.js';
 import { meansFalse, valueOf } from '../../profiles/entry.js';
 import type { Profile } from '../../profiles/profile.js';
+import type { Rules } from '../../profiles/rules.js';
 import { attempt } from '../../system/errors.js';
 import type { ProfileKind } from './client-view.js';
 
@@ -52,9 +53,9 @@ export const WRITTEN: Record<Row, Record<Mode, Callback | undefined>> = {
 };
 
 /** `label` is what awsenv finds under the name, if anything. */
-export function rowFor(name: string, kind: ProfileKind, label: Profile | undefined): Row {
+export function rowFor(name: string, kind: ProfileKind, label: Profile | undefined, rules: Rules): Row {
   if (kind === 'empty') return label ? 'needs-awsenv' : name === 'default' ? 'empty-default' : kind;
-  return kind === 'identity-center' && (!label || isGuarded(label)) ? 'guarded-identity-center' : kind;
+  return kind === 'identity-center' && (!label || isGuarded(rules.applyTo(label))) ? 'guarded-identity-center' : kind;
 }
 
 /** A pin that repeats sso_account_id holds by itself. A guard that cannot be read counts as one. */

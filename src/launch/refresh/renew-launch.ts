@@ -19,7 +19,7 @@ export async function renewLaunch(caller: Context, record: LaunchRecord, request
   const context = await contextOfLaunch(caller, record);
   touchKeptFile(context, caller.rawEnv.AWS_CONFIG_FILE);
   const catalogue = new Catalogue(context);
-  const wanted = { label: record.label, request: { ...record.request, ...request }, yes: true };
+  const wanted = { label: record.label, request: { ...record.request, ...request, isEarlierName: true }, yes: true };
   return oneWindowFor(catalogue, wanted, async () => {
     const present = await planFor(catalogue, wanted.label, wanted.request);
     const plan = planStillCached(present, record) ?? present;

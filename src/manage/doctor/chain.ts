@@ -1,5 +1,6 @@
 import { lookUp } from '../../credentials/cache/cache.js';
 import { deviceOf } from '../../credentials/mfa/device.js';
+import { borrowedRegion } from '../../credentials/plan/alias.js';
 import type { Plan, Step, StepOf } from '../../credentials/types.js';
 import { settingOf } from '../../profiles/entry.js';
 import { INCLUDE_SETTINGS } from '../../profiles/peer-settings.js';
@@ -24,7 +25,9 @@ export function describeChain(plan: Plan): string[] {
     return setting ? `${key}: ${setting.value} (${describeOrigin(setting)})` : [];
   });
   const alias = plan.profile.aliasOf ? [`alias of ${plan.profile.aliasOf.name}`] : [];
-  return [...alias, ...steps, ...mfa, ...includes, `region: ${plan.region ?? 'none of its own'}`, ...pin];
+  const borrowed = borrowedRegion(plan);
+  const region = plan.region ?? (borrowed ? `${borrowed}, from its source` : 'none of its own');
+  return [...alias, ...steps, ...mfa, ...includes, `region: ${region}`, ...pin];
 }
 
 function describeRole({ tags, transitiveTags, sourceIdentity }: StepOf<'role'>): string[] {

@@ -21,6 +21,7 @@ import { describeChain } from './chain.js';
 import { cacheProblems, listingProblems, modeProblems, useProblems, writtenLineProblems } from './checks.js';
 import { allLabelProblems, planProblems, typoProblems } from './label-problems.js';
 import { problemOf, type Problem, type Report } from './report.js';
+import { describeRules, describeSettings, strayProblems } from './settings.js';
 import { shellProblems, toolVariableProblems, variableProblems } from './shell.js';
 import { encryptionProblems, keychainProblems } from './stores.js';
 
@@ -52,7 +53,12 @@ export async function examine(context: Context, named: string | undefined): Prom
     const unlessLocked = (error: Error) =>
       error instanceof AnswerNeeded && !named ? undefined : Promise.reject(error);
     const plan = label === undefined ? undefined : await tryOut(() => planFor(catalogue, label).catch(unlessLocked));
-    if (plan) report.sections.push({ title: `Label ${plan.label}`, facts: describeChain(plan) });
+    if (plan) {
+      report.sections.push({
+        title: `Label ${plan.label}`,
+        facts: [...describeChain(plan), ...describeSettings(catalogue, plan)],
+      });
+    }
     const only = named === undefined ? undefined : (plan?.profile.name ?? named);
     const root = plan?.steps[0]?.origin;
     const isNeeded = (name: string) =>
@@ -62,6 +68,8 @@ export async function examine(context: Context, named: string | undefined): Prom
     await check(() => (named === undefined ? allLabelProblems(catalogue, rows) : []));
     await check(() => keychainProblems(context, isNeeded));
     await check(() => [...typoProblems(catalogue, only), ...listingProblems(catalogue, rows, only)]);
+    await check(() => strayProblems(catalogue, rows, named === undefined ? undefined : plan));
+    if (named === undefined) facts.push(...((await tryOut(() => describeRules(catalogue, rows))) ?? []));
     await check(() => modeProblems(catalogue, rows));
     await check(() => useProblems(catalogue));
     await check(() => writtenLineProblems(catalogue.aws));

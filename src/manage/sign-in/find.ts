@@ -101,7 +101,7 @@ export function allSignIns(catalogue: Catalogue): Access[] {
 function signInOfProfile(catalogue: Catalogue, name: string): Access | undefined {
   const { aws } = catalogue;
   const context = chooseStore(catalogue);
-  const profile = catalogue.inAwsFiles(name);
+  const profile = catalogue.rules.applyTo(catalogue.inAwsFiles(name));
   if (!profile.settings.has('sso_session') && !profile.settings.has('sso_start_url')) return undefined;
   return attempt(() => {
     const portal = portalOfProfile(aws.config, profile);

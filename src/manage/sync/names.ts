@@ -13,6 +13,12 @@ export interface Offer extends Assignment {
   template: string;
 }
 
+/** A name that says more than its template asked for. */
+export interface Departure {
+  name: string;
+  why: 'namesake' | 'letters' | 'sessions' | 'roles';
+}
+
 /** `where` starts the message of an error. */
 export function checkTemplate(template: string, where = ''): string {
   const sample = template.replace(/\{(session|account|id|role)\}/g, 'x');
@@ -25,6 +31,8 @@ export function checkTemplate(template: string, where = ''): string {
 
 /** Gives names that say enough to tell apart the offers of every organisation, and the profiles that exist. */
 export class Namer {
+  /** Of the names that it has newly given. */
+  readonly departures: Departure[] = [];
   private readonly offersOfStem: Map<string, Offer[]>;
   private readonly offersOfAccount: Map<string, Offer[]>;
   private readonly knownRoles: Set<string>;
@@ -40,14 +48,15 @@ export class Namer {
     this.knownRoles = new Set([...existing.values()].map(({ roleName = '' }) => roleName));
   }
 
-  name(wanted: Offer[]): Map<string, Offer> {
+  /** `present` has the name of each offer that has a profile already. It may keep that name. */
+  name(wanted: Offer[], present?: Map<Offer, string>): Map<string, Offer> {
     // Offers are named in a fixed order, since the portal promises none.
     const order = (a: Offer, b: Offer) => compareText(a.accountId, b.accountId) || compareText(a.roleName, b.roleName);
-    const named = wanted.toSorted(order).map((offer) => [this.freeName(offer), offer] as const);
+    const named = wanted.toSorted(order).map((offer) => [this.freeName(offer, present?.get(offer)), offer] as const);
     return new Map(named.sort(([a], [b]) => compareText(a, b)));
   }
 
-  private freeName(offer: Offer): string {
+  private freeName(offer: Offer, own?: string): string {
     const { accountId, accountName, roleName, session } = offer;
     let { template } = offer;
     const siblings = this.offersOfAccount.get(accountId) ?? [];
@@ -57,11 +66,16 @@ export class Namer {
     const long = plainName({ ...offer, template: withId(template) });
     const losesLetters =
       template.includes('{account}') && (!slug(accountName) || hasUntransliterableLetters(accountName));
-    let name = losesLetters || this.couldMeanAnotherAccount(offer) ? long : plainName({ ...offer, template });
-    for (let serial = 1; this.taken.has(name) || name === 'default'; serial++) {
+    const short = plainName({ ...offer, template });
+    let name = losesLetters || this.couldMeanAnotherAccount(offer) ? long : short;
+    for (let serial = 1; (this.taken.has(name) && name !== own) || name === 'default'; serial++) {
       name = serial === 1 ? long : `${long}-${serial}`;
     }
     this.taken.add(name);
+    if (name !== own && name !== plainName(offer)) {
+      const ofTemplate = isInSeveralSessions && !offer.template.includes('{session}') ? 'sessions' : 'roles';
+      this.departures.push({ name, why: name === short ? ofTemplate : losesLetters ? 'letters' : 'namesake' });
+    }
     return name;
   }
 

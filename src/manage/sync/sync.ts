@@ -11,26 +11,44 @@ import type { Context } from '../../system/context.js';
 import { describeOrigin, Failure } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
 import { withDrafts, type Draft } from '../draft.js';
+import type { NewNames } from '../rename-profiles.js';
 import { looksLikeUrl } from './address.js';
-import { addProfiles, assignmentIn, profilesOf, removeProfiles, staleProfiles, type Discovery } from './edit.js';
+import {
+  addProfiles,
+  assignmentIn,
+  profilesOf,
+  rememberTemplate,
+  removeProfiles,
+  staleProfiles,
+  TEMPLATE_KEY,
+  type Discovery,
+} from './edit.js';
 import { listAccess } from './list-access.js';
-import { checkTemplate, Namer, USUAL_TEMPLATE } from './names.js';
+import { checkTemplate, Namer, USUAL_TEMPLATE, type Departure, type Offer } from './names.js';
 import { adoptToken, portalsToSync, type SyncedPortal } from './portals.js';
 import { sortOutStale, type Kept } from './prune.js';
+import { applyNewNames, newNamesFor, refuseLosses, saveWithNewNames, unfinishedNames } from './rename.js';
 
 interface SyncOptions {
   dryRun: boolean;
   prune: boolean;
+  rename: boolean;
   template?: string;
   region?: string;
   useDeviceCode?: boolean;
 }
 
-interface SyncResult {
+export interface SyncResult {
   file: string;
   newSessions: string[];
-  added: string[];
+  added: Map<string, Offer>;
   removed: string[];
+  renamed: NewNames;
+  departures: Departure[];
+  /** A session has been given the template of `--name`. */
+  remembered: boolean;
+  /** There are synced profiles that `--rename` would look at. */
+  hasOlderNames: boolean;
   /** Profiles whose access is gone, and which `--prune` would remove. */
   gone: string[];
   /** Profiles whose access is gone, and which stay even with `--prune`. */
@@ -41,7 +59,7 @@ interface SyncResult {
   firstLabel?: string;
 }
 
-/** Asks AWS first, and then changes the config in one step, so that a failure midway changes nothing. */
+/** Asks AWS first, and then changes the files in one step, so that a failure midway changes nothing. */
 export async function syncProfiles(
   context: Context,
   name: string | undefined,
@@ -56,23 +74,37 @@ export async function syncProfiles(
   // A new profile must not take over a label that lives in another place.
   const elsewhere = await labelNames(catalogue);
 
-  return withDrafts(context, async (draft, { parsed: credentials }) => {
+  return withDrafts(context, async (draft, credentials) => {
+    const present = () => new Catalogue(context, { config: draft.parsed, credentials: credentials.parsed });
+    applyNewNames(credentials, unfinishedNames(context, draft));
     const stale = discoveries.flatMap((discovery) => staleProfiles(draft, discovery));
-    const { free, kept } = await sortOutStale(new Catalogue(context, { config: draft.parsed, credentials }), stale);
-    const namer = namerFor(draft, discoveries, [...elsewhere, ...credentials.names()]);
+    const { free, kept } = await sortOutStale(present(), stale);
+    const namer = namerFor(draft, discoveries, [...elsewhere, ...credentials.parsed.names()]);
     const unwritten = synced.map(({ portal }) => portal).filter((one) => !isWritten(draft, one));
+    const existing = discoveries.flatMap(({ session }) => profilesOf(draft, session));
 
     const [removed, gone] = options.prune ? [free, []] : [[], free];
     removeProfiles(draft, removed);
+    const renamed = new Map(options.rename ? discoveries.flatMap((one) => newNamesFor(draft, one, namer)) : []);
+    const before = present();
+    for (const file of [draft, credentials]) applyNewNames(file, renamed);
+    await refuseLosses(before, present(), renamed);
+
     draft.apply([draft.append(unwritten.map(formatSession))]);
-    const added = discoveries.flatMap((discovery) => addProfiles(draft, discovery, namer));
+    const { template } = options;
+    const retemplated = discoveries.filter(({ session }) => template && rememberTemplate(draft, session, template));
+    const added = new Map(discoveries.flatMap((discovery) => [...addProfiles(draft, discovery, namer)]));
     if (!options.dryRun) {
-      draft.save();
+      saveWithNewNames(context, draft, credentials, renamed);
       synced.forEach(adoptToken);
     }
-    const isFirstRun = unwritten.length > 0 || looksLikeUrl(name ?? '');
+    const wasSynced = existing.some(({ isSynced }) => isSynced);
+    const isFirstRun = unwritten.length > 0 || looksLikeUrl(name ?? '') || (!wasSynced && added.size > 0);
     return {
-      ...{ file: draft.file, newSessions: unwritten.map(tokenName), added, removed, gone, kept },
+      ...{ file: draft.file, newSessions: unwritten.map(tokenName), added, removed, renamed, gone, kept },
+      departures: namer.departures,
+      remembered: retemplated.length > 0,
+      hasOlderNames: wasSynced && !options.rename,
       isWhole: discoveries.every(({ unlisted }) => unlisted.size === 0),
       firstLabel: isFirstRun ? labelToTry(draft, discoveries, stale) : undefined,
     };
@@ -97,7 +129,7 @@ async function discover(catalogue: Catalogue, synced: SyncedPortal, options: Syn
   return { session: naming.session, region: isUsable ? region : portal.region, offers, unlisted };
 }
 
-/** The name of a profile that this run removes stays taken, so that it does not pass to another account. */
+/** The name of a profile that this run removes or renames stays taken, so that it does not pass to another account. */
 function namerFor({ parsed }: Draft, discoveries: Discovery[], elsewhere: string[]): Namer {
   const existing = [...parsed.entries()].map(([name, { settings }]) => [name, assignmentIn(settings)] as const);
   const offers = discoveries.flatMap((discovery) => discovery.offers);
@@ -121,7 +153,7 @@ function labelToTry(draft: Draft, discoveries: Discovery[], stale: string[]): st
 
 function templateOf({ aws }: Catalogue, portal: Portal): string {
   const settings = aws.config.entry(tokenName(portal), 'sso-session')?.settings;
-  const setting = settings && settingOf(settings, 'awsenv_sync_name');
+  const setting = settings && settingOf(settings, TEMPLATE_KEY);
   return setting ? checkTemplate(setting.value, `${describeOrigin(setting)}: `) : USUAL_TEMPLATE;
 }
 

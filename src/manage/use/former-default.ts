@@ -1,11 +1,10 @@
 import { formerName, formerSettings, SHARED_SETTINGS, USE_VERSION_KEY, useIn } from '../../profiles/default-profile.js';
-import { HELPER_SETTINGS, NAMING_SETTINGS } from '../../profiles/dependants.js';
-import { wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
-import { renameProfile } from '../../profiles/helper-line.js';
+import type { IniSection } from '../../profiles/formats/aws-ini.js';
 import type { AwsFiles } from '../../profiles/places/config-and-credentials.js';
 import { kindOf } from '../../profiles/settings.js';
 import type { LineEdit } from '../../system/files/line-edits.js';
 import type { Draft } from '../draft.js';
+import { renameSections, repoint, rewriteHeader } from '../rename-profiles.js';
 import { formerNameIn, type UseRecord } from './record.js';
 
 // `use` moves the former default aside by renaming its headers, so its lines and keys stay where they are.
@@ -58,35 +57,17 @@ export function preferencesOf(config: Draft, credentials: Draft, former: string)
 /** Renames the default's headers, and gives them as they were spelled. */
 export function moveDefaultAside(draft: Draft, former: string): string[] {
   const sections = ownDefaultSections(draft);
-  const spellings = [...new Set(sections.map(({ header }) => header))];
-  // Two spellings of the header stay two, since the AWS CLI rejects a file that repeats one.
-  const newHeader = ({ header }: IniSection) =>
-    draft.dialect === 'config' ? `profile ${' '.repeat(spellings.indexOf(header))}${former}` : former;
-  draft.apply([
-    ...sections.map((section) => rename(draft, section, newHeader(section))),
-    ...repoint(draft, 'default', former),
-  ]);
+  draft.apply([...renameSections(draft, sections, former), ...repointOthers(draft, 'default', former)]);
   return sections.map(({ header }) => header);
 }
 
 export function moveDefaultBack(draft: Draft, former: string, headers: string[]): void {
   const sections = draft.parsed.sectionsOf(former);
-  const renames = sections.map((section, index) => rename(draft, section, headers[index] ?? 'default'));
-  draft.apply([...renames, ...repoint(draft, former, 'default')]);
+  const renames = sections.map((section, index) => rewriteHeader(draft, section, headers[index] ?? 'default'));
+  draft.apply([...renames, ...repointOthers(draft, former, 'default')]);
 }
 
-function rename(draft: Draft, { header, line }: IniSection, newHeader: string): LineEdit {
-  return draft.rewrite(line, (text) => text.replace(`[${header}]`, () => `[${newHeader}]`));
-}
-
-/** A profile that draws on the default must keep its source, whatever the default becomes. */
-function repoint(draft: Draft, from: string, to: string): LineEdit[] {
-  const settings = draft.parsed.sections
-    .filter((section) => !isUseBlock(section))
-    .flatMap((section) => section.settings);
-  const renamed = (key: string, value: string) => {
-    if (HELPER_SETTINGS.includes(key)) return renameProfile(value, from, to);
-    return NAMING_SETTINGS.includes(key) && [from, `/${from}`].includes(value) ? value.replace(from, to) : value;
-  };
-  return settings.flatMap((setting) => draft.rewriteValue(setting, renamed(setting.key, wholeValue(setting))));
+function repointOthers(draft: Draft, from: string, to: string): LineEdit[] {
+  const sections = draft.parsed.sections.filter((section) => !isUseBlock(section));
+  return repoint(draft, sections, new Map([[from, to]]));
 }

@@ -109,32 +109,36 @@ export class AwsFile {
   }
 
   buildEntry(name: string, sections: IniSection[], line?: number): Entry {
-    const entry: Entry = { name, file: this.file, line, settings: new Map() };
-    for (const setting of sections.flatMap(({ settings }) => settings)) {
-      entry.problem ??= this.findStrayIndent(setting);
-      const block = setting.continuation && { blockLines: setting.continuation.map(({ line }) => line) };
-      addSetting(entry, setting.key, { value: wholeValue(setting), file: this.file, line: setting.line, ...block });
-    }
-    return entry;
+    return entryOf(this.file, name, sections, line);
   }
+}
 
-  /** To the AWS CLI an indented line is part of the value above, though its author meant a setting or a header. */
-  private findStrayIndent({ key, value, continuation }: IniSetting): Failure | undefined {
-    const row = rowOf(key);
-    const isSingleLine = row !== undefined && !row.isCommand && !row.isBlock;
-    const rowIn = (text: string) => rowOf(/^\w+(?=\s*=)/.exec(text)?.[0].toLowerCase() ?? '');
-    const looksSeparate = (text: string) =>
-      value ? text.startsWith('[') || rowIn(text) !== undefined : rowIn(text)?.kind === 'guard';
-    const stray = continuation?.find(({ text }) => isSingleLine || looksSeparate(text));
-    return (
-      stray &&
-      failureAt(
-        { file: this.file, line: stray.line },
-        `this line is indented, which makes it part of the value of ${key}`,
-        'Remove the spaces in front of it.',
-      )
-    );
+export function entryOf(file: string, name: string, sections: IniSection[], line?: number): Entry {
+  const entry: Entry = { name, file, line, settings: new Map() };
+  for (const setting of sections.flatMap(({ settings }) => settings)) {
+    entry.problem ??= findStrayIndent(file, setting);
+    const block = setting.continuation && { blockLines: setting.continuation.map(({ line }) => line) };
+    addSetting(entry, setting.key, { value: wholeValue(setting), file, line: setting.line, ...block });
   }
+  return entry;
+}
+
+/** To the AWS CLI an indented line is part of the value above, though its author meant a setting or a header. */
+function findStrayIndent(file: string, { key, value, continuation }: IniSetting): Failure | undefined {
+  const row = rowOf(key);
+  const isSingleLine = row !== undefined && !row.isCommand && !row.isBlock;
+  const rowIn = (text: string) => rowOf(/^\w+(?=\s*=)/.exec(text)?.[0].toLowerCase() ?? '');
+  const looksSeparate = (text: string) =>
+    value ? text.startsWith('[') || rowIn(text) !== undefined : rowIn(text)?.kind === 'guard';
+  const stray = continuation?.find(({ text }) => isSingleLine || looksSeparate(text));
+  return (
+    stray &&
+    failureAt(
+      { file, line: stray.line },
+      `this line is indented, which makes it part of the value of ${key}`,
+      'Remove the spaces in front of it.',
+    )
+  );
 }
 
 export function formatHeader(dialect: Dialect, name: string, kind: SectionKind = 'profile'): string {

@@ -53,6 +53,8 @@ export const KINDS = {
   shellKey: { in: 'state', path: 'own-keys-1' },
   keychainRevision: { in: 'state', path: 'keychain-revision' },
   recentLabels: { in: 'state', path: 'recent-labels.json', version: 1 },
+  /** What `sync --rename` has called each label of one config. A shell may still have the earlier name. */
+  renamedLabels: { in: 'state', path: 'renamed-*.json', version: 1 },
   desktopNote: { in: 'home', path: DESKTOP_NOTE },
   /** Shared with the AWS CLI. */
   plainSignIn: { in: 'home', path: '.aws/sso/cache/*.json', hasPlainSecret: true },

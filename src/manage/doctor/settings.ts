@@ -1,0 +1,55 @@
+// What `doctor` says about awsenv's own settings: where each comes from, and which hold for no label.
+
+import { knownAccount } from '../../credentials/guards/pin.js';
+import type { Plan } from '../../credentials/types.js';
+import { declaredEnv } from '../../launch/environment/label-env.js';
+import type { Catalogue } from '../../profiles/catalogue.js';
+import { SHARED_SETTINGS } from '../../profiles/default-profile.js';
+import { settingOf, type Setting } from '../../profiles/entry.js';
+import type { Listed } from '../../profiles/listing.js';
+import { expectedAccount } from '../../profiles/profile.js';
+import { rulesFile } from '../../profiles/rules.js';
+import { LABEL_SETTINGS, rowOf } from '../../profiles/settings.js';
+import { describeStray, placeFor, straySettings } from '../../profiles/stray-settings.js';
+import { attempt, describeOrigin } from '../../system/errors.js';
+import { count } from '../../system/terminal/wording.js';
+import type { Problem } from './report.js';
+
+/** The value of a variable or a command may be private, and is left out. */
+export function describeSettings(catalogue: Catalogue, plan: Plan): string[] {
+  const from = ({ rule, ...origin }: Setting) => `(${describeOrigin(origin)}${rule ? `, under [${rule}]` : ''})`;
+  const lines = LABEL_SETTINGS.flatMap((key) => {
+    if (key === 'awsenv_env') {
+      const variables = attempt(() => declaredEnv(catalogue, plan)) ?? [];
+      return [...variables].map(([name, setting]) => `${key}: ${name}=… ${from(setting)}`);
+    }
+    const shared = SHARED_SETTINGS.includes(key) ? settingOf(catalogue.ownDefault().settings, key) : undefined;
+    const setting = settingOf(plan.profile.settings, key) ?? shared;
+    return setting ? `${key}: ${rowOf(key)?.isCommand ? '…' : setting.value} ${from(setting)}` : [];
+  });
+  const isUnknown = catalogue.rules.hasAccounts && !expectedAccount(plan.profile) && !knownAccount(plan);
+  const unknown = "its account is not known before a launch, so no account's section holds: add aws_account_id";
+  return isUnknown ? [...lines, unknown] : lines;
+}
+
+/** A section for no label is no fault: it may be for accounts that are yet to come. */
+export function describeRules({ context, rules }: Catalogue, rows: Listed[]): string[] {
+  if (rules.all.length === 0) return [];
+  const used = new Set(rows.flatMap(({ profile }) => (profile.name ? rules.for(profile) : [])));
+  return [
+    `${rulesFile(context)}: ${count(rules.all.length, 'section')}`,
+    ...rules.all.flatMap((rule) => (used.has(rule) ? [] : `${describeOrigin(rule)}: [${rule.header}] fits no label`)),
+  ];
+}
+
+/** Those of one label, or else all. */
+export function strayProblems({ context, aws }: Catalogue, rows: Listed[], plan: Plan | undefined): Problem[] {
+  // A stored key may be called so, and then the section is its own.
+  const labels = new Set(rows.map(({ profile }) => profile.name));
+  return (plan?.strays ?? straySettings(aws))
+    .filter(({ name, isSession }) => isSession || !labels.has(name))
+    .map((stray) => ({
+      what: describeStray(stray),
+      fix: `Move it to ${placeFor(stray, context)}.`,
+    }));
+}

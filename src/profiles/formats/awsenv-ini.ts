@@ -1,0 +1,80 @@
+// Reads `~/.aws/awsenv.ini`. A guard that cannot be read is no guard, so a fault in any section is a Failure.
+
+import { failureAt, type Origin } from '../../system/errors.js';
+import { flagOf, pickSettings, type Setting, type Settings } from '../entry.js';
+import { BAD_COLOR, browserWords, colorNumber, variablesIn } from '../own-values.js';
+import { accountIdIn } from '../profile.js';
+import { LABEL_SETTINGS, rowOf } from '../settings.js';
+import { hasWildcard, matcherFor } from '../wildcards.js';
+import { entryOf } from './aws-file.js';
+import { parseAwsIni, type IniSection } from './aws-ini.js';
+
+/** One section: the labels that it is for, and their settings. */
+export interface Rule extends Origin {
+  /** A label's name, a pattern of names, or an account's id. */
+  header: string;
+  account?: string;
+  matches?: (name: string) => boolean;
+  settings: Settings;
+}
+
+const HEADER_HINT = 'A header is one pattern of labels, such as [*-prod-*], or one account id, such as [123456789012].';
+
+export function parseRules(text: string, file: string): Rule[] {
+  const sections = parseAwsIni(text, file);
+  refuseLostSettings(text, sections, file);
+  return sections.map((section) => {
+    const origin = { file, line: section.line };
+    // A pattern is quoted on the command line, so some will quote it here.
+    const header = section.header.trim().replace(/^(["'])(.*)\1$/, '$2');
+    const account = accountIdIn(header);
+    const matches = hasWildcard(header) ? matcherFor(header) : undefined;
+    const fault = faultOfHeader(header, { account, matches });
+    if (fault) throw failureAt(origin, `this header ${fault}`, HEADER_HINT);
+
+    const { settings, problem } = entryOf(file, header, [section], section.line);
+    if (problem) throw problem;
+    for (const [key, setting] of settings) {
+      setting.rule = header;
+      checkSetting(key, setting);
+    }
+    return { ...origin, header, account, matches, settings: pickSettings(settings, (_, { value }) => value !== '') };
+  });
+}
+
+/** Each of these would pass for the name of a label that nobody has, and so guard nothing. */
+function faultOfHeader(header: string, { account, matches }: Pick<Rule, 'account' | 'matches'>): string | undefined {
+  if (header === '') return 'is empty';
+  if (header === 'DEFAULT') return 'is for no label: every label is [*]';
+  if (/^(profile|sso-session|services)\s/.test(header)) return "is written like the config's, with a word in front";
+  if (!account && /^(?=(\D*\d){10})[\d\s,-]+$/.test(header)) return 'is not one account id of twelve digits';
+  if (!hasWildcard(header)) return undefined;
+  if (/,\s|[*?],|,[*?]/.test(header)) return 'holds several patterns';
+  return matches ? undefined : 'has a range that runs backwards';
+}
+
+/** The config's reader passes over a title above the first header, and over the rest of a header's line. */
+function refuseLostSettings(text: string, sections: IniSection[], file: string): void {
+  const lines = text.split('\n');
+  const inTitle = lines.slice(0, (sections[0]?.line ?? 1) - 1).findIndex((line) => /^\s*awsenv_/i.test(line));
+  const besideHeader = sections.find(({ header, line }) =>
+    /^\s*[^\s#;]/.test(lines[line - 1]?.trim().slice(header.length + 2) ?? ''),
+  );
+  const line = inTitle >= 0 ? inTitle + 1 : besideHeader?.line;
+  if (line === undefined) return;
+  throw failureAt({ file, line }, 'this text is in no section', 'Give each setting a line of its own, below a header.');
+}
+
+function checkSetting(key: string, setting: Setting): void {
+  if (!LABEL_SETTINGS.includes(key)) {
+    // What stands before the = may be part of a pasted secret.
+    const name = /^[a-z_-]{1,32}$/.test(key) ? key : 'this setting';
+    const elsewhere = rowOf(key) ? 'Move it to the config. ' : '';
+    throw failureAt(setting, `this file does not take ${name}`, `${elsewhere}It takes ${LABEL_SETTINGS.join(', ')}.`);
+  }
+  if (setting.value === '') return;
+  if (rowOf(key)?.isFlag) flagOf(new Map([[key, setting]]), key);
+  if (key === 'awsenv_env') variablesIn(setting);
+  if (key === 'awsenv_browser') browserWords(setting);
+  if (key === 'awsenv_color' && colorNumber(setting) === undefined) throw failureAt(setting, BAD_COLOR);
+}

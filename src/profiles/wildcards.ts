@@ -1,0 +1,21 @@
+import { attempt } from '../system/errors.js';
+
+/** No argument can hold this character. */
+const STAR = '\0';
+
+export const hasWildcard = (pattern: string) => /[*?[]/.test(pattern);
+
+/** `*`, `?` and `[…]` work as in a shell. A pattern with a range that runs backwards has no matcher. */
+export function matcherFor(pattern: string): ((name: string) => boolean) | undefined {
+  const [first, ...parts] = pattern.replace(/\*+|\?|\[([!^]?)([^\]]+)\]|[\\^$.+(){}|[\]]/g, translate).split(STAR);
+  const last = parts.length > 0 ? `.*${parts.pop()}` : '';
+  // A part between two stars takes its first match. A lookahead never gives that back, so no pattern takes long.
+  const middle = parts.map((part, index) => `(?=(.*?${part}))\\${index + 1}`).join('');
+  const expression = attempt(() => new RegExp(`^${first}${middle}${last}$`, 'su'));
+  return expression && ((name) => expression.test(name));
+}
+
+function translate(token: string, negated: string, members?: string): string {
+  if (members) return `[${negated && '^'}${members.replace(/[\\^[]/g, '\\$&')}]`;
+  return token.startsWith('*') ? STAR : token === '?' ? '.' : `\\${token}`;
+}
