@@ -19,6 +19,6 @@ export async function planRegions(catalogue: Catalogue, label: string, { request
 
 /** The plan whose credentials serve every region. Those for an opt-in region work everywhere, and others may not. */
 export function planForAll(plans: Plan[]): Plan {
-  const plan = plans.find(({ region }) => region && isOptIn(region)) ?? plans[0];
+  const plan = plans.reduce((best, one) => (isOptIn(one.region ?? '') ? one : best));
   return { ...plan, notices: plans.flatMap(({ notices }) => notices) };
 }

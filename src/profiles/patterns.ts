@@ -11,13 +11,14 @@ export async function matchLabels(catalogue: Catalogue, patterns: string[]): Pro
   const alias = catalogue.defaultTarget() && 'default';
   const names = (await labelNamesOrNotice(catalogue)).filter((name) => name !== alias);
 
+  // A catalogue that only looks cannot find a label in a locked place, though it may remember the name.
+  const exists = async (label: string) => (!catalogue.mayOpen && names.includes(label)) || catalogue.find(label);
+
   const matches = new Set<string>();
   const unmatched: string[] = [];
   for (const pattern of patterns) {
     const isLiteral = names.includes(pattern) || !hasWildcard(pattern);
-    const found = isLiteral
-      ? [(await catalogue.find(pattern)) && pattern]
-      : names.filter(matcherFor(pattern) ?? (() => false));
+    const found = isLiteral ? [(await exists(pattern)) && pattern] : names.filter(matcherFor(pattern) ?? (() => false));
     if (isLiteral && !found[0]) {
       throw await explainMissingLabel(catalogue, pattern, `no label matches "${pattern}", so nothing was run`);
     }

@@ -4,7 +4,16 @@ import { existsSync, rmSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { AWS_CLI, loopbackRules } from '../support/clients.js';
-import { aws, grantTeams, HAS_KEYRING, homeWith, homeWithEncryption, homeWithKeychain, INSTALLED } from './homes.js';
+import {
+  addRules,
+  aws,
+  grantTeams,
+  HAS_KEYRING,
+  homeWith,
+  homeWithEncryption,
+  homeWithKeychain,
+  INSTALLED,
+} from './homes.js';
 import { interleave, peakMemory, processorTime, timeToShow } from './measure.js';
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 100);
@@ -71,11 +80,11 @@ async function memory() {
 
 async function profiles() {
   const among = (count) => awsenv('prod -- true', homeWith(count - 2));
-  const { two, many, tenfold } = await interleave(
-    { two: among(2), many: among(5000), tenfold: among(50_000) },
-    ROUNDS / 2,
-  );
+  const cases = { two: among(2), many: among(5000), withRules: among(5000), tenfold: among(50_000) };
+  addRules(cases.withRules.scratch, 50);
+  const { two, many, withRules, tenfold } = await interleave(cases, ROUNDS);
   report('launch, 5,000 profiles / 2', [many, two], 'ms', { atMost: 1.5 });
+  report('the same, with 50 sections in awsenv.ini / with none', [withRules, many], 'ms', { atMost: 1.05 });
   report('time added by 50,000 profiles / by 5,000', [tenfold - two, many - two], 'ms', { atMost: 10 });
 }
 

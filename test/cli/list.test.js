@@ -131,12 +131,17 @@ test('on a terminal the table is short and marks the label in force, unless it i
   ]);
 });
 
-test('the short table fits 80 columns, with every name whole and inert', async ({ box }) => {
+test('the short table fits the terminal, with every name whole and inert', async ({ box }) => {
   const names = [10, 30, 34, 35, 45, 78].map((length) => 'n'.repeat(length));
   const lines = `${ssoLines(PROD, 'R'.repeat(64))}region = ap-southeast-2\n`;
   box.append('.aws/config', [...names, 'x\x1b[2J'].map((name) => `[profile ${name}]\n${lines}`).join(''));
   await box.ok('dev true');
-  const table = await onTerminal(box, 'awsenv list');
+  const wide = await onTerminal(box, 'stty cols 190; awsenv list');
+  for (const name of names) expect(wide).toMatch(new RegExp(`^  ${name} +${PROD}  R{64}  ap-southeast-2`, 'm'));
+  const middling = await onTerminal(box, 'stty cols 160; awsenv list');
+  expect(Math.max(...middling.split('\n').map((line) => line.length))).toBe(160);
+
+  const table = await onTerminal(box, 'stty cols 80; awsenv list');
   expect(table.split('\n').filter((line) => line.length > 80)).toEqual([]);
   for (const name of [...names, 'x\\\\u001b\\[2J']) {
     expect(table).toMatch(new RegExp(`^  ${name}\\s+${PROD}  R+… +ap-southeast-2`, 'm'));

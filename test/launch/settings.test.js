@@ -107,3 +107,35 @@ describe('the private config', () => {
     expect(kept.map((name) => name.split('-')[0])).toEqual(['config', 'site']);
   });
 });
+
+test('an alias takes the region of its source, where nothing else gives one', async ({ box }) => {
+  box.append('.aws/config', '[profile p]\nsource_profile = prod\n[profile q]\nsource_profile = p\n');
+  const regions = async (words, env) => {
+    const { AWS_REGION, AWS_DEFAULT_REGION } = await box.environmentOf(words, { env });
+    return [AWS_REGION, AWS_DEFAULT_REGION];
+  };
+  for (const words of ['p', 'q', ['q', '--refresh'], ['q', '--only']]) {
+    expect(await regions(words)).toEqual(['us-west-2', 'us-west-2']);
+  }
+  for (const words of [
+    'export q',
+    'export q -F ini',
+    'list q',
+    'doctor q',
+    'console q --print',
+    'dev -- awsenv q env',
+  ]) {
+    expect(await box.ok(words), words).toContain('us-west-2');
+  }
+  const copy = await box.ok(['dev', '--refresh', 'sh', '-c', 'cat "$AWS_CONFIG_FILE"']);
+  expect(copy).toContain('[profile q]\nregion = us-west-2\n');
+  await box.ok('use q', { env: { AWS_REGION: 'sa-east-1' } });
+  expect(box.read('.aws/config')).toMatch(/\[default][^[]*region = us-west-2/);
+  await box.ok('use --undo');
+
+  expect(await regions('q', { AWS_DEFAULT_REGION: 'sa-east-1' })).toEqual(['sa-east-1', 'sa-east-1']);
+  box.addRole('role', 'prod');
+  expect(await regions('role')).toEqual([undefined, undefined]);
+  box.append('.aws/config', '[default]\nregion = eu-north-1\n');
+  expect(await regions('q')).toEqual([undefined, undefined]);
+});

@@ -163,7 +163,7 @@ test('letters of any script survive, or the id stands in for them', async ({ box
 test('a template names new profiles only, and one that clients cannot read is refused', async ({ box, aws }) => {
   expect(await box.ok('sync --name {session}/{account}.{role}')).toBe('+ corp/production.admin\n');
   aws.sso.accounts.push(account(DEV, 'One'), account(OTHER, 'Two', ['A', 'B']));
-  box.edit('.aws/config', '[sso-session corp]\n', '$&awsenv_sync_name = {account}\n');
+  box.edit('.aws/config', 'awsenv_sync_name = {session}/{account}.{role}', 'awsenv_sync_name = {account}');
   expect(await box.ok('sync')).toBe('+ one\n+ two-a\n+ two-b\n');
   for (const name of ['{account} {role}', '{nope}', 'plain', '{id}]']) {
     expect((await box.awsenv(['sync', '--name', name])).status).toBe(2);

@@ -28,6 +28,17 @@ test('so does .awsenv', async ({ box }) => {
   for (const [form, save] of Object.entries(SAVED_FORMS)) {
     box.write('.awsenv', save(`${comment}Label = "prod" # main\n`));
     expect(await box.ok('-- printenv AWSENV_LABEL'), form).toBe('prod\n');
+    box.write('.awsenv', save(`${comment}Account: ${OTHER}, ${PROD} # main\n`));
+    expect(await box.ok('-- printenv AWSENV_LABEL'), form).toBe('prod\n');
+    expect(await box.refusal('dev'), form).toContain('needs confirmation');
+  }
+});
+
+test('so does awsenv.ini', async ({ box }) => {
+  for (const [form, save] of Object.entries(SAVED_FORMS)) {
+    box.write('.aws/awsenv.ini', save(`${comment}[p*]\nAWSENV_Env=\n\tA = 1\n[${PROD}]\nawsenv_confirm: true\n`));
+    expect(await box.refusal('prod'), form).toContain('needs confirmation');
+    expect(await box.ok('prod --yes printenv A'), form).toBe('1\n');
   }
 });
 

@@ -11,6 +11,7 @@ test.for([
   '.aws/credentials.gpg',
   '.aws/credentials',
   '.aws/config',
+  '.aws/awsenv.ini',
   '.aws',
   '.secrets',
   '.bash_aws_profiles',
@@ -20,7 +21,7 @@ test.for([
   renameSync(box.write(path, ''), box.path('moved'));
   symlinkSync('/unmounted/volume', box.path(path));
   expect(await box.refusal('qa')).toContain(`${box.path(path)}: it is a link to /unmounted/volume`);
-  if (!/^\.aws(\/(config|credentials))?$/.test(path)) expect(await box.accountOf('yaml/qa')).toBe(OTHER);
+  if (!/^\.aws(\/(config|credentials|awsenv.ini))?$/.test(path)) expect(await box.accountOf('yaml/qa')).toBe(OTHER);
 });
 
 test('so does .awsenv', async ({ box }) => {

@@ -46,6 +46,24 @@ describeFaults((kind) => {
     });
   });
 
+  test('sync --rename', async ({ box }) => {
+    const rename = 'sync --rename --name {id}-{role}';
+    await box.ok('sync');
+    box.append('.aws/credentials', '[alias]\nsource_profile = production-admin\n');
+    const before = bothFiles(box);
+    await box.ok(rename);
+    const after = bothFiles(box);
+    ['config', 'credentials'].forEach((name, index) => box.write(`.aws/${name}`, before[index]));
+    await atEveryStep(box, kind, rename, {
+      async check({ status }) {
+        if (kind === 'full') expect(bothFiles(box)).toEqual(status === 0 ? after : before);
+        expectWhole(box, before, after);
+        await box.ok(rename);
+        expect(bothFiles(box)).toEqual(after);
+      },
+    });
+  });
+
   test('sync', async ({ box }) => {
     const before = bothFiles(box);
     await box.ok('sync');

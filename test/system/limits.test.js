@@ -22,6 +22,7 @@ const refusedWith = (message) => ({ status: 125, stderr: expect.stringContaining
 test.for([
   '.aws/config',
   '.aws/credentials',
+  '.aws/awsenv.ini',
   '.aws/credentials.d/work',
   '.secrets/aws',
   '.bash_aws_profiles',
@@ -90,6 +91,9 @@ test.for([
   ['.secrets/aws', 'keypairs[qa]='],
   ['.bash_aws_profiles', 'aws_qa () { export '],
   ['.awsenv', 'label = '],
+  ['.awsenv', 'account = '],
+  ['.aws/awsenv.ini', '['],
+  ['.aws/awsenv.ini', '[*]\nawsenv_env = '],
   ['keys.csv', 'Access key ID,Secret access key\n'],
 ])(
   'no repeated piece in %s after %j makes the time grow faster than the file',

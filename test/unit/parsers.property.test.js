@@ -5,7 +5,8 @@ import { parseProcessOutput } from '../../src/credentials/steps/process.ts';
 import { quoteFish, quoteSh } from '../../src/launch/shell/syntax.ts';
 import { parseKeyDownload } from '../../src/manage/keys/download.ts';
 import { AwsFile, formatHeader } from '../../src/profiles/formats/aws-file.ts';
-import { parseDirectoryLabel } from '../../src/profiles/directory-label.ts';
+import { parseRules } from '../../src/profiles/formats/awsenv-ini.ts';
+import { parseDirectoryFile } from '../../src/profiles/formats/directory-file.ts';
 import { parseBashProfiles } from '../../src/profiles/formats/shell-functions.ts';
 import { parseSecrets } from '../../src/profiles/formats/shell-arrays.ts';
 import { parseYamlKeys } from '../../src/profiles/formats/yaml-data.ts';
@@ -79,7 +80,8 @@ const PARSERS = {
   'bash profiles': asText(parseBashProfiles),
   YAML: asText(parseYamlKeys),
   'key download': asText(parseKeyDownload),
-  '.awsenv': asText(parseDirectoryLabel),
+  '.awsenv': asText(parseDirectoryFile),
+  'awsenv.ini': asText(parseRules),
   'helper output': (bytes) => parseProcessOutput(bytes, 'file'),
 };
 

@@ -101,7 +101,9 @@ export function allSignIns(catalogue: Catalogue): Access[] {
 function signInOfProfile(catalogue: Catalogue, name: string): Access | undefined {
   const { aws } = catalogue;
   const context = chooseStore(catalogue);
-  const profile = catalogue.rules.applyTo(catalogue.inAwsFiles(name));
+  const written = catalogue.inAwsFiles(name);
+  // A fault in awsenv.ini must not stand in the way of a sign-out.
+  const profile = attempt(() => catalogue.rules.applyTo(written)) ?? written;
   if (!profile.settings.has('sso_session') && !profile.settings.has('sso_start_url')) return undefined;
   return attempt(() => {
     const portal = portalOfProfile(aws.config, profile);

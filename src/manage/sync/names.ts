@@ -37,11 +37,15 @@ export class Namer {
   private readonly offersOfAccount: Map<string, Offer[]>;
   private readonly knownRoles: Set<string>;
 
-  /** `existing` holds the account and role of each Identity Center profile. `taken` grows by the new names. */
+  /**
+   * `existing` holds the account and role of each Identity Center profile. `taken` grows by the new names. A name in
+   * `earlier` can only go back to the profile that once had it.
+   */
   constructor(
     offers: Offer[],
     private readonly existing: Map<string, Partial<Assignment>>,
     private readonly taken: Set<string>,
+    private readonly earlier: Map<string, string>,
   ) {
     this.offersOfStem = groupBy(offers, (offer) => plainName({ ...offer, roleName: '' }));
     this.offersOfAccount = groupBy(offers, ({ accountId }) => accountId);
@@ -68,15 +72,19 @@ export class Namer {
       template.includes('{account}') && (!slug(accountName) || hasUntransliterableLetters(accountName));
     const short = plainName({ ...offer, template });
     let name = losesLetters || this.couldMeanAnotherAccount(offer) ? long : short;
-    for (let serial = 1; (this.taken.has(name) && name !== own) || name === 'default'; serial++) {
+    for (let serial = 1; !this.isFree(name, own); serial++) {
       name = serial === 1 ? long : `${long}-${serial}`;
     }
     this.taken.add(name);
-    if (name !== own && name !== plainName(offer)) {
+    if (name !== own && (name !== plainName(offer) || (losesLetters && !template.includes('{id}')))) {
       const ofTemplate = isInSeveralSessions && !offer.template.includes('{session}') ? 'sessions' : 'roles';
-      this.departures.push({ name, why: name === short ? ofTemplate : losesLetters ? 'letters' : 'namesake' });
+      this.departures.push({ name, why: losesLetters ? 'letters' : name === short ? ofTemplate : 'namesake' });
     }
     return name;
+  }
+
+  private isFree(name: string, own: string | undefined): boolean {
+    return name === own || (name !== 'default' && !this.taken.has(name) && (this.earlier.get(name) ?? own) === own);
   }
 
   private couldMeanAnotherAccount(offer: Offer): boolean {

@@ -5,6 +5,7 @@ import { openStore } from '../../profiles/choose-store.js';
 import { settingOf } from '../../profiles/entry.js';
 import { formatHeader } from '../../profiles/formats/aws-file.js';
 import { labelNames } from '../../profiles/listing.js';
+import { presentNames } from '../../profiles/renamed.js';
 import type { Assignment } from '../../sso/discovery.js';
 import { portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
 import type { Context } from '../../system/context.js';
@@ -79,7 +80,7 @@ export async function syncProfiles(
     applyNewNames(credentials, unfinishedNames(context, draft));
     const stale = discoveries.flatMap((discovery) => staleProfiles(draft, discovery));
     const { free, kept } = await sortOutStale(present(), stale);
-    const namer = namerFor(draft, discoveries, [...elsewhere, ...credentials.parsed.names()]);
+    const namer = namerFor(context, draft, discoveries, [...elsewhere, ...credentials.parsed.names()]);
     const unwritten = synced.map(({ portal }) => portal).filter((one) => !isWritten(draft, one));
     const existing = discoveries.flatMap(({ session }) => profilesOf(draft, session));
 
@@ -130,10 +131,15 @@ async function discover(catalogue: Catalogue, synced: SyncedPortal, options: Syn
 }
 
 /** The name of a profile that this run removes or renames stays taken, so that it does not pass to another account. */
-function namerFor({ parsed }: Draft, discoveries: Discovery[], elsewhere: string[]): Namer {
+function namerFor(context: Context, { parsed }: Draft, discoveries: Discovery[], elsewhere: string[]): Namer {
   const existing = [...parsed.entries()].map(([name, { settings }]) => [name, assignmentIn(settings)] as const);
   const offers = discoveries.flatMap((discovery) => discovery.offers);
-  return new Namer(offers, new Map(existing), new Set([...elsewhere, ...parsed.names()]));
+  return new Namer(
+    offers,
+    new Map(existing),
+    new Set([...elsewhere, ...parsed.names()]),
+    presentNames(context, parsed),
+  );
 }
 
 /** Another run may have given the session's name to a different portal since this one chose it. */

@@ -18,6 +18,7 @@ export interface Rule extends Origin {
   settings: Settings;
 }
 
+const LONGEST_HEADER = 256;
 const HEADER_HINT = 'A header is one pattern of labels, such as [*-prod-*], or one account id, such as [123456789012].';
 
 export function parseRules(text: string, file: string): Rule[] {
@@ -27,6 +28,9 @@ export function parseRules(text: string, file: string): Rule[] {
     const origin = { file, line: section.line };
     // A pattern is quoted on the command line, so some will quote it here.
     const header = section.header.trim().replace(/^(["'])(.*)\1$/, '$2');
+    if (header.length > LONGEST_HEADER) {
+      throw failureAt(origin, `this header is over the limit of ${LONGEST_HEADER} characters`, HEADER_HINT);
+    }
     const account = accountIdIn(header);
     const matches = hasWildcard(header) ? matcherFor(header) : undefined;
     const fault = faultOfHeader(header, { account, matches });

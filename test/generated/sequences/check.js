@@ -10,9 +10,11 @@ import { STORES } from './world.js';
 export async function checkWorld(world) {
   // `each` comes first, and as the next run it clears up after a step that was killed.
   await checkLabels(world);
-  await Promise.all([checkDefault(world), checkCommand(world), checkShell(world), checkKeys(world)]);
+  await Promise.all([checkDefault(world), checkRunning(world), checkKeys(world)]);
   checkFiles(world);
 }
+
+export const checkRunning = (world) => Promise.all([checkCommand(world), checkShell(world)]);
 
 const keyOf = (world, id) => world.aws.principals.keys.get(id);
 const keyInReply = (world, { status, stdout }) =>
@@ -30,7 +32,8 @@ export function expectLabel(world, name, key, why) {
 
 export function expectSettings(world, name, account, variables, runner) {
   const { env, legacy } = world.settings;
-  const { SEQUENCE_LABEL, SEQUENCE_ACCOUNT, AWS_CREDENTIAL_FILE } = variables;
+  const { SEQUENCE_LABEL, SEQUENCE_ACCOUNT, SEQUENCE_RULE, AWS_CREDENTIAL_FILE } = variables;
+  expect(SEQUENCE_RULE, `the section of awsenv.ini in ${name}`).toBe(String(world.ruleFor(name, account)));
   expect([SEQUENCE_LABEL, SEQUENCE_ACCOUNT], `awsenv_env in ${name}`).toEqual(
     env ? [name, account] : [undefined, undefined],
   );

@@ -4,7 +4,7 @@
 import { expect } from 'vitest';
 import { parseVariables } from '../../support/sandbox.js';
 import { withKey } from '../../support/vaults.js';
-import { askAsClient, expectLabel, expectSettings, readStoredKey } from './check.js';
+import { askAsClient, checkRunning, expectLabel, expectSettings, readStoredKey } from './check.js';
 import { STORES } from './world.js';
 
 export const STEPS = {
@@ -71,6 +71,25 @@ export const STEPS = {
     expect(synced.map(([, { account }]) => account)).toEqual(expect.arrayContaining(accounts.map(({ id }) => id)));
   },
 
+  'sync --rename': renameSynced,
+  'sync --rename again': renameSynced,
+
+  'a pattern in awsenv.ini': (world) => world.addRule(world.choose(['on-*', 'ring', 'sea*', 'helped'])),
+  'an account in awsenv.ini': (world) => world.addRule(world.meaningOf(world.choose(knownAhead(world))).account),
+
+  /** It stops a launch, and no renewal of what runs already. */
+  async 'a guard in awsenv.ini'(world) {
+    const { box } = world;
+    const name = world.choose(knownAhead(world));
+    const rules = box.read('.aws/awsenv.ini');
+    box.append('.aws/awsenv.ini', `[${world.choose(['*', world.meaningOf(name).account])}]\nawsenv_confirm = true\n`);
+    const { status, stderr } = await world.awsenv([name, '--', 'true']);
+    expect(status).toBe(125);
+    if (world.works(name)) expect(stderr).toContain('needs confirmation');
+    await checkRunning(world);
+    box.write('.aws/awsenv.ini', rules);
+  },
+
   lock: (world, faulty) => run(world, faulty, ['lock', ...world.choose([[], [world.choose(usable(world))]])]),
 
   async login(world, faulty) {
@@ -127,6 +146,19 @@ export const STEPS = {
   'AWSENV_ENCRYPT changes': switchVariable,
   'AWSENV_ENCRYPT changes again': switchVariable,
 };
+
+/** The labels whose settings give their account. */
+const knownAhead = (world) => [...world.labels].flatMap(([name, { isSso, source }]) => (isSso || source ? name : []));
+
+async function renameSynced(world, faulty) {
+  const template = [...world.readSynced().keys()].some((name) => /^\d/.test(name)) ? '{account}-{role}' : '{id}-{role}';
+  const isDone = await run(world, faulty, ['sync', '--rename', '--name', template], world.isSignedIn === true);
+  world.adoptRenames();
+  world.adoptSynced();
+  for (const [name, account] of isDone ? world.readSynced() : []) {
+    if (world.isGranted(account)) expect(name.startsWith(account), name).toBe(template.startsWith('{id}'));
+  }
+}
 
 function switchSetting(world) {
   const { settings, box } = world;

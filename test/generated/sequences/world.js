@@ -25,6 +25,8 @@ export class World {
   inPlainFile = new Set();
   /** Each long-term key that has ever been made. */
   longTermKeys = [];
+  /** The sections of awsenv.ini. Each sets SEQUENCE_RULE to its own number. */
+  rules = [];
   /** The label of `use`. */
   used;
   /** The plain and the encrypted sign-in are apart. Undefined means that a fault has left it open. */
@@ -74,6 +76,8 @@ export class World {
     succeeded(await this.awsenv(['sync']));
     this.adoptSynced();
     for (const source of ['ring', 'default', 'alpha-admin']) this.addRole(`on-${source}`, source);
+
+    this.addRule('*');
 
     const favourites = ['ring', 'sealed', 'plain', 'helped', 'beta-admin', 'ring'];
     this.favourite = favourites[this.favourite % favourites.length];
@@ -125,6 +129,19 @@ export class World {
     this.define(name, { account, source: source === 'default' ? OWN_DEFAULT : source });
   }
 
+  addRule(header) {
+    const number = this.rules.push(header) - 1;
+    this.box.append('.aws/awsenv.ini', `[${header}]\nawsenv_env =\n  SEQUENCE_RULE = ${number}\n`);
+    this.history.push(`awsenv.ini gets [${header}]`);
+  }
+
+  /** The number of the section that wins for a label. */
+  ruleFor(name, account) {
+    const fits = (header) =>
+      [name, account].includes(header) || (header.endsWith('*') && name.startsWith(header.slice(0, -1)));
+    return this.rules.findLastIndex(fits);
+  }
+
   repointHelper() {
     const key = this.aws.principals.issueForRole(this.newAccount(), 'Helper', 'me', 7200);
     this.box.write('reply', processJson(key));
@@ -139,10 +156,30 @@ export class World {
     return this.aws.sso.accounts.some(({ id }) => id === account);
   }
 
+  /** The account of each synced profile in the config. */
+  readSynced() {
+    const profiles = this.box.read('.aws/config').matchAll(/^\[profile (.*)][^[]*?^sso_account_id = (\d+)/gm);
+    return new Map([...profiles].map(([, name, account]) => [name, account]));
+  }
+
+  /** A renamed label means what it did, for all that depends on it and all that runs in it. */
+  adoptRenames() {
+    for (const [name, account] of this.readSynced()) {
+      const [old, meaning] = [...this.labels].find(([, one]) => one.account === account) ?? [name];
+      if (old === name) continue;
+      this.labels.delete(old);
+      this.labels.set(name, meaning);
+      const rename = (holder, field) => holder?.[field] === old && (holder[field] = name);
+      for (const one of this.labels.values()) rename(one, 'source');
+      for (const field of ['used', 'favourite']) rename(this, field);
+      for (const running of [this.command, this.shell]) rename(running.origin, 'label');
+      rename(this.shell, 'previous');
+    }
+  }
+
   /** `sync` chooses the names. It may add labels and remove those that have lost their access, but change none. */
   adoptSynced() {
-    const profiles = this.box.read('.aws/config').matchAll(/^\[profile (.*)][^[]*?^sso_account_id = (\d+)/gm);
-    const synced = new Map([...profiles].map(([, name, account]) => [name, account]));
+    const synced = this.readSynced();
     for (const [name, { account, isSso }] of this.labels) {
       if (!isSso) continue;
       if (!synced.has(name) && !this.isGranted(account) && !this.isNeeded(name)) this.labels.delete(name);
