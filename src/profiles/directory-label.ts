@@ -1,5 +1,6 @@
 // A `.awsenv` may come with a clone, so it can only choose among the user's labels, or ask for a confirmation.
 
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { attempt, Failure, failureOrThrow } from '../system/errors.js';
 import { readText, statFile } from '../system/files/read.js';
@@ -22,7 +23,7 @@ export async function readDirectoryFile(folder: string): Promise<DirectoryFile |
 
 /** The accounts of the nearest `.awsenv`. A file that names none is nothing to a label that the user has named. */
 export async function directoryAccounts(folder: string | undefined): Promise<DirectoryAccounts | undefined> {
-  const found = folder === undefined ? undefined : attempt(() => findFile(folder));
+  const found = folder === undefined ? undefined : attempt(() => findFile(folder, existsSync));
   if (!found) return undefined;
   let text: string;
   try {
@@ -35,10 +36,11 @@ export async function directoryAccounts(folder: string | undefined): Promise<Dir
   return (await import('./formats/directory-file.js')).parseAccounts(text, found.file);
 }
 
-function findFile(folder: string): Found | undefined {
+/** `mayBeThere` can spare each launch the search for dead links. */
+function findFile(folder: string, mayBeThere?: (file: string) => boolean): Found | undefined {
   const file = join(folder, '.awsenv');
-  const stats = statFile(file);
-  if (!stats) return dirname(folder) === folder ? undefined : findFile(dirname(folder));
+  const stats = mayBeThere?.(file) === false ? undefined : statFile(file);
+  if (!stats) return dirname(folder) === folder ? undefined : findFile(dirname(folder), mayBeThere);
   // Another user's file in /tmp would choose the account for all below. Root is exempt: containers have many owners.
   const user = process.getuid?.();
   return { file, isForeign: Boolean(user) && stats.uid !== user && stats.uid !== 0 };

@@ -53,7 +53,9 @@ export async function explainMissingLabel(
 ): Promise<Failure> {
   const renamed = renamedLabel(catalogue, label);
   if (renamed) {
-    return new Failure(`${message}: sync --rename has named it ${renamed}`, 'Write the new name in its place.');
+    const hint = 'Write the new name in its place.';
+    const failure = new UnknownLabel(`${message}: sync --rename has named it ${renamed}`, hint);
+    return Object.assign(failure, { label, hasGuess: true, discreetHint: hint });
   }
   const known = knownLabels.get(catalogue) ?? { labels: searchableLabels(catalogue), searchesLeft: MOST_SEARCHES };
   knownLabels.set(catalogue, known);

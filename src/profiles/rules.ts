@@ -14,7 +14,9 @@ export class Rules {
   readonly all: Rule[];
 
   constructor(context: BaseEnv) {
-    this.all = parseRules(readText(rulesFile(context)) ?? '', rulesFile(context));
+    const file = rulesFile(context);
+    const text = readText(file);
+    this.all = text ? parseRules(text, file) : [];
   }
 
   get hasAccounts(): boolean {

@@ -3,7 +3,7 @@
 import type { BaseEnv } from '../system/context.js';
 import { describeOrigin } from '../system/errors.js';
 import { settingOf, valueOf, type Entry, type Setting } from './entry.js';
-import type { AwsFile } from './formats/aws-file.js';
+import type { AwsFile, SectionKind } from './formats/aws-file.js';
 import type { AwsFiles } from './places/config-and-credentials.js';
 import { accountIdIn, buildProfile, expectedAccount, sourceKindOf, type Profile } from './profile.js';
 import { rulesFile } from './rules.js';
@@ -15,10 +15,22 @@ export interface Stray {
   setting: Setting;
   /** The name of the sso-session, or the pattern or account id, that the setting stands under. */
   name: string;
-  isSession: boolean;
+  under: 'session' | 'pattern' | 'default';
 }
 
-const MENTIONS_SETTING = new RegExp(LABEL_SETTINGS.join('|'), 'i');
+const WITHOUT_EFFECT: Record<Stray['under'], string[]> = {
+  // A sign-in does read its session's browser.
+  session: LABEL_SETTINGS.filter((key) => key !== 'awsenv_browser'),
+  pattern: LABEL_SETTINGS,
+  // Only `doctor` can tell whether a default with no source has a key in another place.
+  default: ['awsenv_confirm'],
+};
+
+/** Any setting of awsenv's but those of `sync`. */
+const MENTIONS_SETTING = /awsenv_(?!sync)/i;
+
+/** A header with a wildcard, or whose name is only digits. */
+const MAY_NAME_MANY = /\[(?:[^\n*?[]*[*?[]|(?:profile)?[\s\d"'-]+\])/;
 
 /** `list` and `doctor` plan thousands of labels from the same files. */
 const found = new WeakMap<AwsFiles, Stray[]>();
@@ -33,45 +45,58 @@ function findStrays({ config, credentials }: AwsFiles): Stray[] {
   return [config, credentials]
     .filter(({ text }) => MENTIONS_SETTING.test(text))
     .flatMap((file) => [
-      ...file.names('sso-session').flatMap((name) => straysIn(file.entry(name, 'sso-session'), true)),
-      ...entriesForMany(file).flatMap((entry) => straysIn(entry, false)),
+      ...file.names('sso-session').flatMap((name) => straysIn(written(file, name, 'sso-session'), 'session')),
+      ...entriesForMany(file).flatMap((entry) => straysIn(entry, 'pattern')),
+      ...[written(file, 'default')].filter(hasNoSource).flatMap((entry) => straysIn(entry, 'default')),
     ]);
 }
 
 /** Those that a label lacks, and was meant to have. `path` leads from the label to the root of its chain. */
 export function straysMeantFor(aws: AwsFiles, label: Profile, path: Profile[]): Stray[] {
-  const isMeant = ({ name, isSession }: Stray) =>
-    isSession
+  const isMeant = ({ name, under }: Stray) =>
+    under === 'session'
       ? path.some(({ settings }) => valueOf(settings, 'sso_session') === name)
       : (accountIdIn(name) ?? '') === expectedAccount(label) || matcherFor(name)?.(label.name);
   return straySettings(aws).filter((stray) => !settingOf(label.settings, stray.key) && isMeant(stray));
 }
 
-export function describeStray({ key, setting, name, isSession }: Stray): string {
-  const place = isSession ? `under [sso-session ${name}]` : `here, since ${name} is not the name of one profile`;
-  return `${describeOrigin(setting)}: ${key} has no effect ${place}`;
+export function describeStray({ key, setting, name, under }: Stray): string {
+  const place = {
+    session: `under [sso-session ${name}]`,
+    pattern: `here, since ${name} is not the name of one profile`,
+    default: 'on other labels under [default]',
+  };
+  return `${describeOrigin(setting)}: ${key} has no effect ${place[under]}`;
 }
 
 /** Where the setting would do what was meant. */
-export function placeFor({ name, isSession }: Stray, context: BaseEnv): string {
-  return `${rulesFile(context)}, under ${isSession ? 'a pattern of labels or an account id' : `[${name}]`}`;
+export function placeFor({ name, under }: Stray, context: BaseEnv): string {
+  return `${rulesFile(context)}, under ${under === 'pattern' ? `[${name}]` : 'a pattern of labels or an account id'}`;
 }
 
 /** The sections with no credentials whose name is a pattern or an account id, with or without the word "profile". */
 function entriesForMany(file: AwsFile): Entry[] {
   const isForMany = (name: string) => hasWildcard(name) || accountIdIn(name) !== undefined;
-  const declared = file.names().flatMap((name) => (isForMany(name) && file.entry(name)) || []);
+  // One search of the text is quicker than a look at each of thousands of names.
+  const names = MAY_NAME_MANY.test(file.text) ? file.names().filter(isForMany) : [];
   const mistyped = [...file.typos()].flatMap(([name, sections]) =>
     isForMany(name) ? file.buildEntry(name, sections) : [],
   );
-  return [...declared, ...mistyped].filter((entry) => !sourceKindOf(buildProfile(entry.name, { config: entry })));
+  return [...names.map((name) => written(file, name)), ...mistyped].filter(hasNoSource);
 }
 
-function straysIn(entry: Entry | undefined, isSession: boolean): Stray[] {
-  // A sign-in does read its session's browser.
-  const keys = LABEL_SETTINGS.filter((key) => !(isSession && key === 'awsenv_browser'));
-  return keys.flatMap((key) => {
-    const setting = entry && settingOf(entry.settings, key);
-    return setting ? { key, setting, name: entry.name, isSession } : [];
+/** Without the settings of `[DEFAULT]`, which do hold for every profile. */
+function written(file: AwsFile, name: string, kind?: SectionKind): Entry {
+  return file.buildEntry(name, file.sectionsOf(name, kind));
+}
+
+function hasNoSource(entry: Entry): boolean {
+  return !sourceKindOf(buildProfile(entry.name, { config: entry }));
+}
+
+function straysIn({ name, settings }: Entry, under: Stray['under']): Stray[] {
+  return WITHOUT_EFFECT[under].flatMap((key) => {
+    const setting = settingOf(settings, key);
+    return setting ? { key, setting, name, under } : [];
   });
 }

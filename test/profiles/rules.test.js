@@ -223,6 +223,16 @@ describe('a setting for many labels in the AWS files', () => {
     }
   });
 
+  test('doctor names a guard under a [default] that is no label, but none under [DEFAULT]', async ({ box }) => {
+    const config = box.read('.aws/config');
+    box.append('.aws/config', `[default]\n${GUARD}`);
+    expect(await box.awsenv('doctor')).toMatchObject({ status: 1, stdout: expect.stringContaining('awsenv.ini') });
+    box.write('.aws/credentials.d/work', `[default]\n${keyLines(box.devKey)}`);
+    await box.ok('doctor');
+    box.write('.aws/config', `${config}[DEFAULT]\n${GUARD}`);
+    await box.ok('doctor');
+  });
+
   test('is not confused with a session’s browser, or with a label of an odd name', async ({ box }) => {
     box.append('.aws/config', `[sso-session corp]\nawsenv_browser = true\n[profile pro*]\n${ssoLines(PROD)}${GUARD}`);
     expect(await box.awsenv('prod true')).toMatchObject({ status: 0, stderr: '' });

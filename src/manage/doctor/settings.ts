@@ -47,7 +47,7 @@ export function strayProblems({ context, aws }: Catalogue, rows: Listed[], plan:
   // A stored key may be called so, and then the section is its own.
   const labels = new Set(rows.map(({ profile }) => profile.name));
   return (plan?.strays ?? straySettings(aws))
-    .filter(({ name, isSession }) => isSession || !labels.has(name))
+    .filter(({ name, under }) => under === 'session' || !labels.has(name))
     .map((stray) => ({
       what: describeStray(stray),
       fix: `Move it to ${placeFor(stray, context)}.`,

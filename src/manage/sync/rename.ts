@@ -89,7 +89,7 @@ function settingsFromRules(catalogue: Catalogue, name: string): Map<string, Sett
   const { settings } = catalogue.rules.applyTo(catalogue.inAwsFiles(name));
   const block = settings.get('awsenv_env');
   const variables = block?.rule || block?.beneath ? variablesIn(block) : [];
-  return new Map([...settings, ...variables].filter(([key, { rule }]) => rule && key !== 'awsenv_env'));
+  return new Map([...settings, ...variables].filter(([key, { rule, value }]) => rule && value && key !== 'awsenv_env'));
 }
 
 /** The names of an earlier rename that was killed between the two files. */

@@ -2,7 +2,7 @@ import { quote } from 'shlex';
 import { describeOrigin, failureAt, type Failure } from '../../system/errors.js';
 import { groupBy } from '../../system/group.js';
 import { splitWords } from '../../system/processes/words.js';
-import { addSetting, type Entries, type Entry } from '../entry.js';
+import { addSetting, type Entries, type Entry, type Setting } from '../entry.js';
 import { rowOf } from '../settings.js';
 import { parseAwsIni, wholeValue, type IniSection, type IniSetting } from './aws-ini.js';
 
@@ -117,20 +117,22 @@ export function entryOf(file: string, name: string, sections: IniSection[], line
   const entry: Entry = { name, file, line, settings: new Map() };
   for (const setting of sections.flatMap(({ settings }) => settings)) {
     entry.problem ??= findStrayIndent(file, setting);
-    const block = setting.continuation && { blockLines: setting.continuation.map(({ line }) => line) };
-    addSetting(entry, setting.key, { value: wholeValue(setting), file, line: setting.line, ...block });
+    const read: Setting = { value: wholeValue(setting), file, line: setting.line };
+    if (setting.continuation) read.blockLines = setting.continuation.map(({ line }) => line);
+    addSetting(entry, setting.key, read);
   }
   return entry;
 }
 
 /** To the AWS CLI an indented line is part of the value above, though its author meant a setting or a header. */
 function findStrayIndent(file: string, { key, value, continuation }: IniSetting): Failure | undefined {
+  if (!continuation) return undefined;
   const row = rowOf(key);
   const isSingleLine = row !== undefined && !row.isCommand && !row.isBlock;
   const rowIn = (text: string) => rowOf(/^\w+(?=\s*=)/.exec(text)?.[0].toLowerCase() ?? '');
   const looksSeparate = (text: string) =>
     value ? text.startsWith('[') || rowIn(text) !== undefined : rowIn(text)?.kind === 'guard';
-  const stray = continuation?.find(({ text }) => isSingleLine || looksSeparate(text));
+  const stray = continuation.find(({ text }) => isSingleLine || looksSeparate(text));
   return (
     stray &&
     failureAt(

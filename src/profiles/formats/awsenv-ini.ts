@@ -1,7 +1,7 @@
 // Reads `~/.aws/awsenv.ini`. A guard that cannot be read is no guard, so a fault in any section is a Failure.
 
 import { failureAt, type Origin } from '../../system/errors.js';
-import { flagOf, pickSettings, type Setting, type Settings } from '../entry.js';
+import { flagOf, type Setting, type Settings } from '../entry.js';
 import { BAD_COLOR, browserWords, colorNumber, variablesIn } from '../own-values.js';
 import { accountIdIn } from '../profile.js';
 import { LABEL_SETTINGS, rowOf } from '../settings.js';
@@ -24,37 +24,44 @@ const HEADER_HINT = 'A header is one pattern of labels, such as [*-prod-*], or o
 export function parseRules(text: string, file: string): Rule[] {
   const sections = parseAwsIni(text, file);
   refuseLostSettings(text, sections, file);
+  // Every launch reads the whole file, in which many sections say the same.
+  const checked = new Set<string>();
   return sections.map((section) => {
-    const origin = { file, line: section.line };
-    // A pattern is quoted on the command line, so some will quote it here.
-    const header = section.header.trim().replace(/^(["'])(.*)\1$/, '$2');
-    if (header.length > LONGEST_HEADER) {
-      throw failureAt(origin, `this header is over the limit of ${LONGEST_HEADER} characters`, HEADER_HINT);
+    const rule = readSection(file, section);
+    for (const [key, setting] of rule.settings) {
+      setting.rule = rule.header;
+      const written = `${key}=${setting.value}`;
+      if (!checked.has(written)) checkSetting(key, setting);
+      checked.add(written);
     }
-    const account = accountIdIn(header);
-    const matches = hasWildcard(header) ? matcherFor(header) : undefined;
-    const fault = faultOfHeader(header, { account, matches });
-    if (fault) throw failureAt(origin, `this header ${fault}`, HEADER_HINT);
-
-    const { settings, problem } = entryOf(file, header, [section], section.line);
-    if (problem) throw problem;
-    for (const [key, setting] of settings) {
-      setting.rule = header;
-      checkSetting(key, setting);
-    }
-    return { ...origin, header, account, matches, settings: pickSettings(settings, (_, { value }) => value !== '') };
+    return rule;
   });
 }
 
+function readSection(file: string, section: IniSection): Rule {
+  const { line } = section;
+  const refuse = (fault: string) => failureAt({ file, line }, `this header ${fault}`, HEADER_HINT);
+  if (section.header.length > LONGEST_HEADER) throw refuse(`is over the limit of ${LONGEST_HEADER} characters`);
+  // A pattern is quoted on the command line, so some will quote it here.
+  const header = section.header.trim().replace(/^(["'])(.*)\1$/, '$2');
+  const account = accountIdIn(header);
+  const matches = hasWildcard(header) ? matcherFor(header) : undefined;
+  const fault = account ? undefined : faultOfName(header, matches !== undefined);
+  if (fault) throw refuse(fault);
+  const { settings, problem } = entryOf(file, header, [section], line);
+  if (problem) throw problem;
+  return { file, line, header, account, matches, settings };
+}
+
 /** Each of these would pass for the name of a label that nobody has, and so guard nothing. */
-function faultOfHeader(header: string, { account, matches }: Pick<Rule, 'account' | 'matches'>): string | undefined {
+function faultOfName(header: string, hasMatcher: boolean): string | undefined {
   if (header === '') return 'is empty';
   if (header === 'DEFAULT') return 'is for no label: every label is [*]';
   if (/^(profile|sso-session|services)\s/.test(header)) return "is written like the config's, with a word in front";
-  if (!account && /^(?=(\D*\d){10})[\d\s,-]+$/.test(header)) return 'is not one account id of twelve digits';
+  if (/^(?=(\D*\d){10})[\d\s,-]+$/.test(header)) return 'is not one account id of twelve digits';
   if (!hasWildcard(header)) return undefined;
   if (/,\s|[*?],|,[*?]/.test(header)) return 'holds several patterns';
-  return matches ? undefined : 'has a range that runs backwards';
+  return hasMatcher ? undefined : 'has a range that runs backwards';
 }
 
 /** The config's reader passes over a title above the first header, and over the rest of a header's line. */
