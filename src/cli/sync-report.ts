@@ -70,6 +70,6 @@ function explainNames(departures: Departure[]): void {
     notice(`${first?.name} ${WHY[why]}${others.length > 0 ? `; so it is with ${others.length} more` : ''}`);
   }
   if (departures.length > 0) {
-    notice("for other names, add --rename and a template: --name '{session}-{account}-{role}'");
+    notice('for other names: awsenv sync --rename --name TEMPLATE, with {session}, {account}, {id} or {role}');
   }
 }

@@ -94,7 +94,7 @@ export async function planProfile(
 
 /** `--role-arn` into another account takes on that account's sections. The label's own confirmation stays. */
 function withRoleRules(rules: Rules, label: Profile, { roleArn }: Request): Profile {
-  const account = accountInArn(roleArn);
+  const account = roleArn && accountInArn(roleArn);
   if (!account || account === expectedAccount(label)) return label;
   const profile = rules.applyOver(label, account);
   const confirm = flagOf(label.settings, 'awsenv_confirm') && label.settings.get('awsenv_confirm');
