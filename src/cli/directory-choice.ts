@@ -25,11 +25,9 @@ export async function labelOfDirectory(context: Context): Promise<string> {
 
 async function labelOfAccounts(catalogue: Catalogue, accounts: DirectoryAccounts): Promise<string> {
   const isWanted = (account?: string) => accounts.ids.includes(accountIdIn(account) ?? '');
-  // After `use`, default is a second name for one of the others.
-  const secondName = catalogue.defaultTarget() && 'default';
   const mayLead = (await listLabels(catalogue)).filter(({ profile, kind }) => {
     const account = expectedAccount(profile);
-    return kind !== 'broken' && profile.name !== secondName && (!account || isWanted(account));
+    return kind !== 'broken' && !catalogue.isSecondName(profile.name) && (!account || isWanted(account));
   });
   const { listInventory } = await import('../manage/inventory.js');
   const inventory = await listInventory(catalogue, mayLead);

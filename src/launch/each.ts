@@ -14,7 +14,7 @@ import { SECOND } from '../system/time.js';
 import { LAUNCH_FAILED, type ExitStatus } from './child/exit-status.js';
 import { handlePendingSignals } from './child/signal-relay.js';
 import { runChild } from './child/spawn.js';
-import { planForAll, planRegions } from './each-regions.js';
+import { planForAll, planRegions, type RegionsRequest } from './each-regions.js';
 import type { LaunchOptions } from './launch.js';
 import { warnOfTmux } from './notices.js';
 import { withLaunch, type Launch } from './prepare.js';
@@ -53,7 +53,7 @@ export class EachRunner {
 
   constructor(
     private readonly catalogue: Catalogue,
-    private readonly options: Omit<LaunchOptions, 'exec'> & { jobs: number; regions?: string[] },
+    private readonly options: Omit<LaunchOptions, 'exec'> & RegionsRequest & { jobs: number },
     private readonly observer: Observer,
   ) {}
 

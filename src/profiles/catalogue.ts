@@ -5,7 +5,7 @@ import { findProgram } from '../system/processes/programs.js';
 import { notice } from '../system/terminal/output.js';
 import { isComplete, placeExportedBy, takesKeyFrom } from './completeness.js';
 import { sectionsAfterUse, storedNameOf, useIn, withSharedSettings } from './default-profile.js';
-import { flagOf, valueOf, type Setting } from './entry.js';
+import { flagOf, valueOf, type Entry, type Setting } from './entry.js';
 import { withIncluded, withoutGranted } from './peer-settings.js';
 import { bashPlaces } from './places/bash-profiles.js';
 import { readAwsFiles, type AwsFiles } from './places/config-and-credentials.js';
@@ -106,6 +106,16 @@ export class Catalogue {
     const profile = use && this.inAwsFiles('default');
     const isInForce = profile && sourceKindOf(profile) === 'process' && !placeExportedBy(profile);
     return isInForce ? use.label : undefined;
+  }
+
+  /** After `use`, default is a second name for one of the other labels. */
+  isSecondName(name: string): boolean {
+    return name === 'default' && this.defaultTarget() !== undefined;
+  }
+
+  /** What the places beside the two AWS files hold, as far as that is known with no question. */
+  async entriesElsewhere(): Promise<Entry[]> {
+    return (await Promise.all(this.places.map((place) => place.list(true)))).flatMap(({ entries }) => entries);
   }
 
   /** The `[default]` that the user wrote, under whatever name it is kept now. */

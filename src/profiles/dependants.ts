@@ -21,12 +21,12 @@ export interface Dependant extends Origin {
 export type DependantsOf = (name: string, uri?: string) => Dependant[];
 
 /** Reads every place once, with no question, and gives a function that answers for any number of labels. */
-export async function findDependants({ aws, places }: Catalogue): Promise<DependantsOf> {
-  const listings = await Promise.all(places.map((place) => place.list(true)));
+export async function findDependants(catalogue: Catalogue): Promise<DependantsOf> {
+  const { aws } = catalogue;
   const entries = [
     ...aws.config.entries().values(),
     ...aws.credentials.entries().values(),
-    ...listings.flatMap((listing) => listing.entries),
+    ...(await catalogue.entriesElsewhere()),
   ];
   const byLabel = groupBy(entries.flatMap(needsOf), ({ label }) => label);
   return (name, uri = `/${name}`) =>

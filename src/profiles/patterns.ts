@@ -7,9 +7,7 @@ import { hasWildcard, matcherFor } from './wildcards.js';
 
 /** The labels that match any of the patterns, each once. */
 export async function matchLabels(catalogue: Catalogue, patterns: string[]): Promise<string[]> {
-  // After `use`, default is a second name for one of the others.
-  const alias = catalogue.defaultTarget() && 'default';
-  const names = (await labelNamesOrNotice(catalogue)).filter((name) => name !== alias);
+  const names = (await labelNamesOrNotice(catalogue)).filter((name) => !catalogue.isSecondName(name));
 
   // A catalogue that only looks cannot find a label in a locked place, though it may remember the name.
   const exists = async (label: string) => (!catalogue.mayOpen && names.includes(label)) || catalogue.find(label);

@@ -82,6 +82,7 @@ export class PrivateConfig {
     }
 
     const labels = new Map((await listLabels(catalogue, true)).map(({ profile }) => [profile.name, profile]));
+    const sealed = catalogue.sealed();
     let environmentFile: string | undefined;
     // Without a [default], botocore would take the legacy file for a program that has lost AWS_PROFILE.
     for (const name of new Set([...catalogue.declaredNames(), ...labels.keys(), 'default'])) {
@@ -95,7 +96,7 @@ export class PrivateConfig {
       // An awsenv that is handed this copy must still encrypt.
       const kept = pickSettings(this.settingsOf(name), (key) => key === 'awsenv_encrypt');
       const all = new Map([
-        ...(await this.regionOfAlias(label)),
+        ...(await regionOfAlias(sealed, label)),
         ...settings,
         ...kept,
         ...(callback.keepsSignIn ? this.signInOf(name) : []),
@@ -106,19 +107,19 @@ export class PrivateConfig {
     return this;
   }
 
-  private async regionOfAlias(label: Profile | undefined): Promise<[string, Setting][]> {
-    if (!label || sourceKindOf(label) !== 'alias') return [];
-    const plan = await planProfile(this.catalogue.sealed(), label.name, label, {}).catch(() => undefined);
-    const value = plan && sourceRegionOf(plan.profile);
-    return value ? [['region', { file: label.file, value }]] : [];
-  }
-
   private set(header: string, all: Settings | undefined): void {
     // These commands may hold a secret, such as a device's seed, and no AWS client runs them.
     const isForAwsenv = (key: string) => rowOf(key)?.isCommand && key !== 'credential_process';
     const settings = pickSettings(all, (key) => kindOf(key) !== 'key' && !isForAwsenv(key));
     this.sections.set(header, { settings, text: formatSection(header, settings) });
   }
+}
+
+async function regionOfAlias(sealed: Catalogue, label: Profile | undefined): Promise<[string, Setting][]> {
+  if (!label || sourceKindOf(label) !== 'alias') return [];
+  const plan = await planProfile(sealed, label.name, label, {}).catch(() => undefined);
+  const value = plan && sourceRegionOf(plan.profile);
+  return value ? [['region', { file: label.file, value }]] : [];
 }
 
 export function formatSection(header: string, settings: Settings): string {

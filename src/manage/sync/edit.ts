@@ -33,7 +33,7 @@ export function addProfiles(config: Draft, discovery: Discovery, namer: Namer): 
       (template) => keyOfName.get(plainName({ ...offer, template })) === keyOf(offer),
     );
   const missing = discovery.offers.filter((offer) => !covered.has(keyOf(offer)) && !isHandWritten(offer));
-  const added = namer.name([...new Map(missing.map((offer) => [keyOf(offer), offer])).values()]);
+  const added = namer.name(distinct(missing));
   config.apply([config.append([...added].map(([name, assignment]) => formatProfile(name, assignment, discovery)))]);
   return added;
 }
@@ -57,6 +57,10 @@ export function assignmentIn(settings: Settings): Partial<Assignment> {
 
 export function keyOf({ accountId, roleName }: Partial<Assignment>): string {
   return `${accountId} ${roleName}`;
+}
+
+export function distinct(offers: Offer[]): Offer[] {
+  return [...new Map(offers.map((offer) => [keyOf(offer), offer])).values()];
 }
 
 export function profilesOf({ parsed }: Draft, session: string) {
@@ -116,10 +120,7 @@ export function rememberTemplate(config: Draft, session: string, template: strin
   const { parsed } = config;
   const entry = parsed.entry(session, 'sso-session');
   if (!entry || (valueOf(entry.settings, TEMPLATE_KEY) ?? USUAL_TEMPLATE) === template) return false;
-  // Of several spellings of the header, the entry is that of the one which counts.
-  const all = parsed.sectionsOf(session, 'sso-session');
-  const { header } = all.find(({ line }) => line === entry.line) ?? {};
-  const settings = all.filter((one) => one.header === header).flatMap((one) => one.settings);
+  const settings = parsed.sectionsInForce(session, 'sso-session').flatMap((one) => one.settings);
   const last = settings.at(-1);
   // At the indent of the line above, it cannot become a part of that line's value.
   const indent = /^\s*/.exec((last && config.line(last.line)) ?? '')?.[0] ?? '';

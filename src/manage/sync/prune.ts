@@ -13,8 +13,7 @@ export async function sortOutStale(catalogue: Catalogue, stale: string[]): Promi
   if (stale.length === 0) return { free: [], kept: [] };
   const { config, credentials } = catalogue.aws;
   const dependantsOf = await findDependants(catalogue);
-  const listings = await Promise.all(catalogue.places.map((place) => place.list(true)));
-  const elsewhere = [...listings.flatMap(({ entries }) => entries), ...credentials.entries().values()];
+  const elsewhere = [...(await catalogue.entriesElsewhere()), ...credentials.entries().values()];
   const fileOfNamesake = new Map(elsewhere.map(({ name, file }) => [name, file]));
 
   const reasonToKeep = (name: string) => {

@@ -12,7 +12,7 @@ import { changeTogether } from '../../system/files/change-together.js';
 import { groupBy } from '../../system/group.js';
 import type { Draft } from '../draft.js';
 import { renameSections, repoint, type NewNames } from '../rename-profiles.js';
-import { isUntouched, keyOf, profilesOf, restamp, type Discovery } from './edit.js';
+import { distinct, isUntouched, keyOf, profilesOf, restamp, type Discovery } from './edit.js';
 import { plainName, type Namer } from './names.js';
 
 const NOTHING = 'Nothing was changed.';
@@ -24,7 +24,7 @@ export function newNamesFor(config: Draft, { session, offers }: Discovery, namer
   );
   const byKey = groupBy(synced, ({ key }) => key);
   const present = new Map(
-    [...new Map(offers.map((offer) => [keyOf(offer), offer])).values()].flatMap((offer) => {
+    distinct(offers).flatMap((offer) => {
       // A copy of a profile has the stamp too, and keeps the name that the user gave it.
       const names = (byKey.get(keyOf(offer)) ?? []).map(({ name }) => name);
       const original = names.find((name) => isUntouched(name, config.parsed.sectionsOf(name))) ?? names[0];
@@ -55,8 +55,7 @@ export function applyNewNames(draft: Draft, names: NewNames): void {
 export async function refuseLosses(before: Catalogue, after: Catalogue, names: NewNames): Promise<void> {
   if (names.size === 0) return;
   const dependantsOf = await findDependants(after);
-  const listings = await Promise.all(after.places.map((place) => place.list(true)));
-  const fileOfNamesake = new Map(listings.flatMap(({ entries }) => entries).map(({ name, file }) => [name, file]));
+  const fileOfNamesake = new Map((await after.entriesElsewhere()).map(({ name, file }) => [name, file]));
   for (const [old, name] of names) {
     const cannot = `${old} cannot become ${name}`;
     const dependants = dependantsOf(old);

@@ -82,7 +82,7 @@ export async function syncProfiles(
     const { free, kept } = await sortOutStale(present(), stale);
     const namer = namerFor(context, draft, discoveries, [...elsewhere, ...credentials.parsed.names()]);
     const unwritten = synced.map(({ portal }) => portal).filter((one) => !isWritten(draft, one));
-    const existing = discoveries.flatMap(({ session }) => profilesOf(draft, session));
+    const wasSynced = discoveries.some(({ session }) => profilesOf(draft, session).some(({ isSynced }) => isSynced));
 
     const [removed, gone] = options.prune ? [free, []] : [[], free];
     removeProfiles(draft, removed);
@@ -99,7 +99,6 @@ export async function syncProfiles(
       saveWithNewNames(context, draft, credentials, renamed);
       synced.forEach(adoptToken);
     }
-    const wasSynced = existing.some(({ isSynced }) => isSynced);
     const isFirstRun = unwritten.length > 0 || looksLikeUrl(name ?? '') || (!wasSynced && added.size > 0);
     return {
       ...{ file: draft.file, newSessions: unwritten.map(tokenName), added, removed, renamed, gone, kept },

@@ -50,12 +50,16 @@ export class AwsFile {
     return this.named[kind].get(name) ?? [];
   }
 
-  entry(name: string, kind: SectionKind = 'profile'): Entry | undefined {
+  /** Of two spellings of one name the AWS CLI takes the later alone, and it never sees one with outer spaces. */
+  sectionsInForce(name: string, kind: SectionKind): IniSection[] {
     const all = this.sectionsOf(name, kind);
-    // Of two spellings of one name the AWS CLI takes the later alone, and it never sees one with outer spaces.
     const chosen = all.findLast(({ header }) => header === header.trimStart()) ?? all.at(-1);
-    if (!chosen) return undefined;
-    const own = all.filter(({ header }) => header === chosen.header);
+    return all.filter(({ header }) => header === chosen?.header);
+  }
+
+  entry(name: string, kind: SectionKind = 'profile'): Entry | undefined {
+    const own = this.sectionsInForce(name, kind);
+    if (own.length === 0) return undefined;
     const build = (sections: IniSection[]) => this.buildEntry(name, sections, own[0]?.line);
     const entry = build(own);
     if (this.shared.length === 0) return entry;
