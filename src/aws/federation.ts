@@ -66,7 +66,7 @@ async function getSigninToken(connection: Connection, url: URL, signer: Signer):
 async function postWithRetries(connection: Connection, url: URL, form: URLSearchParams) {
   for (let attempt = 1; ; attempt++) {
     try {
-      const { response, body } = await new Transport(connection).fetch(url, form);
+      const { response, body } = await new Transport(connection).fetch(url, 'POST', form);
       if (attempt === ATTEMPTS || !isTransient(response.statusCode)) return { status: response.statusCode, body };
     } catch (error) {
       if (attempt === ATTEMPTS || !(error instanceof NetworkFailure && error.code)) throw error;

@@ -56,16 +56,17 @@ export class Transport {
     return { response };
   }
 
-  /** A call outside the SDK: a form is posted, and without one it is a GET. */
-  async fetch(url: URL, form?: URLSearchParams): Promise<Reply> {
+  /** A call outside the SDK. */
+  async fetch(url: URL, method: 'HEAD' | 'GET' | 'POST', form?: URLSearchParams): Promise<Reply> {
     const body = form?.toString();
     return this.send(
       new HttpRequest({
-        method: form ? 'POST' : 'GET',
+        method,
         protocol: url.protocol,
         hostname: url.hostname,
         port: Number(url.port) || undefined,
         path: url.pathname,
+        query: Object.fromEntries(url.searchParams),
         headers: body
           ? { 'content-type': 'application/x-www-form-urlencoded', 'content-length': `${body.length}` }
           : {},

@@ -70,6 +70,11 @@ export function isRegionName(text: string): boolean {
   return /^[a-z0-9][a-z0-9_-]{0,62}$/i.test(text) && !looksLikeSecret(text) && !/^A[KS]IA\w{16}$/.test(text);
 }
 
+/** Stricter than `isRegionName`: the form of AWS's own regions, such as eu-west-1. */
+export function isRegionCode(text: string): boolean {
+  return /^[a-z]{2,4}(-[a-z]+)+-\d+$/.test(text);
+}
+
 /** The commercial regions that every account has. Each later one must be turned on, account by account. */
 const ALWAYS_ON = [
   ...['us-east-1', 'us-east-2', 'us-west-1', 'us-west-2', 'ca-central-1', 'sa-east-1'],

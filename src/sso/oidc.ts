@@ -18,6 +18,8 @@ export class Oidc {
   constructor(
     readonly portal: Portal,
     readonly connection: Connection,
+    /** What AWS knows the portal by, where the configured URL only redirects there. */
+    readonly startUrl = portal.startUrl,
   ) {
     this.action = `sign in to ${tokenName(portal)}`;
   }
@@ -32,7 +34,7 @@ export class Oidc {
   }
 
   startDeviceAuthorization({ clientId, clientSecret }: Registration): Promise<oidc.StartDeviceAuthorizationResponse> {
-    const input = { clientId, clientSecret, startUrl: this.portal.startUrl };
+    const input = { clientId, clientSecret, startUrl: this.startUrl };
     return this.call((client) => client.send(new oidc.StartDeviceAuthorizationCommand(input)));
   }
 

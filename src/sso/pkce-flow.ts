@@ -22,7 +22,7 @@ export async function signInByPkce(
     grantTypes: ['authorization_code', 'refresh_token'],
     // The port is left out here, and given in every later step.
     redirectUris: [`http://127.0.0.1${CALLBACK_PATH}`],
-    issuerUrl: portal.startUrl,
+    issuerUrl: oidc.startUrl,
   });
   const codeVerifier = randomBytes(48).toString('base64url');
   const state = randomUUID();

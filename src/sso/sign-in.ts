@@ -10,6 +10,7 @@ import type { Access } from './access.js';
 import { signInByDeviceCode } from './device-flow.js';
 import { Oidc } from './oidc.js';
 import { signInByPkce } from './pkce-flow.js';
+import { startUrlAtAws } from './start-url.js';
 import { formatToken, tokenFile, type Token } from './token-cache.js';
 
 export interface SignInOptions {
@@ -34,7 +35,7 @@ export function loginCommand({ loginName }: Access): string {
 export async function signIn(access: Access, options: SignInOptions = {}): Promise<Token> {
   const { context, portal, connection } = access;
   const { useDeviceCode, noBrowser, patience = 10 * MINUTE, command = loginCommand(access) } = options;
-  const oidc = new Oidc(portal, connection);
+  const oidc = new Oidc(portal, connection, await startUrlAtAws(connection, portal));
   const usesPkce = portal.session !== undefined && !useDeviceCode && !noBrowser && hasLocalBrowser(access);
   const token = await (usesPkce
     ? signInByPkce(access, oidc, { patience, command })

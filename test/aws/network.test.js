@@ -150,6 +150,7 @@ describe('through a real proxy and real TLS', () => {
       'eusc-de-east-1.signin.amazonaws-eusc.eu',
     ],
     'sts.amazonaws.com',
+    'aws.corp.example',
     'localhost',
   ];
 
@@ -203,6 +204,22 @@ describe('through a real proxy and real TLS', () => {
 
     const env = { AWS_ENDPOINT_URL: `https://localhost:${tlsPort}`, NO_PROXY: 'example.com, localhost' };
     expect([await box.accountOf('dev', { env }), tunnels]).toEqual([DEV, []]);
+  });
+
+  test('sync follows an organisation’s own address through the proxy, and takes the region from there', async ({
+    box,
+    aws,
+  }) => {
+    const { tunnels } = await setUp(box);
+    const location = 'https://ssoins-1.portal.cn-north-1.app.amazonwebservices.com.cn';
+    aws.before.Unknown = () => ({ status: 302, headers: { location } });
+    box.write('.aws/config', '[default]\nca_bundle = ~/ca.pem\n');
+    await box.ok('sync https://aws.corp.example --use-device-code');
+    expect(box.read('.aws/config')).toContain('sso_start_url = https://aws.corp.example\nsso_region = cn-north-1\n');
+    expect([tunnels[0], aws.callsTo('StartDeviceAuthorization')[0].params.startUrl]).toEqual([
+      'aws.corp.example',
+      location,
+    ]);
   });
 
   test('the ca_bundle of [default] serves every profile, also as DER and after use', async ({ box }) => {

@@ -101,7 +101,7 @@ async function checkClock(connection: Connection, { problems }: Report): Promise
   const { region } = connection;
   const url = endpointOf(connection, 'sts') ?? new URL(`https://sts.${region}.${partitionOfRegion(region).domain}`);
   try {
-    const { date } = (await new Transport(connection).fetch(url)).response.headers;
+    const { date } = (await new Transport(connection).fetch(url, 'GET')).response.headers;
     const wrongClock = describeWrongClock(date);
     if (wrongClock) problems.push({ what: wrongClock, fix: CLOCK_HINT });
     return wrongClock ? 'wrong' : date ? "agrees with AWS's" : 'not checked';

@@ -1,18 +1,17 @@
 // The start URL and region of a new portal, as a person types or pastes them.
 
+import { isRegionCode } from '../../aws/partitions.js';
+import { isPortalHost } from '../../sso/start-url.js';
 import type { Context } from '../../system/context.js';
 import { looksLikeSecret } from '../../system/secrets.js';
 import { askUntilValid, BadAnswer } from '../../system/terminal/questions.js';
 import { slug } from './names.js';
 
-const AWS_HOST = /\.(awsapps\.(com|cn)|amazonaws\.(com|com\.cn|eu)|app\.aws)$/i;
-const REGION = /^[a-z]{2,4}(-[a-z]+)+-\d+$/;
-
 export const WHERE_REGION_IS = 'The portal shows it as "SSO region", under "Access keys" beside any role.';
 
 /** Tells an address from the name of a session, which may hold dots too. */
 export function looksLikeUrl(word: string): boolean {
-  return /^[a-z]+:\/\/|^[\w-]+(\.[\w-]+)+\//i.test(word) || AWS_HOST.test(word);
+  return /^[a-z]+:\/\/|^[\w-]+(\.[\w-]+)+\//i.test(word) || isPortalHost(word);
 }
 
 /** Completes a missing https:// or /start, and drops the page that the browser was on. */
@@ -32,15 +31,8 @@ export function readStartUrl(text: string): string {
 
 export function readRegion(text: string): string {
   const region = text.trim().toLowerCase();
-  if (REGION.test(region)) return region;
+  if (isRegionCode(region)) return region;
   throw new BadAnswer(`"${text.trim()}" is not the code of a region, such as eu-west-1`, WHERE_REGION_IS);
-}
-
-/** Some forms hold it, such as https://ssoins-123.portal.eu-west-1.app.aws. */
-export function regionInUrl(startUrl: string): string | undefined {
-  const { hostname } = new URL(startUrl);
-  const [, ...labels] = AWS_HOST.test(hostname) ? hostname.split('.') : [];
-  return labels.find((label) => REGION.test(label));
 }
 
 /** The organisation's part of the URL: the start of its host, or the end of its path on a host that all share. */

@@ -4,19 +4,12 @@ import type { Catalogue } from '../../profiles/catalogue.js';
 import { valueOf } from '../../profiles/entry.js';
 import type { Access } from '../../sso/access.js';
 import { DEFAULT_SCOPE, portalOfSession, type Portal } from '../../sso/portal.js';
+import { followToPortal, regionInUrl } from '../../sso/start-url.js';
 import { formatToken, isSameAddress, readToken, tokenFile } from '../../sso/token-cache.js';
 import { attempt, Failure } from '../../system/errors.js';
 import { replaceFile } from '../../system/files/write.js';
 import { accessTo, allSignIns, findSignIn } from '../sign-in/find.js';
-import {
-  askForRegion,
-  askForStartUrl,
-  looksLikeUrl,
-  readStartUrl,
-  regionInUrl,
-  sessionNameFor,
-  startUrlIn,
-} from './address.js';
+import { askForRegion, askForStartUrl, looksLikeUrl, readStartUrl, sessionNameFor, startUrlIn } from './address.js';
 
 export interface SyncedPortal {
   /** The sso-session that the profiles will name. It may not be written yet. */
@@ -53,7 +46,7 @@ export async function portalsToSync(catalogue: Catalogue, name?: string, region?
     if (session) return session;
     const signIn = signIns.find(({ portal }) => isSamePortal(portal.startUrl, startUrl));
     if (signIn) return ofSignIn(signIn, chosen);
-    const address = { startUrl, region: region ?? regionInUrl(startUrl) ?? (await askForRegion(context)) };
+    const address = { startUrl, region: region ?? (await regionOfNewPortal(catalogue, startUrl)) };
     const portal = newSession(chosen, address, taken);
     return { portal, access: accessTo(catalogue, portal), isNew: true };
   };
@@ -74,6 +67,12 @@ export async function portalsToSync(catalogue: Catalogue, name?: string, region?
     return signIns.map((access) => ofSignIn(access, name));
   }
   return [await ofUrl(await askForStartUrl(context), name)];
+}
+
+async function regionOfNewPortal(catalogue: Catalogue, startUrl: string): Promise<string> {
+  // The look-up needs the proxy and the CA bundle, and no region.
+  const { connection } = accessTo(catalogue, { session: startUrl, startUrl, region: '', scopes: [] });
+  return regionInUrl((await followToPortal(connection, startUrl)) ?? startUrl) ?? askForRegion(catalogue.context);
 }
 
 function isSamePortal(written = '', startUrl: string): boolean {
