@@ -5,7 +5,7 @@ import { BaseSequencer } from 'vitest/node';
 const { TEST_REPORT, TEST_BUILD, TEST_SCOPE } = process.env;
 
 /** Wine runs Windows's Node, and a simulated keychain needs a preload, which the executable does not take. */
-const ONLY_FOR_PACKAGE = ['**/windows.test.js', '**/simulated-keychain.test.js'];
+const ONLY_FOR_PACKAGE = ['**/windows*.test.js', '**/simulated-keychain.test.js'];
 
 /** What can differ on another Node, or in the executable. `TEST_SCOPE=runtime` runs these alone. */
 const BY_RUNTIME = {

@@ -17,7 +17,13 @@ if (Test-Path variable:global:_awsenv) {
     }
 }
 
-function global:_awsenv_now { [DateTimeOffset]::UtcNow.ToUnixTimeSeconds() }
+# A locked-down PowerShell forbids most of .NET and every hook. What puts the label back must do without them.
+$global:_awsenv.is_constrained = $ExecutionContext.SessionState.LanguageMode -ne 'FullLanguage'
+
+# A cast rounds to the nearest whole number.
+function global:_awsenv_now { [long](([datetime]::UtcNow - [datetime]'1970-01-01').TotalSeconds - 0.5) }
+
+function global:_awsenv_exists([string]$file) { $file -and (Test-Path -LiteralPath $file) }
 
 function global:_awsenv_is_overridden {
     $files = "$env:AWS_CONFIG_FILE|$env:AWS_SHARED_CREDENTIALS_FILE|$env:AWS_WEB_IDENTITY_TOKEN_FILE"
@@ -28,35 +34,48 @@ function global:_awsenv_is_overridden {
 function global:_awsenv_set_segment {
     $global:_awsenv.state = ''
     if (" $env:SHELLSTACK" -cnotlike '* aws:*') {
-        [Environment]::SetEnvironmentVariable('AWSENV_SEGMENT', [NullString]::Value)
+        $env:AWSENV_SEGMENT = $null
         return
     }
     if (_awsenv_is_overridden) {
         $global:_awsenv.state = ' (overridden)'
     } elseif ($env:AWSENV_EXPIRES_AT) {
         $left = [long]$env:AWSENV_EXPIRES_AT - (_awsenv_now)
-        if ($left -le 900) { $global:_awsenv.state = " ($([Math]::Ceiling($left / 60))m)" }
+        if ($left -le 900) { $global:_awsenv.state = " ($([int](($left + 29.5) / 60))m)" }
         if ($left -le 0) { $global:_awsenv.state = ' (expired)' }
     }
     $env:AWSENV_SEGMENT = ($env:SHELLSTACK -replace '\p{Cc}', '?') + $global:_awsenv.state
 }
 
 # npm also installs an awsenv.ps1, which the execution policy may forbid.
-function global:_awsenv_program { @(Get-Command awsenv -CommandType Application)[0] }
+function global:_awsenv_program { Get-Command awsenv -CommandType Application -ErrorAction Ignore | Select-Object -First 1 }
+
+# What hands awsenv every word of a typed line, if anything does. npm-shim.ps1 says why npm's own shims do not.
+function global:_awsenv_for_typed_line {
+    $program = _awsenv_program
+    if (-not $program -or $program.Name -notlike '*.cmd') { return $program }
+    $shim = Join-Path (Split-Path $program.Path) 'node_modules/awsenv/shell/npm-shim.ps1'
+    if (-not (_awsenv_exists $shim)) { return }
+    $script = $ExecutionContext.InvokeCommand.GetCommand($shim, 'ExternalScript')
+    # This throws where the execution policy forbids the script.
+    try { $script.ValidateScriptInfo($Host); $script } catch { $program }
+}
 
 # Gives the lines that a callback prints, and leaves its status in $LASTEXITCODE.
 function global:_awsenv_call([string[]]$words) {
     $ErrorActionPreference, $PSNativeCommandUseErrorActionPreference = 'Continue', $false
-    $encoded = [Convert]::ToBase64String([Text.Encoding]::UTF8.GetBytes($words -join "`0"))
+    if (-not $global:_awsenv.is_constrained) {
+        $words = '--encoded', [Convert]::ToBase64String([Text.Encoding]::UTF8.GetBytes($words -join "`0"))
+    }
     $global:LASTEXITCODE = 1
     $encoding = [Console]::OutputEncoding
     # A host with no console refuses an encoding.
     try { [Console]::OutputEncoding = [Text.UTF8Encoding]::new($false) } catch { $encoding = $null }
     try {
-        if ([IO.File]::Exists($env:AWSENV_NODE) -and [IO.File]::Exists($env:AWSENV_SCRIPT)) {
-            & $env:AWSENV_NODE $env:AWSENV_SCRIPT --encoded $encoded
+        if ((_awsenv_exists $env:AWSENV_NODE) -and (_awsenv_exists $env:AWSENV_SCRIPT)) {
+            & $env:AWSENV_NODE $env:AWSENV_SCRIPT @words
         } else {
-            & (_awsenv_program) --encoded $encoded
+            & (_awsenv_program) @words
         }
     } finally {
         if ($encoding) { [Console]::OutputEncoding = $encoding }
@@ -66,9 +85,13 @@ function global:_awsenv_call([string[]]$words) {
 # Each line is NAME=VALUE with the value percent-encoded, or a bare NAME that is to be removed. A trace would show a
 # value that is put into a variable.
 filter global:_awsenv_apply {
-    if ($_ -isnot [string]) { return $Host.UI.WriteLine("$_") }
+    if ($_ -isnot [string]) { return Write-Host "$_" }
     $name = ($_ -split '=')[0]
     if ($name -cmatch '^_awsenv_(.*)') { $global:_awsenv[$Matches[1]] = [Uri]::UnescapeDataString(($_ -split '=')[1]) }
+    elseif ($global:_awsenv.is_constrained -and $name -match '^\w+$') {
+        # Set-Item would hand the value to module logging, which such machines often have on.
+        Invoke-Expression "`$env:$name = if (`$name -ne `$_) { [Uri]::UnescapeDataString((`$_ -split '=')[1]) } else { `$null }"
+    }
     elseif ($name -ne $_) { [Environment]::SetEnvironmentVariable($name, [Uri]::UnescapeDataString(($_ -split '=')[1])) }
     elseif ($name) { [Environment]::SetEnvironmentVariable($name, [NullString]::Value) }
 }
@@ -82,7 +105,7 @@ function global:_awsenv_ask([string[]]$words, [switch]$byItself) {
         # While a prompt is drawn, PowerShell drops what a program writes to stderr.
         if ($byItself) { _awsenv_call $words 2>&1 | _awsenv_apply } else { _awsenv_call $words | _awsenv_apply }
     } finally {
-        if ($env:AWSENV_UNDO -ceq $memory) { [Environment]::SetEnvironmentVariable('AWSENV_UNDO', [NullString]::Value) }
+        if ($env:AWSENV_UNDO -ceq $memory) { $env:AWSENV_UNDO = $null }
         if ($byItself) { $global:LASTEXITCODE = $status }
     }
     _awsenv_set_segment
@@ -91,12 +114,15 @@ function global:_awsenv_ask([string[]]$words, [switch]$byItself) {
 function global:_awsenv_settle([string]$moment) {
     $global:_awsenv.due = ''
     if ($moment -and $env:AWSENV_LAUNCHED) { _awsenv_ask ('settle', $moment) -byItself }
+    if ($moment -eq 'launch' -and $global:_awsenv.is_constrained) {
+        Write-Host "awsenv: this shell is in $env:AWSENV_SEGMENT. In Constrained Language Mode its prompt does not say so, and it renews only when you type awsenv_renew"
+    }
 }
 
 function global:_awsenv_renew_if_due {
     $now, $own = (_awsenv_now), $global:_awsenv
     if (-not $env:AWSENV_RENEW_AT -or $now -lt [long]$env:AWSENV_RENEW_AT -or (_awsenv_is_overridden)) { return }
-    if ($now -lt $own.retry_at -and (-not $own.wait_file -or [IO.File]::Exists($own.wait_file))) { return }
+    if ($now -lt $own.retry_at -and (-not $own.wait_file -or (_awsenv_exists $own.wait_file))) { return }
     $own.failures, $own.wait_file = (1 + $own.failures), ''
     $own.retry_at = $now + 60 * $own.failures
     _awsenv_ask ('renew', $own.failures) -byItself
@@ -156,6 +182,14 @@ function global:_awsenv_draw {
     _awsenv_decorate "$($_awsenv_drawn | Select-Object -First 1)"
 }
 
+_awsenv_set_segment
+
+if ($global:_awsenv.is_constrained) {
+    # No hook will come before the first prompt. A launch settles by itself, after the whole profile.
+    if (-not $env:AWSENV_START -or $env:AWSENV_HOOK -eq 'off') { _awsenv_settle $global:_awsenv.due }
+    return
+}
+
 # A function named awsenv would swallow `--`, and hide the program's input and status. So only the lines that say
 # `switch` or `renew` are led to one, as PowerShell looks the command up. The prompt is led the same way, which leaves
 # the user's own function in place, and holds for a theme that is loaded later.
@@ -172,6 +206,9 @@ function global:_awsenv_draw {
             $words = ($statement -split '(?<![\w$-])awsenv(?:\.cmd)?["'']?\s+', 2)[-1]
             if ($words -cmatch '^(--?\w\S*\s+([^-\s]\S*\s+)?)*["'']?(switch|renew)(["''\s)]|$)') {
                 $lookup.CommandScriptBlock = $function:_awsenv_run
+            } elseif (-not (Test-Path alias:awsenv)) {
+                $lookup.Command = _awsenv_for_typed_line
+                $lookup.StopSearch = [bool]$lookup.Command
             }
         }
         if ($lookup.CommandOrigin -eq 'Runspace' -and $name -ne 'prompt' -and -not $global:_awsenv.due) { _awsenv_renew_if_due }
@@ -180,8 +217,6 @@ function global:_awsenv_draw {
     }
     $commands.PreCommandLookupAction = [Delegate]::Combine($others, $global:_awsenv.lookup)
 }
-
-_awsenv_set_segment
 
 Register-ArgumentCompleter -Native -CommandName awsenv, awsenv.cmd -ScriptBlock {
     param($current, $command, $cursor)

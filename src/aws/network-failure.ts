@@ -1,4 +1,5 @@
 import { errorCode, Failure, reasonOf } from '../system/errors.js';
+import { HAS_SYSTEM_PROXY } from '../system/platform.js';
 import { proxyVariableFor } from './proxy.js';
 
 /** The codes of a certificate whose authority is not trusted. */
@@ -38,6 +39,8 @@ export function describeNoReply(error: unknown, url: URL, proxy?: URL, caBundle?
     hint = caBundle
       ? `The CA bundle ${caBundle} lacks the authority that signed this certificate. Add it there.`
       : 'If your network has its own certificate authority, name its file in AWS_CA_BUNDLE or ca_bundle.';
+  } else if (HAS_SYSTEM_PROXY && !proxy) {
+    hint += `\nUnlike the AWS CLI, awsenv does not use the proxy in the system's settings. Name it in ${proxyVariableFor(url)}.`;
   }
   return cannotReach(url, proxy, reasonOf(error) || code, hint, code || undefined);
 }

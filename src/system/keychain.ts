@@ -94,10 +94,25 @@ function callKeychain<T>(context: Context, operation: Operation): Promise<T> {
 
 class NoModule extends Error {
   override message = 'its native module cannot load on this machine';
+  wayOut = 'Install awsenv again, with its optional packages.';
+}
+
+/** The native module needs this DLL, which Windows and Node do not bring. */
+class NoVisualCRuntime extends NoModule {
+  override message = 'its native module cannot load, most likely for lack of the Visual C++ runtime (VCRUNTIME140.dll)';
+  override wayOut = 'Install the Visual C++ Redistributable from Microsoft, and run the command again.';
 }
 
 async function callHere(operation: Operation, call: Call): Promise<unknown> {
-  return perform(await import('@napi-rs/keyring').catch(() => Promise.reject(new NoModule())), operation, call);
+  const keyring = await import('@napi-rs/keyring').catch((error: unknown) => {
+    throw IS_WINDOWS && hasFailedToLink(error) ? new NoVisualCRuntime() : new NoModule();
+  });
+  return perform(keyring, operation, call);
+}
+
+/** The library keeps only the messages of its tries. Windows words its own in the user's language, and Node adds the file. */
+function hasFailedToLink(error: unknown): boolean {
+  return error instanceof Error && (/\n.*\.node$/.test(error.message) || hasFailedToLink(error.cause));
 }
 
 function callInChild(operation: Operation, call: Call): Promise<unknown> {
@@ -131,7 +146,7 @@ function unanswered(): Failure {
 function unavailable(error: unknown): Failure {
   const wayOut =
     error instanceof NoModule
-      ? 'Install awsenv again, with its optional packages.'
+      ? error.wayOut
       : IS_MACOS
         ? 'Unlock it, and allow the access in its window. Over SSH:  security unlock-keychain'
         : 'Unlock it or start one.';

@@ -17,8 +17,14 @@ export const WHERE_CLOCK_IS_SET = IS_MACOS
 /** Where the AWS CLI looks for the home. */
 export const HOME_VARIABLE = IS_WINDOWS ? 'USERPROFILE' : 'HOME';
 
+/** With this variable set, cmd.exe does not look for a program in the working folder. */
+export const NOT_FROM_WORKING_FOLDER = 'NODEFAULTCURRENTDIRECTORYINEXEPATH';
+
+/** The AWS CLI follows the proxy in these systems' own settings, which Node cannot read. */
+export const HAS_SYSTEM_PROXY = IS_MACOS || IS_WINDOWS;
+
 const READ_BY_AWSENV =
-  /^(aws|amazon_|(shell|shellstack|path|pathext|comspec|prompt|userprofile|username|temp|tmp|browser|requests_ca_bundle|\w+_proxy)$)/i;
+  /^(aws|amazon_|nodefaultcurrent|(shell|shellstack|path|pathext|comspec|prompt|userprofile|username|temp|tmp|browser|requests_ca_bundle|\w+_proxy)$)/i;
 
 /** Windows ignores the case of a variable's name, so the ones that awsenv reads or removes get one spelling. */
 export function usualSpelling(name: string): string {

@@ -1,27 +1,13 @@
 // The npm package on Windows's own Node, under Wine.
 
 import { rmSync } from 'node:fs';
-import { afterAll, beforeAll, describe, expect } from 'vitest';
+import { expect } from 'vitest';
 import { CLIENTS } from '../support/clients.js';
-import { DEV, isInstalled, keyLines, OTHER, processJson, PROD, test } from '../support/sandbox.js';
+import { DEV, keyLines, OTHER, processJson, PROD, test } from '../support/sandbox.js';
 import { opensslEncrypt } from '../support/vaults.js';
-import { AWSENV, Wine, WINE_NEEDS, windowsPath } from '../support/wine.js';
+import { AWSENV, seen, STATUS, statusOn, underWine, windowsPath, witness } from '../support/wine.js';
 
-const STATUS = 'echo status=%ERRORLEVEL%;';
-const statusOn = async (terminal) => Number((await terminal.see(/status=(\d+);/))[1]);
-
-describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }, () => {
-  let wine;
-  beforeAll(() => (wine = new Wine()).start(), 300_000);
-  afterAll(() => wine.stop());
-
-  /** Runs the lines to their end, and gives the terminal. */
-  async function run(box, ...lines) {
-    const terminal = wine.batch(box, lines);
-    await terminal.ended;
-    return terminal;
-  }
-
+underWine((wine) => {
   /** A command that adds the account in which the JavaScript SDK finds itself to the file `accounts`. */
   function client(box) {
     const source = CLIENTS[0].once(box.aws.url).at(-1).replace('require("', 'require("Z:');
@@ -31,15 +17,6 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }
     );
     return 'node client.cjs';
   }
-
-  /** A command that saves its arguments and variables in the file `seen`. */
-  function witness(box) {
-    const save =
-      "require('fs').writeFileSync('seen', JSON.stringify({ words: process.argv.slice(2), env: process.env }))";
-    box.write('witness.cjs', `${save}; process.exit(42)`);
-    return 'node witness.cjs';
-  }
-  const seen = (box) => JSON.parse(box.read('seen'));
 
   test('cmd.exe shows the label as text, nests, and gives its status', async ({ box }) => {
     box.append('.aws/credentials', `[a$G&b]\n${keyLines(box.devKey)}`);
@@ -53,7 +30,7 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }
 
   test('the shell is SHELL where that exists, else PowerShell where that is installed', async ({ box }) => {
     for (const name of ['mine', 'pwsh']) box.write(`tools/${name}.cmd`, `@echo ${name} in %SHELLSTACK%\r\n`);
-    const terminal = await run(box, 'set SHELL=mine', `${AWSENV} prod`, 'set SHELL=gone', `${AWSENV} prod`);
+    const terminal = await wine.run(box, 'set SHELL=mine', `${AWSENV} prod`, 'set SHELL=gone', `${AWSENV} prod`);
     expect(terminal.text).toMatch(/mine in aws:prod.*pwsh in aws:prod/s);
   });
 
@@ -69,14 +46,14 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }
         'caller.cjs',
         `process.exit(require('child_process').spawnSync(process.execPath, ${line}, { stdio: 'inherit' }).status)`,
       );
-      const terminal = await run(box, 'node caller.cjs', STATUS);
+      const terminal = await wine.run(box, 'node caller.cjs', STATUS);
       expect([await statusOn(terminal), seen(box).words]).toEqual([42, words]);
     },
   );
 
   test('variables are scrubbed whatever their case, and a missing command is 127', async ({ box }) => {
     const stale = ['set aws_profile=stale', 'set Aws_Access_Key_Id=stale', 'set aws_role_arn=stale'];
-    const terminal = await run(box, ...stale, `call awsenv prod ${witness(box)}`, `${AWSENV} prod gone`, STATUS);
+    const terminal = await wine.run(box, ...stale, `call awsenv prod ${witness(box)}`, `${AWSENV} prod gone`, STATUS);
     const { env } = seen(box);
     expect([Object.values(env).includes('stale'), box.keyIn(env).account]).toEqual([false, PROD]);
     expect(await statusOn(terminal)).toBe(127);
@@ -110,7 +87,7 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }
     const visit =
       "require('http').get(url, ({ headers }) => (headers.location ? visit(headers.location) : process.exit()))";
     box.write('browser.cjs', `const visit = (url) => ${visit}; visit(process.argv[2]);`);
-    await run(box, `set BROWSER=node browser.cjs`, `call awsenv prod ${witness(box)}`);
+    await wine.run(box, `set BROWSER=node browser.cjs`, `call awsenv prod ${witness(box)}`);
     expect([box.keyIn(seen(box).env).account, aws.callsTo('Authorize').length]).toEqual([PROD, 1]);
   });
 
@@ -122,7 +99,7 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }
     );
     const mfa = `mfa_serial = ${key.mfaSerial}\nmfa_process = echo ${aws.principals.nextCode(key)}\n`;
     box.append('.aws/config', `[profile helped]\ncredential_process = node "${windowsPath(script)}" a\\b\n${mfa}`);
-    await run(box, `call awsenv helped ${witness(box)}`);
+    await wine.run(box, `call awsenv helped ${witness(box)}`);
     expect(box.keyIn(seen(box).env)).toMatchObject({ account: OTHER, token: expect.any(String) });
   });
 
@@ -133,7 +110,7 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }
     );
     box.write('alive.cjs', "try { process.kill(+require('fs').readFileSync('pid'), 0) } catch { process.exit(9) }");
     box.append('.aws/config', '[profile hung]\ncredential_process = node flood.cjs\n');
-    const terminal = await run(box, `${AWSENV} hung node -v`, STATUS, 'node alive.cjs', STATUS);
+    const terminal = await wine.run(box, `${AWSENV} hung node -v`, STATUS, 'node alive.cjs', STATUS);
     expect([await statusOn(terminal), await statusOn(terminal)]).toEqual([125, 9]);
   });
 
@@ -142,7 +119,7 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }
     const files = () => ['config', 'credentials'].map((name) => box.read(`.aws/${name}`));
     const before = files();
     const withoutEndpoint = box.write('job.bat', `@set AWS_CONTAINER_CREDENTIALS_FULL_URI=\r\n@${client(box)}\r\n`);
-    const terminal = await run(
+    const terminal = await wine.run(
       box,
       // This SDK puts HOME first.
       'set HOME=',
@@ -157,8 +134,109 @@ describe.runIf(WINE_NEEDS.every(isInstalled))('under Wine', { timeout: 180_000 }
   });
 
   test('export -F cmd puts a batch file in the account', async ({ box }) => {
-    await run(box, 'set AWS_PROFILE=stale', 'call awsenv export prod -F cmd > keys.bat', 'call keys.bat', witness(box));
+    await wine.run(
+      box,
+      'set AWS_PROFILE=stale',
+      'call awsenv export prod -F cmd > keys.bat',
+      'call keys.bat',
+      witness(box),
+    );
     const { env } = seen(box);
     expect([box.keyIn(env).account, env.AWS_PROFILE, env.AWS_REGION]).toEqual([PROD, undefined, 'us-west-2']);
+  });
+
+  /** Puts programs into the working folder that note their own name if they run. */
+  function plant(box, ...names) {
+    for (const name of names) box.write(name, `@echo ${name}>> "${windowsPath(box.path('planted'))}"\r\n`);
+  }
+
+  test.for([
+    ['as it is', []],
+    ['with no COMSPEC', ['set COMSPEC=']],
+    ['with a bare SHELL', ['set SHELL=cmd']],
+    ['with a PATH that names it', ['set "Path=%Path%;.;"']],
+  ])('the shell never comes from the working folder, %s', async ([, lines], { box }) => {
+    plant(box, 'cmd.bat', 'cmd.exe.bat', 'pwsh.cmd', 'powershell.bat');
+    const terminal = wine.batch(box, [...lines, `${AWSENV} prod`, STATUS]);
+    await terminal.answer('aws:prod Z:', 'exit 7');
+    expect([await statusOn(terminal), box.exists('planted')]).toEqual([7, false]);
+  });
+
+  test('nor does a helper, gpg, aws-vault, a browser, or a shell that is typed as the command', async ({ box }) => {
+    plant(box, 'helper.bat', 'gpg.bat', 'aws-vault.bat', 'viewer.bat', 'cmd.bat');
+    box.write('tools/helper.cmd', `@echo ${processJson(box.devKey)}\r\n`);
+    box.append('.aws/config', '[profile helped]\ncredential_process = helper\n');
+    const terminal = await wine.run(
+      box,
+      `${AWSENV} helped -- cmd /c ${witness(box)}`,
+      `${AWSENV} add new --gpg me`,
+      `${AWSENV} import --from aws-vault`,
+      'set BROWSER=viewer',
+      `${AWSENV} console prod`,
+    );
+    expect([box.keyIn(seen(box).env).account, box.exists('planted')]).toEqual([DEV, false]);
+    expect(terminal.text).toMatch(/gpg was not found.*aws-vault was not found/s);
+  });
+
+  test('a typed command comes from the working folder first, unless cmd.exe is told not to look there', async ({
+    box,
+  }) => {
+    for (const [folder, word] of [
+      ['.', 'here'],
+      ['tools', 'installed'],
+    ]) {
+      box.write(`${folder}/build.bat`, `@echo ${word} in %SHELLSTACK%\r\n`);
+    }
+    const terminal = await wine.run(
+      box,
+      `${AWSENV} prod build`,
+      'set NoDefaultCurrentDirectoryInExePath=1',
+      `${AWSENV} prod build`,
+    );
+    expect(terminal.text).toMatch(/here in aws:prod.*installed in aws:prod/s);
+  });
+
+  test('a program that refuses stat, as an alias of the Microsoft Store does, is found', async ({ box }) => {
+    box.write('tools/pwsh.cmd', '@echo pwsh in %SHELLSTACK%\r\n');
+    box.write(
+      'store.cjs',
+      `const fs = require('fs'), { statSync } = fs;
+      fs.statSync = (file, ...rest) => {
+        if (/pwsh\\.cmd$/.test(file)) throw Object.assign(new Error('refused'), { code: 'EACCES' });
+        return statSync(file, ...rest);
+      };`,
+    );
+    const terminal = wine.batch(box, ['set NODE_OPTIONS=--require ./store.cjs', `${AWSENV} prod`]);
+    expect((await terminal.see(/pwsh in aws:prod|aws:prod Z:/))[0]).toBe('pwsh in aws:prod');
+  });
+
+  const SECRETS = 'AWS_SECRET_ACCESS_KEY;AWS_SECRET_KEY;AWS_SESSION_TOKEN;AWS_SECURITY_TOKEN';
+  test.for([
+    ['prod', '', SECRETS],
+    ['each prod --', 'MINE', `MINE;${SECRETS}`],
+    ['prod -- awsenv dev', 'MINE', `MINE;${SECRETS}`],
+    ['prod -- awsenv dev --refresh', 'MINE', 'MINE'],
+    ['prod', '*', '*'],
+  ])('awsenv %s tells Git Bash to leave the secrets alone, beside %j', async ([words, own, expected], { box }) => {
+    await wine.run(box, `set MSYS2_ENV_CONV_EXCL=${own}`, `${AWSENV} ${words} ${witness(box)}`);
+    expect(seen(box).env.MSYS2_ENV_CONV_EXCL).toBe(expected);
+  });
+
+  test('so does an export for Git Bash, and add refuses a secret that it has rewritten', async ({ box }) => {
+    const terminal = await wine.run(
+      box,
+      `${AWSENV} export prod > keys.sh`,
+      `set AWS_ACCESS_KEY_ID=${box.devKey.id}`,
+      'set AWS_SECRET_ACCESS_KEY=C:/msys64/abc',
+      `${AWSENV} add new --env`,
+    );
+    expect((await box.sh('. ./keys.sh; printenv MSYS2_ENV_CONV_EXCL')).stdout).toBe(`${SECRETS}\n`);
+    expect(terminal.text).toMatch(/Git Bash rewrites.*MSYS2_ENV_CONV_EXCL=AWS_SECRET_ACCESS_KEY/s);
+  });
+
+  test('when AWS is out of reach, the hint says that the system’s proxy is not used', async ({ box, aws }) => {
+    const endpoint = `set AWS_ENDPOINT_URL=${aws.url.replace('http:', 'https:')}`;
+    const terminal = await wine.run(box, endpoint, 'set HTTPS_PROXY=', `${AWSENV} dev node -v`);
+    expect(terminal.text).toMatch(/cannot reach.*proxy in the system's settings. Name it in HTTPS_PROXY/s);
   });
 });

@@ -1,3 +1,4 @@
+import { looksRewritten, MSYS_EXCLUSIONS } from '../../launch/environment/msys.js';
 import { storeKeys } from '../../manage/keys/add-and-remove.js';
 import { checkKeyPair, checkNewLabel } from '../../manage/keys/checks.js';
 import { storeFor } from '../../manage/keys/find-stored.js';
@@ -24,6 +25,12 @@ function keysFromEnvironment(context: Context): KeyPair {
     throw new Failure(
       'the key in the environment has a session token, so it will expire',
       'Store a long-term key. To move one from another place: awsenv LABEL --no-session -- awsenv add LABEL --env',
+    );
+  }
+  if (looksRewritten(keys.secretAccessKey)) {
+    throw new Failure(
+      'the secret in the environment looks like a path: Git Bash rewrites a secret that starts with /',
+      `Nothing was stored. Put ${MSYS_EXCLUSIONS}=AWS_SECRET_ACCESS_KEY in front of the command.`,
     );
   }
   return keys;

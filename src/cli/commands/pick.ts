@@ -23,7 +23,7 @@ async function isWordAfterDashes(catalogue: Catalogue, { context, words, command
   const [word, ...more] = command;
   if (word === undefined || more.length + words.length > 0) return false;
   const holders = (await labelNames(catalogue)).filter((name) => holdsWords({ name }, wordsIn(word)));
-  return holders.length === 1 || !findProgram(context, word);
+  return holders.length === 1 || !findProgram({ ...context, isTyped: true }, word);
 }
 
 function failWith(status: number): (error: unknown) => never {

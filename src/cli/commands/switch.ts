@@ -17,7 +17,7 @@ export function run(): never {
       'Run the line for your shell, and put it at the end of its start-up file:',
       ...lines.map((line) => `  ${line}`),
       'Then type awsenv itself, with no path, alias or function in between.',
-      'In any other shell, awsenv LABEL starts a new one.',
+      "In any other shell, and in PowerShell's Constrained Language Mode, awsenv LABEL starts a new one.",
     ].join('\n'),
   );
 }

@@ -26,7 +26,7 @@ export async function runChild(
   onStart: (child: ChildProcess) => void,
 ): Promise<ExitStatus> {
   const [program = ''] = command.words;
-  const where = { userEnv: command.env, cwd: command.cwd };
+  const where = { userEnv: command.env, cwd: command.cwd, isTyped: true };
   const file = findProgram(where, program);
   // On Windows a missing program would be left to cmd.exe, whose status for that is one that any command may give.
   if (program === '' || (IS_WINDOWS && !file)) throw cannotRun(where, program);

@@ -6,6 +6,7 @@ import { pickVariables, type Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { encodeWord } from '../../system/files/text.js';
 import { outsideFolder, withReloadDue, withWayOut } from './direnv.js';
+import { withoutSecretsExcluded, withSecretsExcluded } from './msys.js';
 import { identityNamesOfLabel, withoutOuterLaunch } from './nesting.js';
 import {
   EMPTY_RECORD,
@@ -45,7 +46,7 @@ function withoutLabel(env: Variables, record: UndoRecord | undefined): OwnValues
   // An empty one is how a label hides a universal variable of fish.
   const isHidden = (name: string) => env.AWSENV_LAUNCH && env[name] === '' && isIdentityVariable(name);
   const variables = pickVariables(
-    withoutOuterLaunch(env, record),
+    withoutSecretsExcluded(withoutOuterLaunch(env, record)),
     (name) => !ofLabel.includes(name) && !isHidden(name),
   );
   const kept = ownValuesIn(record ?? EMPTY_RECORD, env);
@@ -65,7 +66,7 @@ export function mapLayers(layers: Layers, change: (own: OwnValues) => OwnValues)
 
 /** These variables on top of the user's, with no other that chooses an identity. */
 export function coverWith({ variables }: OwnValues, set: Variables): Variables {
-  return { ...pickVariables(variables, (name) => !isIdentityVariable(name)), ...set };
+  return withSecretsExcluded({ ...pickVariables(variables, (name) => !isIdentityVariable(name)), ...set });
 }
 
 /** The whole environment in a label. */

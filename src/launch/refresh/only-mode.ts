@@ -13,6 +13,7 @@ import { newLivePath, removeLiveFile } from '../../system/files/live-files.js';
 import { pathOf } from '../../system/files/own-files.js';
 import { makePrivateFolder, replaceRuntimeFile, writing } from '../../system/files/write.js';
 import { IS_WINDOWS } from '../../system/platform.js';
+import { cmdExe } from '../../system/processes/programs.js';
 import { joinWords } from '../../system/processes/words.js';
 import { report } from '../../system/terminal/output.js';
 import { clientSettings } from '../environment/client-settings.js';
@@ -107,9 +108,8 @@ class OnlyFiles {
 }
 
 function configOf({ catalogue, plan }: Launch, folder: string): string {
-  const { COMSPEC = 'cmd.exe' } = plan.context.userEnv;
   const line = IS_WINDOWS
-    ? joinWords([COMSPEC, '/d', '/c', 'type', join(folder, 'credentials.json')])
+    ? joinWords([cmdExe(plan.context), '/d', '/c', 'type', join(folder, 'credentials.json')])
     : PRINT_BESIDE_CONFIG;
   const settings = clientSettings(plan).set('credential_process', { file: '', value: line });
   const names = new Set(['default', bareNameOf(plan) ?? 'default']);

@@ -116,7 +116,9 @@ export class Keychain implements Place {
     if (!CAN_LIST_QUIETLY || (names.includes(name) && !names.some(isTwin))) return undefined;
     if ((await readKeychainItem(this.context, name)) === undefined) return undefined;
     const listed = [...(await readKeychain(this.context)).keys()];
-    return listed.includes(name) ? undefined : listed.find(isTwin);
+    // Wine's Credential Manager lists nothing, and the remembered names then tell how an item is spelled.
+    const known = listed.length > 0 ? listed : names;
+    return known.includes(name) ? undefined : known.find(isTwin);
   }
 
   /** Notes which item has a key, so that its copies can be found where the keychain cannot be listed. */
@@ -128,8 +130,9 @@ export class Keychain implements Place {
   async readHoldersOf(keyId: string, except: string): Promise<void> {
     const others = this.names().filter((name) => name !== except);
     if (others.length === 0) return;
-    if ((await import('../../system/keychain.js')).CAN_LIST_QUIETLY) await this.readAll();
-    else for (const name of this.holders(keyId)) if (others.includes(name)) await this.read(name);
+    const listed = (await import('../../system/keychain.js')).CAN_LIST_QUIETLY ? await this.readAll() : [];
+    if (listed.length > 0) return;
+    for (const name of this.holders(keyId)) if (others.includes(name)) await this.read(name);
   }
 
   private holders(keyId: string): string[] {

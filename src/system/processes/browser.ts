@@ -49,11 +49,12 @@ export async function openBrowser(choice: BrowserChoice, url: string): Promise<b
   const variables = desktopVariables(choice.context);
   for (const [program = '', ...words] of browserCommands(choice)) {
     // On Windows a missing program may take longer to fail than a browser takes to start.
-    if (!findProgram({ ...choice.context, userEnv: variables }, program)) continue;
+    const file = findProgram({ ...choice.context, userEnv: variables }, program);
+    if (!file) continue;
     const parameters = words.some((word) => word.includes('%s'))
       ? words.map((word) => word.replaceAll('%s', () => url))
       : [...words, url];
-    const browser = execa(program, parameters, {
+    const browser = execa(file, parameters, {
       env: variables,
       extendEnv: false,
       stdio: 'ignore',

@@ -4,12 +4,13 @@ import { closeSync, constants, fstatSync, openSync } from 'node:fs';
 import { defined, type Context } from '../context.js';
 import { attempt, Failure } from '../errors.js';
 import { MAX_REPLY_BYTES } from '../limits.js';
-import { IS_MACOS, IS_WINDOWS } from '../platform.js';
+import { IS_MACOS, IS_WINDOWS, NOT_FROM_WORKING_FOLDER } from '../platform.js';
 import { terminalDevice } from '../terminal/device.js';
 import { debug, printToStderr } from '../terminal/output.js';
 import { writeAll } from '../terminal/streams.js';
 import { canUseTerminal, openTerminal, takeTurn } from '../terminal/terminal.js';
 import { MINUTE } from '../time.js';
+import { cmdExe, programToStart } from './programs.js';
 import { OWN_GROUP, signalGroup } from './signals.js';
 
 const NO_INTERPRETER_HINT = 'If it is a script, give it a first line such as #!/bin/sh';
@@ -58,13 +59,20 @@ async function run(context: Context, helper: Helper, terminal: number | undefine
   const isUnattended = terminal === undefined;
   debug(`running ${title}`);
   const fail = (why: string, wayOut = hint) => new Failure(`${title} failed: ${why}`, wayOut);
+  const isLine = typeof helper.command === 'string';
+  const file = isLine ? program : programToStart(context, program);
+  if (file === undefined) {
+    if (!isUnattended) closeSync(terminal);
+    throw fail(`${program} was not found`);
+  }
+  const ofShell = isLine && IS_WINDOWS ? { [NOT_FROM_WORKING_FOLDER]: '1' } : {};
   const start = () =>
-    execa(program, parameters, {
+    execa(file, parameters, {
       ...(input === undefined ? { stdin: (terminal as 0 | undefined) ?? 'ignore' } : { input }),
       stderr: captureErrors || screen !== undefined ? 'pipe' : 'inherit',
-      shell: typeof helper.command === 'string',
+      shell: isLine && (!IS_WINDOWS || cmdExe(context)),
       // aws-vault refuses to run where AWS_VAULT is set, and a helper may be aws-vault or call it.
-      env: defined({ ...userEnv, AWS_VAULT: undefined, ...helper.environment }),
+      env: defined({ ...userEnv, AWS_VAULT: undefined, ...ofShell, ...helper.environment }),
       extendEnv: false,
       cwd,
       encoding: 'buffer',

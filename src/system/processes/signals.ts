@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { attempt } from '../errors.js';
 import { HAS_PROC, IS_WINDOWS } from '../platform.js';
 
@@ -47,7 +48,9 @@ export function signalGroup(pid: number | undefined, signal: NodeJS.Signals): vo
   if (!pid) return;
   if (IS_WINDOWS) {
     const { spawnSync } = process.getBuiltinModule('node:child_process');
-    spawnSync('taskkill', ['/pid', String(pid), '/t', '/f'], { stdio: 'ignore', windowsHide: true });
+    // Node looks for the program in the child's working folder first.
+    const cwd = dirname(process.execPath);
+    spawnSync('taskkill', ['/pid', String(pid), '/t', '/f'], { cwd, stdio: 'ignore', windowsHide: true });
   }
   attempt(() => process.kill(IS_WINDOWS ? pid : -pid, signal));
 }
