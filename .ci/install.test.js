@@ -1,11 +1,10 @@
-// Apart from test/, since these need the npm registry and rebuild dist/. The git install takes the last commit.
+// Apart from test/, since these need the npm registry and rebuild dist/. A clone has the last commit.
 
 import { execFileSync } from 'node:child_process';
-import { readdirSync, realpathSync, rmSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { expect } from 'vitest';
-import { DEV, PROD, PROJECT, test } from '../test/support/sandbox.js';
+import { DEV, PROD, PROJECT, test, toolPath } from '../test/support/sandbox.js';
 import { withKey } from '../test/support/vaults.js';
 
 const timeout = 600_000;
@@ -20,13 +19,42 @@ function pack(box) {
 }
 
 /** Makes the sandbox's awsenv the installed one, and gives the package's folder. */
-function install(box, ...words) {
-  const prefix = join(box.root, 'prefix');
-  npm(['install', '--global', '--prefix', prefix, '--no-audit', '--no-fund', ...words], box.root);
-  box.install(join(prefix, 'bin/awsenv'));
-  const folder = join(prefix, 'lib/node_modules/awsenv');
+function useInstalled(box) {
+  box.install(join(box.root, 'prefix/bin/awsenv'));
+  const folder = join(box.root, 'prefix/lib/node_modules/awsenv');
   expect(realpathSync(join(box.bin, 'awsenv'))).toBe(join(folder, 'dist/awsenv.cjs'));
   return folder;
+}
+
+function install(box, tarball) {
+  npm(['install', '--global', '--prefix', join(box.root, 'prefix'), '--no-audit', '--no-fund', tarball], box.root);
+  return useInstalled(box);
+}
+
+const README_LINE = /^npm install -g [^#\n]*/m.exec(readFileSync(join(PROJECT, 'README.md'), 'utf8'))[0];
+const npmTool = (name) => toolPath(`node_modules/${name}/bin/npm-cli.js`);
+const TOOLS = {
+  'npm 10': { npm: npmTool('npm-oldest') },
+  "this machine's npm": {},
+  'the newest npm and Node': { npm: npmTool('npm-newest'), node: toolPath('newest/bin/node') },
+};
+
+/** Gives a function that types a line in a fresh clone, with these programs first on PATH. */
+function inClone(box, programs) {
+  const [cwd, bin] = ['clone', 'tools'].map((name) => join(box.root, name));
+  execFileSync('git', ['clone', '--quiet', PROJECT, cwd]);
+  mkdirSync(bin);
+  for (const [name, file] of Object.entries(programs)) symlinkSync(realpathSync(file), join(bin, name));
+  // What npx has set for this run would reach the other npm too.
+  const own = Object.entries(process.env).filter(
+    ([name]) => !/^npm_(?!config_(registry|cache|userconfig)$)/.test(name),
+  );
+  const env = {
+    ...Object.fromEntries(own),
+    PATH: `${bin}:${process.env.PATH}`,
+    npm_config_prefix: join(box.root, 'prefix'),
+  };
+  return (line) => execFileSync('sh', ['-c', line], { cwd, env, encoding: 'utf8', stdio: 'pipe' });
 }
 
 async function expectToWork(box) {
@@ -47,14 +75,32 @@ test('the tarball holds only what runs, and launches', { timeout }, async ({ box
   await expectToWork(box);
 });
 
-test.for(['--install-links', '--install-links --allow-scripts=awsenv'])(
-  'an install from git with %s launches',
+test.for(Object.keys(TOOLS))(
+  "the README's line installs with %s, and the clone can go",
   { timeout },
-  async (options, { box }) => {
-    install(box, ...options.split(' '), `git+${pathToFileURL(PROJECT).href}`);
+  async (name, { box }) => {
+    inClone(box, TOOLS[name])(README_LINE);
+    rmSync(join(box.root, 'clone'), { recursive: true });
+    useInstalled(box);
     await expectToWork(box);
   },
 );
+
+test('the same line upgrades, in a clone that has the packages of the release before', { timeout }, async ({ box }) => {
+  const type = inClone(box, TOOLS['the newest npm and Node']);
+  type(README_LINE);
+  type("echo '# upgraded' >> shell/awsenv.zsh && rm -r node_modules/yargs");
+  type(README_LINE);
+  useInstalled(box);
+  expect(await box.ok('init zsh')).toContain('# upgraded');
+  await expectToWork(box);
+});
+
+test('the line of earlier manuals still installs from git, with npm 10', { timeout }, async ({ box }) => {
+  inClone(box, TOOLS['npm 10'])('npm install -g --install-links "git+file://$PWD"');
+  useInstalled(box);
+  await expectToWork(box);
+});
 
 test("without the keychain's native module, only the keychain is missing", { timeout }, async ({ box }) => {
   const scope = join(install(box, pack(box)), 'node_modules/@napi-rs');
