@@ -18,7 +18,7 @@ import { interleave, peakMemory, processorTime, timeToShow } from './measure.js'
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 100);
 const FEW_ROUNDS = Math.ceil(ROUNDS / 10);
-const WORK_WIDTH = 52;
+const WORK_WIDTH = 54;
 const GROUPS = { cached, memory, profiles, labels, cli, each, scale };
 
 const scratch = homeWith(0);
@@ -108,13 +108,21 @@ async function cli() {
   if (!existsSync(AWS_CLI)) return console.log('Skipped, since the AWS CLI is absent: both comparisons with it');
   const command = [AWS_CLI, 'configure', 'export-credentials', '--profile', 'prod'];
   const theirs = { command, scratch, env: loopbackRules(scratch) };
-  const warm = await interleave({ ours: awsenv('export prod -F process'), theirs }, FEW_ROUNDS);
-  report('cached export, times faster than the AWS CLI', Object.values(warm), 'ms', { atLeast: 8 });
-
   const before = () => rmSync(scratch.path('.aws/cli'), { recursive: true, force: true });
-  const cases = { ours: uncached(awsenv('prod -- true')), theirs: { ...theirs, before } };
-  const cold = await expectingCalls(2 * (FEW_ROUNDS + 1), () => interleave(cases, FEW_ROUNDS));
-  report('uncached launch, times faster than the AWS CLI', Object.values(cold), 'ms', { atLeast: 1 });
+  const [warm, cold] = [{ theirs }, { theirs: { ...theirs, before } }];
+  for (const [build, binary] of Object.entries(INSTALLED)) {
+    warm[build] = awsenv('export prod -F process', homeWith(0, binary));
+    cold[build] = uncached(awsenv('prod -- true', homeWith(0, binary)));
+  }
+  const calls = Object.keys(cold).length * (FEW_ROUNDS + 1);
+  for (const [work, times, atLeast] of [
+    ['cached export', await interleave(warm, FEW_ROUNDS), 8],
+    ['uncached launch', await expectingCalls(calls, () => interleave(cold, FEW_ROUNDS)), 1],
+  ]) {
+    for (const build of Object.keys(INSTALLED)) {
+      report(`${build}: ${work}, AWS CLI's time / this`, [times[build], times.theirs], 'ms', { atLeast });
+    }
+  }
 }
 
 async function each() {

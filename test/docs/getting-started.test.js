@@ -1,13 +1,16 @@
-// Follows the manual's walk-through for a key with MFA and a role.
+// Follows the manual's steps for a key with MFA and a role, and for leaving awsenv with that key.
 
-import { join } from 'node:path';
+import { statSync } from 'node:fs';
 import { expect } from 'vitest';
-import { DEV, PROJECT, succeeded, testWith } from '../support/sandbox.js';
-import { KEYRING_PROGRAMS, startKeyring } from '../support/vaults.js';
+import { AWS_CLI, installAwsCli } from '../support/clients.js';
+import { blocksIn, sectionIn } from '../support/manual.js';
+import { DEV, succeeded, testWith } from '../support/sandbox.js';
+import { KEYRING_PROGRAMS, startKeyring, withKey } from '../support/vaults.js';
+
+const blocksUnder = (title) => blocksIn(sectionIn('docs/getting-started.md', title));
 
 testWith(...KEYRING_PROGRAMS)('one code serves the key and its role', async ({ empty: box, aws }) => {
-  const page = box.read(join(PROJECT, 'docs/getting-started.md'));
-  const [, command, config] = /## With a key, MFA and a role.*?```sh\n(.*?)```.*?```ini\n(.*?)```/s.exec(page);
+  const [command, config] = blocksUnder('With a key, MFA and a role');
   const key = aws.principals.addUser(DEV, 'pat');
   aws.principals.addRole('333333333333', 'admin', { needsMfa: true });
   await startKeyring(box);
@@ -21,3 +24,21 @@ testWith(...KEYRING_PROGRAMS)('one code serves the key and its role', async ({ e
   expect([await box.accountOf('admin'), await box.accountOf('pat')]).toEqual(['333333333333', DEV]);
   expect(aws.callsTo('GetSessionToken')).toHaveLength(1);
 });
+
+testWith(AWS_CLI, ...KEYRING_PROGRAMS)(
+  'the AWS CLI has the stored key once awsenv is gone',
+  async ({ empty: box, aws }) => {
+    const [lines] = blocksUnder('Leave awsenv');
+    const key = aws.principals.addUser(DEV, 'pat');
+    await startKeyring(box);
+    await box.ok('add pat --env', withKey(key));
+    box.write('.aws/config', `[profile pat]\nregion = eu-west-1\nmfa_serial = ${key.mfaSerial}\n`);
+    installAwsCli(box);
+
+    const terminal = box.terminal(lines);
+    await terminal.answer('Remove the key of pat', 'y');
+    expect([await terminal.status(), statSync(box.path('.aws/credentials')).mode & 0o777]).toEqual([0, 0o600]);
+    expect(await box.ok('list -F plain')).not.toContain('keychain/');
+    expect(succeeded(await box.sh('aws --profile pat sts get-caller-identity'))).toContain(key.arn);
+  },
+);

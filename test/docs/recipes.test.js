@@ -6,7 +6,7 @@ import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js'
 import { expect } from 'vitest';
 import { BUBBLEWRAP } from '../support/bubblewrap.js';
 import { AWS_CLI, CLIENTS, PYTHON } from '../support/clients.js';
-import { blocksOf, sectionOf } from '../support/recipes.js';
+import { blocksOf, sectionOf } from '../support/manual.js';
 import { DEV, isInstalled, keyLines, OTHER, PROJECT, succeeded, test, testWith } from '../support/sandbox.js';
 import { GPG_USER, KEYRING_PROGRAMS, setUpGpg, startKeyring, withKey } from '../support/vaults.js';
 

@@ -6,7 +6,7 @@ import { createServer as createTlsServer } from 'node:https';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { AWS_CLI, loopbackRules } from '../support/clients.js';
-import { blocksOf } from '../support/recipes.js';
+import { blocksOf } from '../support/manual.js';
 import { DEV, OTHER, PROD, succeeded, testWith, toolPath, until } from '../support/sandbox.js';
 import { PROVIDER_PROGRAMS, REQUIRED_PROVIDER, setUpTofu, TOFU_PROGRAMS } from '../support/tofu.js';
 import { KEYRING_PROGRAMS, startKeyring, withKey } from '../support/vaults.js';

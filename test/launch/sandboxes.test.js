@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { describe, expect } from 'vitest';
 import { BUBBLEWRAP, installDocker, READ_ONLY } from '../support/bubblewrap.js';
 import { CLIENTS } from '../support/clients.js';
-import { blocksOf } from '../support/recipes.js';
+import { blocksOf } from '../support/manual.js';
 import { keyOfNextCall, PROD, ssoLines, testWith, until } from '../support/sandbox.js';
 import { expectApplyToOutlastKeys, PROVIDER_PROGRAMS, setUpTofu, TOFU, WAITING } from '../support/tofu.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect } from 'vitest';
-import { blocksOf } from '../support/recipes.js';
+import { blocksOf } from '../support/manual.js';
 import { PROD, test as anywhere, testWith, toolPath } from '../support/sandbox.js';
 import { programOf, SHELLS, writeRc } from './shells.js';
 

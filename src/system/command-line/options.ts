@@ -46,7 +46,7 @@ export const OPTIONS = {
   json: { describe: 'Print one line of JSON for each label' },
   print: { describe: 'Print the sign-in link and open nothing' },
   to: { value: 'WHERE', describe: 'Open this service, console path or console URL' },
-  logout: { describe: "End the browser's present console session first" },
+  logout: { describe: "End the browser's console session first. Not for AWS's multi-session console" },
   isolated: { describe: "Use a browser profile of the label's own" },
   context: { value: 'FILE', describe: 'The record that awsenv use wrote', hidden: true },
   help: { short: 'h', describe: 'Show help' },

@@ -1,0 +1,66 @@
+// Types each `console` block of the manual into a terminal, and compares the screen with the block.
+
+import { expect } from 'vitest';
+import { AWS_CLI, installAwsCli } from '../support/clients.js';
+import { PAGES, textOf } from '../support/manual.js';
+import { DEV, PROD, SESSION, ssoLines, testWith } from '../support/sandbox.js';
+import { Screen } from '../support/screen.js';
+
+const STAGING = '333333333333';
+/** What the user types: the rest of a line after a prompt or a question. */
+const TYPED = /(?<=^(?:aws:\S+ )*\$ |^Region of .*: | to go on: )\S.*$/gm;
+
+/** Getting started begins with nothing but a portal. The other pages have three labels. */
+function setUp(box, page) {
+  box.writeShellFiles('$ ');
+  installAwsCli(box);
+  box.aws.sso.accounts.push(
+    { id: DEV, name: 'Shop Dev', roles: ['Admin'] },
+    { id: PROD, name: 'Shop Prod', roles: ['Admin', 'ReadOnly'] },
+    { id: STAGING, name: 'Sandbox', roles: ['Admin'] },
+  );
+  if (page.includes('getting-started')) return;
+  const profiles = Object.entries({ dev: DEV, prod: PROD, staging: STAGING }).map(
+    ([name, account]) => `[profile ${name}]\n${ssoLines(account)}region = eu-west-1\n`,
+  );
+  box.write('.aws/config', [SESSION, ...profiles].join('\n'));
+  box.signIn();
+}
+
+/** Evens out what differs from run to run. */
+function comparable(text, { home, aws }) {
+  return text
+    .replaceAll(home, '/home/you')
+    .replace(new RegExp(`${aws.url}/authorize\\?.*`), 'https://oidc.eu-west-1.amazonaws.com/authorize?…')
+    .replace(/ \d\d(m$| minutes)/gm, ' 59$1')
+    .replace(/(?<=awsenv is ).*/, 'one of the builds')
+    .replace(/(^\w+: \d{12}\s*\n?)+/gm, (lines) => `${lines.trim().split('\n').sort().join('\n')}\n`)
+    .replace(/ +$/gm, '')
+    .trim();
+}
+
+async function play(box, block) {
+  const screen = await Screen.open(box);
+  const expectScreen = (wanted) =>
+    expect.poll(async () => comparable(await screen.text(), box), { timeout: 30_000 }).toBe(comparable(wanted, box));
+  for (const { 0: line, index } of block.matchAll(TYPED)) {
+    await expectScreen(block.slice(0, index));
+    await screen.type(line);
+  }
+  // A block leaves out the prompt that follows it, unless that is its point or a question is still open.
+  const isOpen = /\$\n$|^\? /m.test(block);
+  await expectScreen(isOpen ? block : `${block}$`);
+}
+
+testWith('tmux', AWS_CLI).for(PAGES.filter((page) => textOf(page).includes('```console')))(
+  '%s shows what the program prints',
+  async (page, { empty: box }) => {
+    setUp(box, page);
+    for (const [, kind, block] of textOf(page).matchAll(/^```(\w+)\n(.*?)^```/gms)) {
+      // A file that a sample needs names itself in its first line.
+      const [, file] = /^# (?:~\/)?(\.\S+)\n/.exec(block) ?? [];
+      if (kind === 'ini' && file) box.append(file, block);
+      if (kind === 'console') await play(box, block);
+    }
+  },
+);
