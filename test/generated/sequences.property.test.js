@@ -33,7 +33,7 @@ for (const [index, { settings, favourite, names, variations }] of sequences.entr
     `sequence ${index} of seed ${PROPERTY.seed} keeps each account and each key`,
     { timeout: 600_000 },
     async ({ empty: box }) => {
-      const world = new World(box, { ...settings, encrypt: index % 2 === 1 }, favourite);
+      const world = new World(box, { ...settings, encrypt: index % 2 === 1, redirects: index % 3 > 0 }, favourite);
       try {
         await world.setUp();
         for (const [place, name] of names.entries()) {

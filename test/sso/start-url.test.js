@@ -1,23 +1,10 @@
 // An organisation's own address in front of its portal.
 
-import { createServer } from 'node:http';
 import { expect } from 'vitest';
+import { ownAddress } from '../support/own-address.js';
 import { PROD, START_URL, test } from '../support/sandbox.js';
 
 const IN_REGION = 'https://ssoins-1.portal.eu-north-1.app.aws';
-
-/** Makes a loopback address the start URL. `answer` gives the status and the location for a method. */
-async function ownAddress(box, answer) {
-  const asked = [];
-  const server = createServer(({ method, url }, response) => {
-    asked.push(`${method} ${url}`);
-    const [status, location] = answer(method);
-    response.writeHead(status, location && { location }).end();
-  });
-  const url = `http://127.0.0.1:${await box.listen(server)}/aws?org=1`;
-  box.edit('.aws/config', START_URL, url);
-  return { url, asked, server };
-}
 
 const sentToAws = ({ calls }) => calls.flatMap(({ params }) => params.issuerUrl ?? params.startUrl ?? []);
 

@@ -57,6 +57,11 @@ underWine((wine) => {
     expect(box.filesHolding(box.keyIn(seen(box).env).secret)).toEqual([box.path('seen')]);
   });
 
+  test('a module that is absent is not blamed on the Visual C++ runtime', async ({ box }) => {
+    const { text } = await wine.run(box, 'set NAPI_RS_NATIVE_LIBRARY_PATH=absent.node', ...addLines('new', box.devKey));
+    expect(text).toContain('Install awsenv again');
+  });
+
   test('without the Visual C++ runtime, whatever needs the keychain names it', async ({ box }) => {
     const lines = [
       ...addLines('new', box.devKey),

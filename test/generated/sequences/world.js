@@ -1,6 +1,7 @@
 // The model: what each label should mean, and which keys must stay alive. It also sets up the files that it stands for.
 
 import { expect } from 'vitest';
+import { ownAddress } from '../../support/own-address.js';
 import { keyLines, processJson, SESSION, succeeded } from '../../support/sandbox.js';
 import { GPG_USER, setUpGpg, startKeyring, withKey } from '../../support/vaults.js';
 import { Running } from './running.js';
@@ -56,6 +57,7 @@ export class World {
       settings.env ? 'awsenv_env =\n  SEQUENCE_LABEL = {label}\n  SEQUENCE_ACCOUNT = {account}\n' : '',
     ];
     box.write('.aws/config', `[default]\nregion = eu-west-1\n${lines.join('')}\n${SESSION}\n`);
+    if (settings.redirects) await ownAddress(box);
     for (const name of ['default', 'plain']) {
       const key = this.newUser();
       box.append('.aws/credentials', `[${name}]\n${keyLines(key)}`);
