@@ -8,7 +8,8 @@ Set-StrictMode -Off
 $_awsenv_line = $MyInvocation.Statement
 if (-not $_awsenv_line) {
     # Before PowerShell 7.4, only a private property has the whole statement.
-    $_awsenv_line = $MyInvocation.GetType().GetProperty('ScriptPosition', 'Instance, NonPublic').GetValue($MyInvocation).Text
+    $_awsenv_property = $MyInvocation.GetType().GetProperty('ScriptPosition', [Reflection.BindingFlags]'Instance, NonPublic')
+    $_awsenv_line = $_awsenv_property.GetValue($MyInvocation).Text
 }
 $_awsenv_call = [Parser]::ParseInput($_awsenv_line, [ref]$null, [ref]$null).Find({ $args[0] -is [CommandAst] }, $false)
 $_awsenv_values = [Collections.Queue]::new($args)

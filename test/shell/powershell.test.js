@@ -1,7 +1,7 @@
 // What only PowerShell has: a script of npm's in front of the program, and a locked-down mode.
 
 import { expect } from 'vitest';
-import { DEV, keyLines, OTHER, PROD, succeeded, testWith } from '../support/sandbox.js';
+import { DEV, keyLines, OTHER, PROD, PROJECT, succeeded, testWith } from '../support/sandbox.js';
 import { giveClusters, KUBE, Session, writeSessionRc } from './session.js';
 import { programOf, runScript, SHELLS } from './shells.js';
 
@@ -19,6 +19,14 @@ test('with the init line, every word passes an awsenv.ps1 that comes first on PA
   ];
   const stdout = succeeded(await runScript(box, 'pwsh', lines));
   expect(stdout).toBe('awsenv.ps1\ndev: --query;a,b;x|y;--;\ntyped\nfailed with 3\n');
+});
+
+test('npm-shim.ps1 finds the typed line where PowerShell has no Statement, as in 5.1', async ({ box }) => {
+  const [before, after] = box.read(`${PROJECT}/shell/npm-shim.ps1`).split('$MyInvocation.Statement');
+  box.write('package/shell/shim.ps1', `${before}$null${after}`);
+  box.write('package/dist/awsenv.cjs', 'console.log(JSON.stringify(process.argv.slice(2)))');
+  const stdout = succeeded(await runScript(box, 'pwsh', ['1 | package/shell/shim.ps1 dev -x:y -- a,007 `', '  b --']));
+  expect(JSON.parse(stdout)).toEqual(['dev', '-x:y', '--', 'a,007', 'b', '--']);
 });
 
 const OWN = [set('AWS_PROFILE', 'default'), set('KUBECONFIG', '/kube/mine')];
