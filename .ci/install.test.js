@@ -1,9 +1,10 @@
 // Apart from test/, since these need the npm registry and rebuild dist/. A clone has the last commit.
 
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { textOf } from '../test/support/manual.js';
 import { DEV, PROD, PROJECT, test, toolPath } from '../test/support/sandbox.js';
 import { withKey } from '../test/support/vaults.js';
 
@@ -31,7 +32,7 @@ function install(box, tarball) {
   return useInstalled(box);
 }
 
-const README_LINE = /^npm install -g [^#\n]*/m.exec(readFileSync(join(PROJECT, 'README.md'), 'utf8'))[0];
+const README_LINE = /^npm install -g [^#\n]*/m.exec(textOf('README.md'))[0];
 const npmTool = (name) => toolPath(`node_modules/${name}/bin/npm-cli.js`);
 const TOOLS = {
   'npm 10': { npm: npmTool('npm-oldest') },
@@ -96,8 +97,13 @@ test('the same line upgrades, in a clone that has the packages of the release be
   await expectToWork(box);
 });
 
-test('the line of earlier manuals still installs from git, with npm 10', { timeout }, async ({ box }) => {
-  inClone(box, TOOLS['npm 10'])('npm install -g --install-links "git+file://$PWD"');
+test.for([
+  ['npm 10', '--install-links "git+file://$PWD"'],
+  ["this machine's npm", '--install-links "git+file://$PWD"'],
+  ["this machine's npm", '--install-links --allow-scripts=awsenv "git+file://$PWD"'],
+  ['the newest npm and Node', '--install-links --allow-scripts=awsenv .'],
+])('%s also installs with %s', { timeout }, async ([name, words], { box }) => {
+  inClone(box, TOOLS[name])(`npm install -g ${words}`);
   useInstalled(box);
   await expectToWork(box);
 });
