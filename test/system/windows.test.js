@@ -178,6 +178,16 @@ underWine((wine) => {
     expect(terminal.text).toMatch(/gpg was not found.*aws-vault was not found/s);
   });
 
+  // Wine's cmd.exe ignores the variable, so only its arrival can be seen.
+  test('the cmd.exe of an mfa_process is told not to look in the working folder', async ({ box, aws }) => {
+    const code = aws.principals.nextCode(box.devKey);
+    const line = `node -p "process.env.NoDefaultCurrentDirectoryInExePath && '${code}'"`;
+    box.append('.aws/config', `mfa_serial = ${box.devKey.mfaSerial}\nmfa_process = ${line}\n`);
+    await wine.run(box, `${AWSENV} dev ${witness(box)}`);
+    const { env } = seen(box);
+    expect([box.keyIn(env).hasMfa, Object.keys(env).filter((name) => /^nodefault/i.test(name))]).toEqual([true, []]);
+  });
+
   test('a typed command comes from the working folder first, unless cmd.exe is told not to look there', async ({
     box,
   }) => {
