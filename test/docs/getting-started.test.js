@@ -2,7 +2,7 @@
 
 import { statSync } from 'node:fs';
 import { expect } from 'vitest';
-import { AWS_CLI, installAwsCli } from '../support/clients.js';
+import { AWS_CLI, loopbackRules } from '../support/clients.js';
 import { blocksIn, sectionIn } from '../support/manual.js';
 import { DEV, succeeded, testWith } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS, startKeyring, withKey } from '../support/vaults.js';
@@ -33,7 +33,7 @@ testWith(AWS_CLI, ...KEYRING_PROGRAMS)(
     await startKeyring(box);
     await box.ok('add pat --env', withKey(key));
     box.write('.aws/config', `[profile pat]\nregion = eu-west-1\nmfa_serial = ${key.mfaSerial}\n`);
-    installAwsCli(box);
+    Object.assign(box.env, loopbackRules(box), { AWS_PAGER: '' });
 
     const terminal = box.terminal(lines);
     await terminal.answer('Remove the key of pat', 'y');

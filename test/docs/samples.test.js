@@ -1,7 +1,7 @@
 // Types each `console` block of the manual into a terminal, and compares the screen with the block.
 
 import { expect } from 'vitest';
-import { AWS_CLI, installAwsCli } from '../support/clients.js';
+import { AWS_CLI, loopbackRules } from '../support/clients.js';
 import { PAGES, textOf } from '../support/manual.js';
 import { DEV, PROD, SESSION, ssoLines, testWith } from '../support/sandbox.js';
 import { Screen } from '../support/screen.js';
@@ -13,7 +13,7 @@ const TYPED = /(?<=^(?:aws:\S+ )*\$ |^Region of .*: | to go on: )\S.*$/gm;
 /** Getting started begins with nothing but a portal. The other pages have three labels. */
 function setUp(box, page) {
   box.writeShellFiles('$ ');
-  installAwsCli(box);
+  Object.assign(box.env, loopbackRules(box), { AWS_PAGER: '' });
   box.aws.sso.accounts.push(
     { id: DEV, name: 'Shop Dev', roles: ['Admin'] },
     { id: PROD, name: 'Shop Prod', roles: ['Admin', 'ReadOnly'] },

@@ -81,8 +81,3 @@ export function loopbackRules(scratch, more = {}) {
   }
   return { AWS_DATA_PATH: scratch.path('rules') };
 }
-
-/** Debian's AWS CLI ignores AWS_ENDPOINT_URL, so a typed `aws` needs this to reach the stand-in. */
-export function installAwsCli(box) {
-  box.program('aws', `#!/bin/sh\nAWS_PAGER= exec ${AWS_CLI} --endpoint-url ${box.aws.url} "$@"\n`);
-}

@@ -54,17 +54,17 @@ async function keyboardFor(context: Context, { input }: Helper): Promise<number 
 async function run(context: Context, helper: Helper, terminal: number | undefined): Promise<HelperResult> {
   const { title, hint, input, maxBytes = MAX_REPLY_BYTES, captureErrors = false } = helper;
   const { userEnv, cwd } = context;
-  const [program = '', ...parameters] = typeof helper.command === 'string' ? [helper.command] : helper.command;
-  const screen = captureErrors ? undefined : screenBehindStderr(context);
+  const isLine = typeof helper.command === 'string';
+  const [program = '', ...parameters] = [helper.command].flat();
   const isUnattended = terminal === undefined;
   debug(`running ${title}`);
   const fail = (why: string, wayOut = hint) => new Failure(`${title} failed: ${why}`, wayOut);
-  const isLine = typeof helper.command === 'string';
   const file = isLine ? program : programToStart(context, program);
   if (file === undefined) {
     if (!isUnattended) closeSync(terminal);
     throw fail(`${program} was not found`);
   }
+  const screen = captureErrors ? undefined : screenBehindStderr(context);
   const ofShell = isLine && IS_WINDOWS ? { [NOT_FROM_WORKING_FOLDER]: '1' } : {};
   const start = () =>
     execa(file, parameters, {
