@@ -1,6 +1,8 @@
 import * as sts from '@aws-sdk/client-sts';
+import { Failure } from '../system/errors.js';
 import { callAws, incompleteReply, signWith, type Call, type Signer } from './client.js';
 import type { Connection } from './connection.js';
+import { isAwsKey } from './keys.js';
 import { isOptIn, partitionOfRegion } from './partitions.js';
 import { hasCallGotThrough, isRefusal, outlastThrottling, type Refusal } from './refusal.js';
 
@@ -26,6 +28,13 @@ export async function getCallerIdentity(
   connection: Connection,
   signer: Signer,
 ): Promise<{ account: string; arn: string }> {
+  // A stand-in such as LocalStack has accounts too, and an endpoint of its own.
+  if (!isAwsKey(signer.accessKeyId) && !connection.endpoints.sts) {
+    throw new Failure(
+      "this key is not one of AWS's, so it has no account and is not sent to AWS",
+      "To ask its own provider, set that provider's endpoint_url.",
+    );
+  }
   const hint = 'Check that they are right and still active.';
   const call = { connection, signer, action: 'find out whose credentials these are', hint };
   const { Account, Arn } = await withSts(call, (client) => client.send(new sts.GetCallerIdentityCommand()));

@@ -1,13 +1,12 @@
 // `each --dry-run`. It looks only at what is in the files and the cache, so it opens, calls and asks nothing.
 
+import { expectedAccount } from '../credentials/account.js';
 import { withinOnly } from '../credentials/guards/only.js';
-import { knownAccount, plannedAccount } from '../credentials/guards/pin.js';
 import type { ExitStatus } from '../launch/child/exit-status.js';
 import { planRegions, type RegionsRequest } from '../launch/each-regions.js';
 import { regionGiven } from '../launch/environment/setting-variables.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { matchLabels } from '../profiles/patterns.js';
-import { expectedAccount } from '../profiles/profile.js';
 import { AnswerNeeded, Failure, failureOrThrow } from '../system/errors.js';
 import { printLines, report } from '../system/terminal/output.js';
 import { alignColumns } from './table.js';
@@ -44,7 +43,7 @@ async function rowsOf(sealed: Catalogue, label: string, wanted: RegionsRequest):
   try {
     return (await planRegions(sealed, label, wanted)).map((plan) => ({
       label,
-      account: plannedAccount(plan) ?? knownAccount(plan) ?? expectedAccount(plan.profile) ?? null,
+      account: expectedAccount(plan) ?? null,
       region: regionGiven(plan) ?? null,
     }));
   } catch (error) {

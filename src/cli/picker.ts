@@ -1,10 +1,11 @@
 import fuzzysort from 'fuzzysort';
 import { soundRegionIn } from '../credentials/plan/regions.js';
+import { likelyAccount } from '../profiles/account-settings.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { holdsWords, wordsIn, type Searchable } from '../profiles/label-search.js';
 import { listLabels } from '../profiles/listing.js';
 import { explainMissingLabel, FIRST_LABEL_HINT } from '../profiles/missing-label.js';
-import { accountOf, type Profile } from '../profiles/profile.js';
+import type { Profile } from '../profiles/profile.js';
 import { launchLine } from '../system/command-line/command-words.js';
 import type { Context } from '../system/context.js';
 import { AnswerNeeded, Failure } from '../system/errors.js';
@@ -82,7 +83,7 @@ async function showMenu(context: Context, choices: Choice[], query: string): Pro
 async function allCandidates(catalogue: Catalogue): Promise<Candidate[]> {
   return (await listLabels(catalogue)).map(({ profile }) => ({
     profile,
-    account: accountOf(profile),
+    account: likelyAccount(profile),
     region: soundRegionIn(profile.settings),
   }));
 }

@@ -1,7 +1,7 @@
 import type { Catalogue } from '../profiles/catalogue.js';
 import { asksInWindow } from '../system/terminal/terminal.js';
 import { goodEnough } from './cache/cache.js';
-import { confirmLabel, needsNoConfirmation } from './guards/confirm.js';
+import { approachGate, mayAsk } from './guards/gate.js';
 import { isInsideHelper } from './steps/helper-trail.js';
 import { planFor } from './plan/plan.js';
 import type { Credentials, Plan, Request } from './types.js';
@@ -21,8 +21,8 @@ export function obtainCredentials(
   yes: boolean,
 ): Promise<{ plan: Plan; credentials: Credentials }> {
   return oneWindowFor(catalogue, { label, request, yes }, async () => {
-    const plan = await planFor(catalogue, label, request);
-    const resolve = await confirmLabel(plan, yes);
+    const { plan, pass } = await approachGate(catalogue, await planFor(catalogue, label, request), { yes });
+    const resolve = await pass();
     return { plan, credentials: await resolve() };
   });
 }
@@ -40,5 +40,5 @@ export async function oneWindowFor<T>(catalogue: Catalogue, wanted: Wanted, work
 /** Whether the cache can serve the label, so that its caller need not wait for another's question. */
 export async function needsNoAnswer(catalogue: Catalogue, { label, request, yes }: Wanted): Promise<boolean> {
   const plan = await planFor(catalogue.sealed(), label, request).catch(() => undefined);
-  return plan !== undefined && goodEnough(plan) !== undefined && (yes || (await needsNoConfirmation(plan)));
+  return plan !== undefined && goodEnough(plan) !== undefined && (yes || !(await mayAsk(catalogue, plan)));
 }

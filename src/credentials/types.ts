@@ -7,12 +7,15 @@ import type { Stray } from '../profiles/stray-settings.js';
 import type { Portal } from '../sso/portal.js';
 import type { Origin } from '../system/errors.js';
 import type { StoreContext } from '../system/store.js';
+import type { Chain } from './plan/chain.js';
 import type { HelperInputs } from './plan/helper-inputs.js';
 
 export interface Credentials extends Signer {
   expiresAt?: number;
   issuedAt?: number;
   account?: string;
+  /** For a role: the account of the credentials that assumed it, if that was known. */
+  sourceAccount?: string;
   /** When the user gave the MFA code that these credentials, or their source, were made with. */
   mfaAt?: number;
   /** True of a user's session without MFA. */
@@ -94,7 +97,9 @@ export interface Plan {
   label: string;
   /** What the prompt and the variables call the launch: the label, or the role of `--role-arn`. */
   title: string;
+  /** With the settings of `awsenv.ini`. Those of a key's or a helper's account come in at the gate. */
   profile: Profile;
+  chain: Chain;
   steps: Step[];
   /** The steps to take instead when MFA turns out to be needed. */
   withMfa?: Step[];

@@ -1,9 +1,11 @@
 import type { ChildProcess } from 'node:child_process';
 import pMap from 'p-map';
 import { isFresh } from '../credentials/cache/cache.js';
-import { confirmLabel } from '../credentials/guards/confirm.js';
+import { approachGate } from '../credentials/guards/gate.js';
+import { requireSameAccount, startingIdentity } from '../credentials/guards/same-account.js';
+import { planInAccount } from '../credentials/plan/plan.js';
 import { resolveCredentials } from '../credentials/steps/resolve.js';
-import type { Plan } from '../credentials/types.js';
+import type { Credentials, Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { withoutTerminal, type Variables } from '../system/context.js';
 import { Failure, failureOrThrow } from '../system/errors.js';
@@ -72,10 +74,17 @@ export class EachRunner {
     const { refresh, only, regions = [undefined] } = options;
     const planOf = (label: string) => planRegions(catalogue, label, options).catch(failureOrThrow);
     const planned = await pMap(labels, planOf, { concurrency: 1 });
+    const atOnce = { concurrency: Math.max(RESOLVED_AT_ONCE, options.jobs) };
+    const approach = async (plans: Plan[] | Failure) => {
+      if (plans instanceof Failure) return plans;
+      const { account, pass } = await approachGate(catalogue, planForAll(plans), { yes: options.yes });
+      return { plans: await Promise.all(plans.map((plan) => planInAccount(catalogue, plan, account))), pass };
+    };
+    const atGate = await pMap(planned, approach, atOnce);
     // One label that is not confirmed stops them all.
-    const confirm = async (plans: Plan[] | Failure) =>
-      plans instanceof Failure ? plans : { plans, resolve: await confirmLabel(planForAll(plans), options.yes) };
-    const confirmed = await pMap(planned, confirm, { concurrency: 1 });
+    const confirm = async (one: (typeof atGate)[number]) =>
+      one instanceof Failure ? one : { plans: one.plans, resolve: await one.pass() };
+    const confirmed = await pMap(atGate, confirm, { concurrency: 1 });
 
     const prepareLabel = async (one: (typeof confirmed)[number], index: number): Promise<Prepared[]> => {
       const runs = regions.map((region) => ({ label: labels[index] ?? '', region }));
@@ -87,7 +96,7 @@ export class EachRunner {
         launch: { catalogue, plan, credentials, refresh, only, isOneOfMany: true },
       }));
     };
-    return (await pMap(confirmed, prepareLabel, { concurrency: Math.max(RESOLVED_AT_ONCE, options.jobs) })).flat();
+    return (await pMap(confirmed, prepareLabel, atOnce)).flat();
   }
 
   private async runOne(one: Prepared, command: string[]): Promise<Outcome | undefined> {
@@ -105,9 +114,7 @@ export class EachRunner {
   private async start(run: Run, launch: Launch, command: string[]): Promise<ExitStatus | undefined> {
     // A label may have waited long for its turn.
     const isDue = !this.stoppedBy && !isFresh(launch.credentials);
-    const credentials = isDue
-      ? await resolveCredentials({ ...launch.plan, context: withoutTerminal(launch.plan.context) })
-      : launch.credentials;
+    const credentials = isDue ? await renew(launch) : launch.credentials;
     if (this.stoppedBy) return undefined;
     return new Promise((resolve, reject) => {
       const giveUp = () => resolve(undefined);
@@ -151,4 +158,12 @@ export class EachRunner {
     for (const giveUp of this.starting) giveUp();
     for (const { pid } of this.running) signalGroup(pid, signal);
   }
+}
+
+/** The guards and sections that were chosen for an account must not come to hold in another. */
+async function renew({ plan, credentials }: Launch): Promise<Credentials> {
+  const renewed = await resolveCredentials({ ...plan, context: withoutTerminal(plan.context) });
+  if (!credentials.account) return renewed;
+  await requireSameAccount(startingIdentity(plan, credentials), plan, renewed);
+  return { ...renewed, account: credentials.account };
 }

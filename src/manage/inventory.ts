@@ -1,12 +1,14 @@
+import { expectedAccount } from '../credentials/account.js';
 import { knownEnd, lookUp } from '../credentials/cache/cache.js';
 import { borrowedRegion } from '../credentials/plan/alias.js';
 import { planProfile } from '../credentials/plan/plan.js';
 import { soundRegionIn } from '../credentials/plan/regions.js';
 import type { Credentials } from '../credentials/types.js';
+import { likelyAccount } from '../profiles/account-settings.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { fingerprint, settingOf } from '../profiles/entry.js';
 import { listProfiles, type Listed } from '../profiles/listing.js';
-import { accountOf, type Profile } from '../profiles/profile.js';
+import type { Profile } from '../profiles/profile.js';
 import { KEY_ID } from '../profiles/settings.js';
 import { formatTime } from '../system/time.js';
 
@@ -28,6 +30,7 @@ export interface InventoryRow extends Listed {
   cached?: Credentials;
   /** From the cache, else from the settings. */
   account?: string;
+  accountInSettings?: string;
   /** Its own, or the one that an alias takes from its source. */
   region?: string;
   endsAt?: number;
@@ -42,10 +45,12 @@ export async function listInventory(catalogue: Catalogue, listed?: Listed[]): Pr
   for (const row of rows) {
     const plan = await planProfile(sealed, row.profile.name, rules.applyTo(row.profile), {}).catch(() => undefined);
     const cached = plan && lookUp(plan).credentials;
+    const accountInSettings = likelyAccount(plan?.profile ?? row.profile);
     inventory.push({
       ...row,
       cached,
-      account: cached?.account ?? accountOf(plan?.profile ?? row.profile),
+      account: (plan && expectedAccount(plan)) ?? accountInSettings,
+      accountInSettings,
       region: soundRegionIn(row.profile.settings) ?? (plan && borrowedRegion(plan)),
       endsAt: plan && knownEnd(plan),
     });

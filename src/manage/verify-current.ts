@@ -6,9 +6,9 @@ import { planFor } from '../credentials/plan/plan.js';
 import { resolveCredentials } from '../credentials/steps/resolve.js';
 import type { Request } from '../credentials/types.js';
 import { requestInForce } from '../launch/record.js';
+import { accountInArn, likelyAccount } from '../profiles/account-settings.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { labelNames } from '../profiles/listing.js';
-import { accountInArn, accountOf } from '../profiles/profile.js';
 import { launchLine } from '../system/command-line/command-words.js';
 import type { Context } from '../system/context.js';
 import { Failure } from '../system/errors.js';
@@ -36,7 +36,7 @@ export async function verifyCurrent(catalogue: Catalogue, current: Current, requ
     if (!current.keys || !haveExpired(context, error)) throw error;
     throw new Failure('the credentials in the environment have expired', await howToRenew(catalogue, name));
   });
-  const expected = plan && (accountInArn(inForce?.roleArn) ?? plan.pin?.value ?? accountOf(plan.profile));
+  const expected = plan && (accountInArn(inForce?.roleArn) ?? plan.pin?.value ?? likelyAccount(plan.profile));
   if (!expected || expected === account) return arn;
   const sinceLaunch = inForce ? `If the label has changed since it was launched, launch it again.\n` : '';
   throw new Failure(

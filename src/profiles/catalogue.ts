@@ -3,6 +3,7 @@ import { withDialog, type Context } from '../system/context.js';
 import { isReadableByOthers } from '../system/files/read.js';
 import { findProgram } from '../system/processes/programs.js';
 import { notice } from '../system/terminal/output.js';
+import { likelyAccount } from './account-settings.js';
 import { isComplete, placeExportedBy, takesKeyFrom } from './completeness.js';
 import { sectionsAfterUse, storedNameOf, useIn, withSharedSettings } from './default-profile.js';
 import { flagOf, valueOf, type Entry, type Setting } from './entry.js';
@@ -58,7 +59,8 @@ export class Catalogue {
     if (!this.mentionsDialog) return this;
     const names = new Set([(label === 'default' && this.defaultTarget()) || label]);
     for (const name of names) {
-      const { settings } = this.rules.applyTo(this.inAwsFiles(name));
+      const written = this.inAwsFiles(name);
+      const { settings } = this.rules.applyTo(written, likelyAccount(written));
       const wanted = flagOf(settings, 'awsenv_dialog');
       if (wanted !== undefined) return wanted ? this.withDialog() : this;
       names.add(valueOf(settings, 'source_profile') ?? name.slice(name.indexOf('/') + 1));

@@ -1,10 +1,10 @@
 import { distance } from 'fastest-levenshtein';
 import { Failure } from '../system/errors.js';
 import { joinWords } from '../system/processes/words.js';
+import { likelyAccount } from './account-settings.js';
 import type { Catalogue } from './catalogue.js';
 import { holdsWords, wordsIn, type Searchable } from './label-search.js';
 import { listLabels } from './listing.js';
-import { accountOf } from './profile.js';
 import { renamedLabel } from './renamed.js';
 import { describeTypos } from './typos.js';
 
@@ -74,7 +74,7 @@ export async function explainMissingLabel(
 async function searchableLabels(catalogue: Catalogue): Promise<Searchable[]> {
   return (await listLabels(catalogue, true)).map(({ profile }) => ({
     name: profile.name,
-    account: accountOf(profile),
+    account: likelyAccount(profile),
   }));
 }
 

@@ -3,10 +3,10 @@
 import { failureAt, type Failure } from '../system/errors.js';
 import { MAX_CHAIN_LINKS } from '../system/limits.js';
 import { storedNameOf } from './default-profile.js';
-import { settingOf, valueOf, type Entry, type Setting } from './entry.js';
+import { meansFalse, settingOf, valueOf, type Entry, type Setting } from './entry.js';
 import { exportedBy, readHelperLine } from './helper-line.js';
 import type { ProfileParts } from './profile.js';
-import { kindOf } from './settings.js';
+import { CONFIRM, kindOf } from './settings.js';
 
 export const INCLUDE_SETTINGS = ['include_profile', 'parent_profile'];
 const GRANTED_SETTINGS = ['sso_start_url', 'sso_region', 'sso_account_id', 'sso_role_name'];
@@ -18,6 +18,7 @@ export function withIncluded(name: string, sectionsOf: (name: string) => Profile
   if (!first) return own;
   const config: Entry = { name, ...(own.config ?? first), settings: new Map(own.config?.settings) };
   const trail = [name];
+  const guardedLike: string[] = [];
   for (let include: Setting | undefined = first; include;) {
     const parts = sectionsOf(include.value);
     config.problem ??= parts.credentials?.problem ?? parts.config?.problem ?? badInclude(include, parts, trail);
@@ -25,10 +26,17 @@ export function withIncluded(name: string, sectionsOf: (name: string) => Profile
     for (const [key, setting] of [...(parts.credentials?.settings ?? []), ...(parts.config?.settings ?? [])]) {
       if (!isKeyOf(include.value, key, setting) && !valueOf(config.settings, key)) config.settings.set(key, setting);
     }
+    // A profile's own line about the confirmation outranks what `awsenv.ini` says of it, and of those that it includes.
+    if (![own.credentials, config].some((one) => one && valueOf(one.settings, CONFIRM)))
+      guardedLike.push(include.value);
     trail.push(include.value);
     include = includeIn(parts);
   }
-  return { ...own, config };
+  // An exemption is for the profile that it stands in.
+  const confirmation = settingOf(config.settings, CONFIRM);
+  const isIncluded = confirmation !== own.config?.settings.get(CONFIRM);
+  if (confirmation && isIncluded && meansFalse(confirmation.value)) config.settings.delete(CONFIRM);
+  return { ...own, config, guardedLike };
 }
 
 /** The line that `import --from credentials` leaves in a profile stands for the key that it has moved. */

@@ -18,6 +18,8 @@ export interface Profile extends Origin {
   keysAreInConfig: boolean;
   /** As in aws-vault: the role names no source, and is assumed with the key stored under the profile's name. */
   hasImpliedSource?: boolean;
+  /** The profiles that it includes, and whose guards in `awsenv.ini` therefore hold for it too. */
+  guardedLike?: string[];
   /** In the plan of an alias: the profile whose credentials the alias stands for. */
   aliasOf?: Profile;
 }
@@ -25,6 +27,7 @@ export interface Profile extends Origin {
 export interface ProfileParts {
   config?: Entry;
   credentials?: Entry;
+  guardedLike?: string[];
   /** `isNamed` says that the label had the place's prefix. */
   elsewhere?: { prefix: string; entry: Entry; isNamed?: boolean };
 }
@@ -32,7 +35,7 @@ export interface ProfileParts {
 /** An `alias` has a source_profile and no role_arn, and stands for that source. No AWS client reads it. */
 export type SourceKind = 'role' | 'web-identity' | 'sso' | 'keys' | 'login' | 'process' | 'alias';
 
-export function buildProfile(name: string, { config, credentials, elsewhere }: ProfileParts): Profile {
+export function buildProfile(name: string, { config, credentials, guardedLike, elsewhere }: ProfileParts): Profile {
   const fromAws = new Map([...(config?.settings ?? []), ...(credentials?.settings ?? [])]);
   const role = elsewhere && !elsewhere.isNamed ? roleWithoutSource(fromAws) : undefined;
   if (role) fromAws.set('source_profile', { ...role, value: name });
@@ -58,6 +61,7 @@ export function buildProfile(name: string, { config, credentials, elsewhere }: P
     keys: holder?.settings,
     keysAreInConfig: holder !== undefined && holder === config,
     hasImpliedSource: role !== undefined,
+    guardedLike,
   };
 }
 
@@ -103,33 +107,4 @@ export function endOf(keys: Settings): { at: number; setting: Setting } | undefi
 
 function haveEnded(keys: Settings): boolean {
   return (endOf(keys)?.at ?? Infinity) <= Date.now();
-}
-
-/** The account, where the settings alone give it. */
-export function accountOf(profile: Profile): string | undefined {
-  const value = (key: string) => valueOf(profile.settings, key);
-  const kind = sourceKindOf(profile);
-  const arn = kind === 'login' ? value('login_session') : (value('role_arn') ?? value('mfa_serial'));
-  const ofSource =
-    kind === 'alias'
-      ? profile.aliasOf && accountOf(profile.aliasOf)
-      : kind === 'sso'
-        ? value('sso_account_id')
-        : accountInArn(arn);
-  const account = ofSource ?? value('aws_account_id');
-  return account && /^[\d -]+$/.test(account) ? account : undefined;
-}
-
-/** The account that a launch is known to lead to before it starts. A pin is checked then, so it counts first. */
-export function expectedAccount(profile: Profile): string | undefined {
-  return accountIdIn(valueOf(profile.settings, 'aws_account_id')) ?? accountIdIn(accountOf(profile));
-}
-
-/** The twelve digits of an account id, which the console shows in groups of four. */
-export function accountIdIn(text = ''): string | undefined {
-  return /^\d{4}([- ]?\d{4}){2}$/.test(text) ? text.replace(/\D/g, '') : undefined;
-}
-
-export function accountInArn(arn = ''): string | undefined {
-  return /^arn:[^:]*:[^:]*:[^:]*:(\d+):/.exec(arn)?.[1];
 }

@@ -30,6 +30,7 @@ export const SECRET_KEY = 'aws_secret_access_key';
 export const SESSION_TOKEN = 'aws_session_token';
 /** The token's older name, which the AWS CLI still puts first. */
 export const SECURITY_TOKEN = 'aws_security_token';
+export const CONFIRM = 'awsenv_confirm';
 
 /** Where saml2aws, aws-azure-login, aws-mfa and their kin note when the keys that they saved will end. */
 export const END_SETTINGS = [
@@ -63,7 +64,7 @@ const ROWS: Record<string, Row> = {
   credential_process: { kind: 'source', isSecret: true, isCommand: true },
 
   aws_account_id: { kind: 'guard' },
-  awsenv_confirm: { kind: 'guard', isForLabel: true, isFlag: true },
+  [CONFIRM]: { kind: 'guard', isForLabel: true, isFlag: true },
 
   duration_seconds: { kind: 'own' },
   external_id: { kind: 'own', isSecret: true },

@@ -2,13 +2,15 @@
 
 import type { BaseEnv } from '../system/context.js';
 import { describeOrigin } from '../system/errors.js';
+import { accountIdIn, provenAccount } from './account-settings.js';
 import { settingOf, valueOf, type Entry, type Setting } from './entry.js';
 import type { AwsFile, SectionKind } from './formats/aws-file.js';
+import { targetsOf } from './formats/header-targets.js';
 import type { AwsFiles } from './places/config-and-credentials.js';
-import { accountIdIn, buildProfile, expectedAccount, sourceKindOf, type Profile } from './profile.js';
+import { buildProfile, sourceKindOf, type Profile } from './profile.js';
 import { rulesFile } from './rules.js';
-import { LABEL_SETTINGS } from './settings.js';
-import { hasWildcard, matcherFor } from './wildcards.js';
+import { CONFIRM, LABEL_SETTINGS } from './settings.js';
+import { hasWildcard } from './wildcards.js';
 
 export interface Stray {
   key: string;
@@ -23,14 +25,14 @@ const WITHOUT_EFFECT: Record<Stray['under'], string[]> = {
   session: LABEL_SETTINGS.filter((key) => key !== 'awsenv_browser'),
   pattern: LABEL_SETTINGS,
   // Only `doctor` can tell whether a default with no source has a key in another place.
-  default: ['awsenv_confirm'],
+  default: [CONFIRM],
 };
 
 /** Any setting of awsenv's but those of `sync`. */
 const MENTIONS_SETTING = /awsenv_(?!sync)/i;
 
-/** A header with a wildcard, or whose name is only digits. */
-const MAY_NAME_MANY = /\[(?:[^\n*?[]*[*?[]|(?:profile)?[\s\d"'-]+\])/;
+/** A header with a wildcard or a comma, or whose name is only digits. */
+const MAY_NAME_MANY = /\[(?:[^\n*?[,]*[*?[,]|(?:profile)?[\s\d"'-]+\])/;
 
 /** `list` and `doctor` plan thousands of labels from the same files. */
 const found = new WeakMap<AwsFiles, Stray[]>();
@@ -53,10 +55,11 @@ function findStrays({ config, credentials }: AwsFiles): Stray[] {
 
 /** Those that a label lacks, and was meant to have. `path` leads from the label to the root of its chain. */
 export function straysMeantFor(aws: AwsFiles, label: Profile, path: Profile[]): Stray[] {
-  const isMeant = ({ name, under }: Stray) =>
-    under === 'session'
-      ? path.some(({ settings }) => valueOf(settings, 'sso_session') === name)
-      : (accountIdIn(name) ?? '') === expectedAccount(label) || matcherFor(name)?.(label.name);
+  const isMeant = ({ name, under }: Stray) => {
+    if (under === 'session') return path.some(({ settings }) => valueOf(settings, 'sso_session') === name);
+    const { accounts, fitsName } = targetsOf(name);
+    return accounts.includes(provenAccount(label) ?? '') || fitsName(label.name);
+  };
   return straySettings(aws).filter((stray) => !settingOf(label.settings, stray.key) && isMeant(stray));
 }
 
@@ -74,9 +77,9 @@ export function placeFor({ name, under }: Stray, context: BaseEnv): string {
   return `${rulesFile(context)}, under ${under === 'pattern' ? `[${name}]` : 'a pattern of labels or an account id'}`;
 }
 
-/** The sections with no credentials whose name is a pattern or an account id, with or without the word "profile". */
+/** The sections with no credentials whose name is a pattern, an account id or a list, with or without the word "profile". */
 function entriesForMany(file: AwsFile): Entry[] {
-  const isForMany = (name: string) => hasWildcard(name) || accountIdIn(name) !== undefined;
+  const isForMany = (name: string) => hasWildcard(name) || name.includes(',') || accountIdIn(name) !== undefined;
   // One search of the text is quicker than a look at each of thousands of names.
   const names = MAY_NAME_MANY.test(file.text) ? file.names().filter(isForMany) : [];
   const mistyped = [...file.typos()].flatMap(([name, sections]) =>

@@ -31,6 +31,14 @@ export function unlessUnwritable(error: unknown): undefined {
   if (!(error instanceof Unwritable)) throw error;
 }
 
+/** Something that is wrong with the set-up, and need not stop the work. */
+export interface Problem {
+  what: string;
+  fix: string;
+  /** Of the problems that have the same cause, `doctor` shows only the first. */
+  cause?: string;
+}
+
 export interface Origin {
   file: string;
   line?: number;

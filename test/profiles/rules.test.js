@@ -36,6 +36,15 @@ test.for([
   ['[pq]rod', true],
   [' *o* ', true],
   ['2222-2222-2222', true],
+  ['prod, dev', true],
+  ['dev,prod,', true],
+  ['"a-*, pro*"', true],
+  ["'a-*', 'pro*'", true],
+  ['a, /prod', true],
+  ['a, [p,q]rod', true],
+  [`${DEV}, ${PROD}`, true],
+  [`a-*, live, 2222 2222 2222`, true],
+  [`dev, ${DEV}`, false],
   ['pro', false],
   ['PROD', false],
   ['[!p]*', false],
@@ -114,13 +123,13 @@ describe('the section of an account', () => {
     expect(await box.refusal(role)).toEqual(needsConfirmation);
   });
 
-  test('holds for a helper once its account is cached, and doctor says when it is not', async ({ box, aws }) => {
+  test('holds for a helper from the first launch, and doctor shows it once STS has told', async ({ box, aws }) => {
     const reply = processJson(aws.principals.issueForRole(OTHER, 'Helper', 'me', 7200));
     box.append('.aws/config', `[profile helped]\ncredential_process = cat ${box.write('reply', reply)}\n`);
     guard(box, OTHER);
     expect((await box.awsenv('doctor helped')).stdout).toContain('add aws_account_id');
-    await box.ok('helped --refresh true');
     expect(await box.refusal('helped')).toEqual(needsConfirmation);
+    expect((await box.awsenv('doctor helped')).stdout).toContain('awsenv_confirm: true');
   });
 
   testWith(BOTO3)('holds for a profile that a program names under --refresh', async ({ box }) => {
@@ -174,8 +183,8 @@ test.for([
   [`[DEFAULT]\n${GUARD}`, 1, 'every label is [*]'],
   [`[]\n${GUARD}`, 1, 'is empty'],
   [`[22222222222]\n${GUARD}`, 1, 'twelve digits'],
-  [`[${DEV}, ${PROD}]\n${GUARD}`, 1, 'twelve digits'],
-  [`[a-*, b-*]\n${GUARD}`, 1, 'several patterns'],
+  [`[${DEV} ${PROD}]\n${GUARD}`, 1, 'twelve digits'],
+  [`[${DEV}, 2222]\n${GUARD}`, 1, 'twelve digits'],
   [`[[z-a]*]\n${GUARD}`, 1, 'runs backwards'],
   [`[${'a*'.repeat(200)}]\n${GUARD}`, 1, 'over the limit'],
 ])('%j runs nothing, and its line is named', async ([text, line, message], { box, aws }) => {
@@ -210,6 +219,8 @@ describe('a setting for many labels in the AWS files', () => {
     ['.aws/config', `[profile pro*]\n${GUARD}`],
     ['.aws/config', `[pro*]\n${GUARD}`],
     ['.aws/config', `[profile ${PROD}]\n${GUARD}`],
+    ['.aws/config', `[profile prod, live]\n${GUARD}`],
+    ['.aws/config', `[live,${PROD}]\n${GUARD}`],
     ['.aws/credentials', '[p?od]\nawsenv_env =\n  A = 1\n'],
   ])('in %s, as %j, is pointed to awsenv.ini', async ([file, text], { box }) => {
     box.append('.aws/config', '[profile alias]\nsource_profile = prod\n');

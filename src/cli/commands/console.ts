@@ -1,10 +1,10 @@
 import { consoleHostsOf } from '../../aws/federation.js';
-import { confirmLabel } from '../../credentials/guards/confirm.js';
+import { approachGate } from '../../credentials/guards/gate.js';
 import { planFor } from '../../credentials/plan/plan.js';
 import { portalsOf } from '../../credentials/plan/sources.js';
 import { isolatedBrowser } from '../../manage/console/browsers.js';
 import { destinationOf } from '../../manage/console/destination.js';
-import { signInLink } from '../../manage/console/link.js';
+import { planForConsole, signInLink } from '../../manage/console/link.js';
 import { openConsole, swapConsoleHolder } from '../../manage/console/open.js';
 import { currentRequest } from '../../manage/current.js';
 import { Catalogue } from '../../profiles/catalogue.js';
@@ -27,16 +27,17 @@ export async function run({ context, options, words }: Arguments): Promise<void>
   request.policyArns ??= policyArns;
 
   const planOf = (chosen: string) => planFor(catalogue, chosen, request);
-  const plan = await (label === undefined ? withLabelOrPick(context, words, planOf) : planOf(label));
-  const { title, profile } = plan;
+  const wanted = await (label === undefined ? withLabelOrPick(context, words, planOf) : planOf(label));
   // --region must not lead the credentials out of a partition whose console is unknown.
-  consoleHostsOf(plan.homeRegion.region);
-  const page = { ...destinationOf(options.to, plan.connection.region), logout: options.logout ?? false };
+  consoleHostsOf(wanted.homeRegion.region);
+  const page = { ...destinationOf(options.to, wanted.connection.region), logout: options.logout ?? false };
+  const { plan, pass } = await approachGate(catalogue, planForConsole(wanted), { yes: options.yes ?? false });
+  const { title, profile } = plan;
   const isIsolated = !options.print && (options.isolated || flagOf(profile.settings, 'awsenv_isolated'));
   const chosen = browserOf(profile.settings, portalsOf(plan)[0]);
   const choice = { context: plan.context, browser: isIsolated ? isolatedBrowser(plan, chosen) : chosen };
-  await confirmLabel(plan, options.yes ?? false);
-  const link = await signInLink(plan, page);
+  const resolve = await pass();
+  const link = await signInLink(plan, await resolve(), page);
 
   if (options.print || !(await openConsole(choice, link))) {
     if (!options.print) notice('no browser opened. This link signs in for the next 15 minutes, so keep it secret:');

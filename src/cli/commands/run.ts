@@ -9,11 +9,12 @@ export async function run({ context, options, words: [label], command }: Argumen
   const { yes = false, refresh = false, exec = false } = options;
   const request = requestOf(options);
   const launchOptions = { request, yes, refresh, only: onlyOf(context, options), exec };
-  const chosen = label ?? (await (await import('../directory-choice.js')).labelOfDirectory(context));
+  const catalogue = new Catalogue(context);
+  const chosen = label ?? (await (await import('../directory-choice.js')).labelOfDirectory(catalogue));
   // With --role-arn, it is the user who has chosen the account.
   if (label === undefined && !request.roleArn) request.isDirectoryLabel = true;
   if (command.length === 0) await rememberShell(context, chosen);
-  return launch(new Catalogue(context), chosen, command, launchOptions).catch(async (error: unknown) => {
+  return launch(catalogue, chosen, command, launchOptions).catch(async (error: unknown) => {
     throw (await import('../meant-command.js')).withMeantCommand(error, chosen);
   });
 }

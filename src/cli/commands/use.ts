@@ -1,4 +1,4 @@
-import { confirmLabel } from '../../credentials/guards/confirm.js';
+import { approachGate } from '../../credentials/guards/gate.js';
 import { planFor } from '../../credentials/plan/plan.js';
 import { outrankingVariables } from '../../manage/current.js';
 import { useAsDefault } from '../../manage/use/set-default.js';
@@ -16,8 +16,9 @@ export async function run({ context, options, words: [named] }: Arguments): Prom
 
   const catalogue = new Catalogue(context);
   const label = named ?? (await (await import('../picker.js')).pickLabel(catalogue));
-  const plan = await planFor(catalogue, label);
-  await confirmLabel(plan, options.yes ?? false);
+  const entry = { yes: options.yes ?? false, isForLater: true };
+  const { plan, pass } = await approachGate(catalogue, await planFor(catalogue, label), entry);
+  await pass();
   if (label === 'default' || plan.profile.uri === '/default') {
     notice(
       `default is the default already${catalogue.defaultTarget() ? '; awsenv use --undo brings the former one back' : ''}`,

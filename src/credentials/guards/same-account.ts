@@ -1,14 +1,14 @@
-// The one gate for credentials that go to something which is already running: they must be in the account that it
-// started in.
+// Credentials that go to something which is already running must be in the account that it started in.
 
+import { isAwsKey } from '../../aws/keys.js';
 import { fingerprint } from '../../profiles/entry.js';
 import { KEY_ID } from '../../profiles/settings.js';
 import { launchLine } from '../../system/command-line/command-words.js';
 import { Failure } from '../../system/errors.js';
 import { SECOND, within } from '../../system/time.js';
+import { accountOfCredentials, accountOfKey } from '../account.js';
 import { cacheKey } from '../cache/cache.js';
 import type { Credentials, Plan } from '../types.js';
-import { cachedAccount, findAccount } from './pin.js';
 import { accountOfRetiredKey } from './retired-keys.js';
 
 /** What a program started as. It holds no secret. */
@@ -18,9 +18,6 @@ export interface StartingIdentity {
   /** The fingerprint of the stored key behind the credentials, or else of their own key. */
   keyId?: string;
 }
-
-/** Other providers' keys have no account, and no STS to ask. */
-const isAwsKey = (keyId = '') => /^A[KS]IA/.test(keyId);
 
 export function startingIdentity(plan: Plan, credentials: Credentials): StartingIdentity {
   const [root] = plan.steps;
@@ -33,7 +30,10 @@ export async function withAccount(plan: Plan, credentials: Credentials): Promise
   // A stored long-term key is the same key at each renewal.
   const isStoredKey = plan.steps[0]?.kind === 'keys' && !credentials.sessionToken;
   if (credentials.account || isStoredKey || !isAwsKey(credentials.accessKeyId)) return credentials;
-  return { ...credentials, account: await within(2 * SECOND, findAccount(plan, credentials)).catch(() => undefined) };
+  return {
+    ...credentials,
+    account: await within(2 * SECOND, accountOfCredentials(plan, credentials)).catch(() => undefined),
+  };
 }
 
 export async function requireSameAccount(start: StartingIdentity, plan: Plan, credentials: Credentials): Promise<void> {
@@ -46,10 +46,10 @@ export async function requireSameAccount(start: StartingIdentity, plan: Plan, cr
     new Failure(`${plan.label} ${how} since this launch`, `Start it again with ${launchLine(plan.label)}`);
   const expected = startingAccount(start, plan);
   if (!expected) throw refuse('has been given other credentials');
-  const account = await findAccount(plan, credentials);
+  const account = await accountOfCredentials(plan, credentials);
   if (account !== expected) throw refuse(`has moved from account ${expected} to ${account}`);
 }
 
 export function startingAccount({ account, keyId }: StartingIdentity, plan: Plan): string | undefined {
-  return account ?? (keyId && (accountOfRetiredKey(plan.context, keyId) ?? cachedAccount(plan, keyId)));
+  return account ?? (keyId && (accountOfRetiredKey(plan.context, keyId) ?? accountOfKey(plan, keyId)));
 }

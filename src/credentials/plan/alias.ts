@@ -1,20 +1,18 @@
-// An alias has its own client settings. Its credentials are its source's, and so the source's guards hold for it too.
+// An alias has its own client settings. Its credentials are its source's, and so is its pin.
 
-import { flagOf, settingOf, valueOf } from '../../profiles/entry.js';
-import { expectedAccount, sourceKindOf, type Profile } from '../../profiles/profile.js';
-import type { Rules } from '../../profiles/rules.js';
+import { settingOf, valueOf } from '../../profiles/entry.js';
+import { sourceKindOf, type Profile } from '../../profiles/profile.js';
 import { describeOrigin, failureAt } from '../../system/errors.js';
 import { pinOf } from '../guards/pin.js';
+import type { Chain } from './chain.js';
 import { soundRegionIn } from './regions.js';
 import type { Plan } from '../types.js';
 
-/**
- * Gives the first profile of a chain's path. If that is an alias, it has taken on what the next one demands. `account`
- * is for a label whose settings do not give it.
- */
-export function labelProfile(rules: Rules, profile: Profile, [next, ...rest]: Profile[], account?: string): Profile {
-  if (!next || sourceKindOf(profile) !== 'alias') return account ? rules.applyTo(profile, account) : profile;
-  const source = labelProfile(rules, next, rest, account);
+/** Gives the first profile of a chain's path, without `awsenv.ini`. If that is an alias, it is tied to the next one. */
+export function withAliasSource([found, next, ...rest]: Chain['path']): Profile {
+  const profile = { ...found, settings: found.ownSettings ?? found.settings, ownSettings: undefined };
+  if (!next || sourceKindOf(profile) !== 'alias') return profile;
+  const source = withAliasSource([next, ...rest]);
   const [pin, sourcePin] = [pinOf(profile), pinOf(source)];
   if (pin && sourcePin && pin.value !== sourcePin.value) {
     throw failureAt(
@@ -23,14 +21,11 @@ export function labelProfile(rules: Rules, profile: Profile, [next, ...rest]: Pr
       'Mend the aws_account_id that is wrong. To reach another account than its source, a profile needs a role_arn.',
     );
   }
-  const settings = new Map(rules.applyTo(profile, account ?? pin?.value ?? expectedAccount(source)).settings);
-  const inherit = (key: string) => {
-    const setting = settingOf(source.settings, key);
+  const settings = new Map(profile.settings);
+  for (const key of ['aws_account_id', 'duration_seconds']) {
+    const setting = settingOf(settings, key) ?? settingOf(source.settings, key);
     if (setting) settings.set(key, setting);
-  };
-  if (!pin) inherit('aws_account_id');
-  if (flagOf(source.settings, 'awsenv_confirm')) inherit('awsenv_confirm');
-  if (!settingOf(settings, 'duration_seconds')) inherit('duration_seconds');
+  }
   return { ...profile, settings, aliasOf: source };
 }
 

@@ -18,13 +18,13 @@ export interface Chain {
   /** In the order in which their roles are assumed. */
   roles: Profile[];
   /** Every profile on the way, from the label to the root. */
-  path: Profile[];
+  path: [label: Profile, ...sources: Profile[]];
 }
 
 /** Follows a profile to its source as the AWS CLI does, and through aliases as aws-vault does. */
 export async function chainOf(catalogue: Catalogue, profile: Profile): Promise<Chain> {
   const roles: Profile[] = [];
-  const path = [profile];
+  const path: Chain['path'] = [profile];
   let current = profile;
   for (let kind = sourceKindOf(profile); kind === 'role' || kind === 'alias';) {
     if (kind === 'role') roles.unshift(current);

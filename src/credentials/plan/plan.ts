@@ -1,19 +1,20 @@
 import { connectionFor, servicesOf } from '../../aws/connection.js';
+import { provenAccount } from '../../profiles/account-settings.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { chooseStore, openStore } from '../../profiles/choose-store.js';
 import { flagOf } from '../../profiles/entry.js';
-import { accountInArn, expectedAccount, type Profile } from '../../profiles/profile.js';
+import type { Profile } from '../../profiles/profile.js';
 import { findRenamed } from '../../profiles/renamed.js';
-import type { Rules } from '../../profiles/rules.js';
 import { rowOf } from '../../profiles/settings.js';
 import { describeStray, placeFor, straysMeantFor } from '../../profiles/stray-settings.js';
 import { describeMisspelt, misspeltSettings } from '../../profiles/typos.js';
 import { notice } from '../../system/terminal/output.js';
 import { lookUp } from '../cache/cache.js';
-import { labelProfile, sourceRegionOf } from './alias.js';
-import { chainOf } from './chain.js';
+import { sourceRegionOf, withAliasSource } from './alias.js';
+import { chainOf, type Chain } from './chain.js';
+import { launchProfile } from './label-settings.js';
 import { withinOnly } from '../guards/only.js';
-import { knownAccount, pinOf, plannedAccount } from '../guards/pin.js';
+import { pinOf } from '../guards/pin.js';
 import { fitForOptIn, fitsPartition, homeRegionOf, inheritedRegion, regionOf, stsRegionFor } from './regions.js';
 import { narrowed, roleTitle } from './role-settings.js';
 import { routesOf } from './routes.js';
@@ -43,14 +44,28 @@ export async function planProfile(
   declared: Profile,
   request: Request,
 ): Promise<Plan> {
+  return planChain(catalogue, label, await chainOf(catalogue, declared), request);
+}
+
+/** The plan once more, for a label whose account its settings do not give. That account's sections may change it. */
+export async function planInAccount(catalogue: Catalogue, plan: Plan, account: string | undefined): Promise<Plan> {
+  if (!account || provenAccount(plan.profile) || catalogue.rules.ofAccount(account).length === 0) return plan;
+  const { label, chain, steps, request, notices } = plan;
+  const source = steps[0] ?? chain.source;
+  return { ...(await planChain(catalogue.askingAs(label), label, { ...chain, source }, request, account)), notices };
+}
+
+async function planChain(
+  catalogue: Catalogue,
+  label: string,
+  chain: Chain,
+  request: Request,
+  account?: string,
+): Promise<Plan> {
   const { aws, rules } = catalogue;
-  const asksInWindow = flagOf(withRoleRules(rules, declared, request).settings, 'awsenv_dialog');
-  const asking = asksInWindow ? catalogue.withDialog() : catalogue;
+  const profile = launchProfile(rules, withAliasSource(chain.path), request, account);
+  const asking = flagOf(profile.settings, 'awsenv_dialog') ? catalogue.withDialog() : catalogue;
   const context = catalogue.mayOpen ? await openStore(asking) : chooseStore(asking);
-  const chain = await chainOf(catalogue, declared);
-  const profileIn = (account?: string) =>
-    withRoleRules(rules, labelProfile(rules, declared, chain.path.slice(1), account), request);
-  const profile = profileIn();
   const notices: Notice[] = [];
   const { usual, withMfa, ifCached } = routesOf(catalogue, chain, profile, request, notices);
   const narrow = (route: Step[]) => narrowed(route, label, request.policyArns);
@@ -74,6 +89,7 @@ export async function planProfile(
     label,
     title: request.roleArn ? roleTitle(request.roleArn) : label,
     profile,
+    chain,
     steps,
     withMfa: withMfa && narrow(withMfa),
     request,
@@ -86,19 +102,7 @@ export async function planProfile(
     notices,
     strays: straysMeantFor(aws, profile, chain.path),
   };
-  const chosen = preferCachedMfaSession(plan, ifCached.map(narrow));
-  // A key's or a helper's account is known only from an earlier launch.
-  const account = rules.hasAccounts && !plannedAccount(chosen) ? knownAccount(chosen) : undefined;
-  return account ? { ...chosen, profile: profileIn(account) } : chosen;
-}
-
-/** `--role-arn` into another account takes on that account's sections. The label's own confirmation stays. */
-function withRoleRules(rules: Rules, label: Profile, { roleArn }: Request): Profile {
-  const account = roleArn && accountInArn(roleArn);
-  if (!account || account === expectedAccount(label)) return label;
-  const profile = rules.applyOver(label, account);
-  const confirm = flagOf(label.settings, 'awsenv_confirm') && label.settings.get('awsenv_confirm');
-  return confirm ? { ...profile, settings: new Map(profile.settings).set('awsenv_confirm', confirm) } : profile;
+  return preferCachedMfaSession(plan, ifCached.map(narrow));
 }
 
 /** Switches to one of `routes` if the cache holds its credentials, or a step of it that was made with MFA. */

@@ -1,7 +1,8 @@
 // What goes into AssumeRole, held to STS's limits here so that an error can name the line.
 
+import { accountInArn } from '../../profiles/account-settings.js';
 import { settingOf, valueOf, type Setting } from '../../profiles/entry.js';
-import { accountInArn, type Profile } from '../../profiles/profile.js';
+import type { Profile } from '../../profiles/profile.js';
 import { Failure, failureAt } from '../../system/errors.js';
 import { pinOf } from '../guards/pin.js';
 import { originOf, secretOf } from './step-fields.js';

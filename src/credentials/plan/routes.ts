@@ -51,7 +51,8 @@ export function routesOf(
   const mayBeUser = source.kind === 'keys' || source.kind === 'process';
   const required = mayBeUser ? requiredDevice(catalogue, chain, label) : undefined;
   const offered = mayBeUser && !required ? offeredDevice(catalogue, chain) : undefined;
-  const upToFirstRole = chain.path.slice(chain.roles[0] ? chain.path.indexOf(chain.roles[0]) : 0);
+  const firstRole = chain.roles[0] ? chain.path.indexOf(chain.roles[0]) : 0;
+  const upToFirstRole = roles.length > 0 ? chain.path.slice(firstRole) : equivalentsOf(label);
   const allowsSession =
     mayBeLongTerm(source) &&
     !request.noSession &&

@@ -1,10 +1,11 @@
 import { isRefusal } from '../../aws/refusal.js';
-import { accountInArn } from '../../profiles/profile.js';
+import { accountInArn } from '../../profiles/account-settings.js';
 import { AnswerNeeded } from '../../system/errors.js';
 import { debug } from '../../system/terminal/output.js';
+import { accountOfCredentials } from '../account.js';
 import { lookUp } from '../cache/cache.js';
 import { deviceOf, isCodeRefused } from '../mfa/device.js';
-import { findAccount, refuseOtherAccount } from '../guards/pin.js';
+import { refuseOtherAccount } from '../guards/pin.js';
 import { refuseEndedKeys } from '../plan/sources.js';
 import type { Credentials, Plan, Step } from '../types.js';
 
@@ -12,7 +13,7 @@ import type { Credentials, Plan, Step } from '../types.js';
 export async function resolveCredentials(plan: Plan): Promise<Credentials> {
   const credentials = await withMfaAsNeeded(plan, (route) => resolveSteps(route, route.steps.length));
   if (!plan.pin) return credentials;
-  const account = await findAccount(plan, credentials);
+  const account = await accountOfCredentials(plan, credentials);
   refuseOtherAccount(plan.label, plan.pin, account);
   return { ...credentials, account };
 }
@@ -40,7 +41,7 @@ export async function withMfaAsNeeded<T>(plan: Plan, work: (plan: Plan) => Promi
 async function isUsersDevice(plan: Plan): Promise<boolean> {
   const mfa = deviceOf(plan.steps);
   const account = mfa?.isBorrowed ? accountInArn(mfa.serial) : undefined;
-  return !account || account === (await findAccount(plan, await resolveSteps(plan, 1)));
+  return !account || account === (await accountOfCredentials(plan, await resolveSteps(plan, 1)));
 }
 
 /** A policy may limit the age of the code. Undefined means that the code is as new as it can be. */
@@ -51,7 +52,7 @@ function withNewerCode(plan: Plan): Plan | undefined {
 }
 
 /** The result of the first `length` steps. */
-async function resolveSteps(plan: Plan, length: number): Promise<Credentials> {
+export async function resolveSteps(plan: Plan, length: number): Promise<Credentials> {
   const step = plan.steps[length - 1];
   if (step?.kind === 'keys') {
     refuseEndedKeys(step);

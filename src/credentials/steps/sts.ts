@@ -1,13 +1,14 @@
 import { userInfo } from 'node:os';
 import { isRefusal, type Refusal } from '../../aws/refusal.js';
 import { assumeRole, assumeWebRole, getCallerIdentity, getSessionToken, type Temporary } from '../../aws/sts.js';
-import { accountInArn } from '../../profiles/profile.js';
+import { accountInArn } from '../../profiles/account-settings.js';
 import type { Context } from '../../system/context.js';
 import { attempt } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
+import { accountIfTold, accountOfCredentials } from '../account.js';
 import { spendCode } from '../mfa/code.js';
 import { noticeNoIam } from '../mfa/notices.js';
-import { findAccount, refuseOtherAccount } from '../guards/pin.js';
+import { refuseOtherAccount } from '../guards/pin.js';
 import { cappedNotice, CHAINED_ROLE_SECONDS } from '../plan/routes.js';
 import type { Credentials, Mfa, Plan, StepOf } from '../types.js';
 import { roleHint, sessionHint } from './sts-hints.js';
@@ -24,14 +25,16 @@ export async function startSession(step: StepOf<'session'>, plan: Plan, signer: 
   const input = { DurationSeconds: step.duration ?? step.usualDuration };
   const hint = (refusal: Refusal) => sessionHint(refusal, step, plan);
   const call = { connection: plan.connection, signer, hint, action: `start a session for ${plan.label}` };
-  if (mfa) return spendCode(mfa, plan, (code) => getSessionToken({ ...call, attempts: 1 }, { ...input, ...code }));
+  const account = await accountIfTold(plan, signer);
+  const withCode = (code: object) => getSessionToken({ ...call, attempts: 1 }, { ...input, ...code });
+  if (mfa) return { ...(await spendCode(mfa, plan, withCode)), account };
   const session = await getSessionToken(call, input);
   noticeNoIam(plan);
-  return { ...session, cannotCallIam: true };
+  return { ...session, account, cannotCallIam: true };
 }
 
 export async function enterRole(step: StepOf<'role'>, plan: Plan, signer: Credentials): Promise<Credentials> {
-  if (step.sourcePin) refuseOtherAccount(plan.label, step.sourcePin, await findAccount(plan, signer));
+  if (step.sourcePin) refuseOtherAccount(plan.label, step.sourcePin, await accountOfCredentials(plan, signer));
   const input = {
     ...roleInput(step, plan),
     ExternalId: await step.externalId?.reveal(),
@@ -50,7 +53,7 @@ export async function enterRole(step: StepOf<'role'>, plan: Plan, signer: Creden
     });
   };
   const role = await sendWithMfa(step.mfa, plan, signer, send);
-  return { ...role, account: accountInArn(step.roleArn) };
+  return { ...role, account: accountInArn(step.roleArn), sourceAccount: await accountIfTold(plan, signer) };
 }
 
 export async function fromWebIdentity(step: StepOf<'web-identity'>, plan: Plan): Promise<Credentials> {

@@ -1,7 +1,7 @@
 // `awsenv_env`: the variables that a label gives its programs besides AWS's own.
 
 import { join } from 'node:path';
-import { findAccount } from '../../credentials/guards/pin.js';
+import { accountOfCredentials } from '../../credentials/account.js';
 import type { Credentials, Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { settingOf, type Setting, type Settings } from '../../profiles/entry.js';
@@ -54,7 +54,7 @@ export function withPathHint(failure: Failure, catalogue: Catalogue, plan: Plan)
 }
 
 async function accountFor(setting: Setting, plan: Plan, credentials: Credentials): Promise<string> {
-  return findAccount(plan, credentials).catch((error: unknown) => {
+  return accountOfCredentials(plan, credentials).catch((error: unknown) => {
     if (!(error instanceof Failure)) throw error;
     const why = `awsenv_env needs the {account} of ${plan.label}, but ${error.message}`;
     throw failureAt(setting, why, `${error.hint ?? ''}\nOr give that variable a plain value in the profile.`.trim());

@@ -1,13 +1,8 @@
 // Serves a profile that a program names inside a launch, where that is another label than the launch's own.
 
-import { confirmLabel } from '../../credentials/guards/confirm.js';
-import {
-  requireSameAccount,
-  startingIdentity,
-  withAccount,
-  type StartingIdentity,
-} from '../../credentials/guards/same-account.js';
-import { needsNoAnswer, oneWindowFor } from '../../credentials/obtain.js';
+import { passGateAgain } from '../../credentials/guards/gate.js';
+import { startingIdentity, withAccount, type StartingIdentity } from '../../credentials/guards/same-account.js';
+import { needsNoAnswer, obtainCredentials, oneWindowFor } from '../../credentials/obtain.js';
 import { planFor } from '../../credentials/plan/plan.js';
 import type { Credentials } from '../../credentials/types.js';
 import { Catalogue } from '../../profiles/catalogue.js';
@@ -57,18 +52,18 @@ function serveInLaunch(context: Context, launchId: string, named: NamedLabel): P
   return note.read() ? serve() : withLockIfWritable(context, `first use ${launchId}`, serve, instead);
 }
 
-function obtain(
+async function obtain(
   context: Context,
   { label, noSession, yes }: NamedLabel,
   start: StartingIdentity | undefined,
 ): Promise<{ credentials: Credentials; identity: StartingIdentity }> {
   const catalogue = new Catalogue(context);
-  const wanted = { label, request: { noSession, isEarlierName: true }, yes: yes || start !== undefined };
-  return oneWindowFor(catalogue, wanted, async () => {
-    const plan = await planFor(catalogue, label, wanted.request);
-    const resolve = await confirmLabel(plan, wanted.yes);
-    const credentials = await resolve();
-    if (start) await requireSameAccount(start, plan, credentials);
-    return { credentials, identity: start ?? startingIdentity(plan, await withAccount(plan, credentials)) };
-  });
+  const request = { noSession, isEarlierName: true };
+  if (!start) {
+    const { plan, credentials } = await obtainCredentials(catalogue, label, request, yes);
+    return { credentials, identity: startingIdentity(plan, await withAccount(plan, credentials)) };
+  }
+  const renew = async () => passGateAgain(catalogue, await planFor(catalogue, label, request), start);
+  const { credentials } = await oneWindowFor(catalogue, { label, request, yes: true }, renew);
+  return { credentials, identity: start };
 }

@@ -14,7 +14,7 @@ import { callbackLine } from '../../system/installation.js';
 import { joinWords } from '../../system/processes/words.js';
 import { copyableSettings } from '../environment/client-settings.js';
 import { environmentOf } from '../record.js';
-import { fitsHeader, profileKindOf } from './client-view.js';
+import { fitsHeader } from './client-view.js';
 import { keepFile } from './kept-files.js';
 import { rowFor, WRITTEN, type Mode } from './profile-table.js';
 
@@ -87,7 +87,7 @@ export class PrivateConfig {
     // Without a [default], botocore would take the legacy file for a program that has lost AWS_PROFILE.
     for (const name of new Set([...catalogue.declaredNames(), ...labels.keys(), 'default'])) {
       const label = labels.get(name);
-      const row = rowFor(name, profileKindOf(catalogue, name), label, catalogue.rules);
+      const row = await rowFor(catalogue, name, label);
       const callback = WRITTEN[row][mode];
       this.hasFixedRole ||= row === 'fixed-role';
       if (!callback || !fitsHeader(name)) continue;

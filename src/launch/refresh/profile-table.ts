@@ -1,11 +1,9 @@
 // What the private config writes for each kind of profile, in each mode of launch.
 
-import { pinOf } from '../../credentials/guards/pin.js';
-import { meansFalse, valueOf } from '../../profiles/entry.js';
+import { isGuarded } from '../../credentials/guards/gate.js';
+import type { Catalogue } from '../../profiles/catalogue.js';
 import type { Profile } from '../../profiles/profile.js';
-import type { Rules } from '../../profiles/rules.js';
-import { attempt } from '../../system/errors.js';
-import type { ProfileKind } from './client-view.js';
+import { profileKindOf, type ProfileKind } from './client-view.js';
 
 /**
  * - `keys`: the launch hands over keys, and nothing else would serve a name that fails.
@@ -53,14 +51,9 @@ export const WRITTEN: Record<Row, Record<Mode, Callback | undefined>> = {
 };
 
 /** `label` is what awsenv finds under the name, if anything. */
-export function rowFor(name: string, kind: ProfileKind, label: Profile | undefined, rules: Rules): Row {
+export async function rowFor(catalogue: Catalogue, name: string, label: Profile | undefined): Promise<Row> {
+  const kind = profileKindOf(catalogue, name);
   if (kind === 'empty') return label ? 'needs-awsenv' : name === 'default' ? 'empty-default' : kind;
-  return kind === 'identity-center' && (!label || isGuarded(rules.applyTo(label))) ? 'guarded-identity-center' : kind;
-}
-
-/** A pin that repeats sso_account_id holds by itself. A guard that cannot be read counts as one. */
-function isGuarded(label: Profile): boolean {
-  const value = (key: string) => valueOf(label.settings, key);
-  const isPinHeld = !value('aws_account_id') || attempt(() => pinOf(label))?.value === value('sso_account_id');
-  return !isPinHeld || !meansFalse(value('awsenv_confirm') ?? 'false');
+  if (kind !== 'identity-center') return kind;
+  return !label || (await isGuarded(catalogue, label)) ? 'guarded-identity-center' : kind;
 }

@@ -1,8 +1,8 @@
 import { cacheKey, lookUp } from '../../credentials/cache/cache.js';
-import { requireSameAccount, startingAccount, withAccount } from '../../credentials/guards/same-account.js';
+import { passGateAgain } from '../../credentials/guards/gate.js';
+import { startingAccount, withAccount } from '../../credentials/guards/same-account.js';
 import { oneWindowFor } from '../../credentials/obtain.js';
 import { planFor } from '../../credentials/plan/plan.js';
-import { resolveCredentials } from '../../credentials/steps/resolve.js';
 import type { Credentials, Plan, Request } from '../../credentials/types.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { fingerprint } from '../../profiles/entry.js';
@@ -22,10 +22,10 @@ export async function renewLaunch(caller: Context, record: LaunchRecord, request
   const wanted = { label: record.label, request: { ...record.request, ...request, isEarlierName: true }, yes: true };
   return oneWindowFor(catalogue, wanted, async () => {
     const present = await planFor(catalogue, wanted.label, wanted.request);
-    const plan = planStillCached(present, record) ?? present;
-    const renewed = await resolveCredentials(plan);
-    await learnStartingAccount(plan, record, [renewed, keysIn(caller.rawEnv) ?? renewed]);
-    await requireSameAccount(record, plan, renewed);
+    const learnStart = (plan: Plan, renewed: Credentials) =>
+      learnStartingAccount(plan, record, [renewed, keysIn(caller.rawEnv) ?? renewed]);
+    const cached = planStillCached(present, record);
+    const { plan, credentials: renewed } = await passGateAgain(catalogue, cached ?? present, record, learnStart);
     const { AWSENV_LAUNCH, AWS_CREDENTIAL_FILE } = caller.rawEnv;
     if (AWSENV_LAUNCH === encodeWord(record)) updateLegacyFile(catalogue, plan, AWS_CREDENTIAL_FILE, renewed);
     return renewed;

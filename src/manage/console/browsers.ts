@@ -1,6 +1,8 @@
 import { basename } from 'node:path';
 import type { Plan } from '../../credentials/types.js';
-import { accountOf } from '../../profiles/profile.js';
+import { accountInArn, provenAccount } from '../../profiles/account-settings.js';
+import { valueOf } from '../../profiles/entry.js';
+import { sourceKindOf, type Profile } from '../../profiles/profile.js';
 import { digest } from '../../system/digest.js';
 import { Failure } from '../../system/errors.js';
 import { pathOf } from '../../system/files/own-files.js';
@@ -48,7 +50,7 @@ export function isolatedBrowser(plan: Plan, chosen: Browser | undefined): Browse
   }
   const [program = '', ...words] = browser;
   const isFirefox = FIREFOX_FAMILY.test(basename(program));
-  const identity = digest(JSON.stringify([profile.uri, accountOf(profile), request.roleArn, request.policyArns]));
+  const identity = digest(JSON.stringify([profile.uri, accountInName(profile), request.roleArn, request.policyArns]));
   const name = `${slug(plan.title) || 'label'}-${identity.slice(0, 12)}`;
   const folder = pathOf(context, 'browserProfile', `${isFirefox ? 'firefox' : 'chromium'}/${name}`);
   makePrivateFolder(folder);
@@ -56,4 +58,12 @@ export function isolatedBrowser(plan: Plan, chosen: Browser | undefined): Browse
     ? ['--profile', folder]
     : [`--user-data-dir=${folder}`, '--no-first-run', '--no-default-browser-check'];
   return [program, ...options, ...words];
+}
+
+/** It only tells folders apart, and must stay as it was released, or the user would lose that browser profile. */
+function accountInName(profile: Profile): string | undefined {
+  const pin = valueOf(profile.settings, 'aws_account_id');
+  if (profile.aliasOf) return accountInName(profile.aliasOf) ?? pin;
+  const isUser = ['keys', 'process'].includes(sourceKindOf(profile) ?? '');
+  return isUser ? (accountInArn(valueOf(profile.settings, 'mfa_serial')) ?? pin) : provenAccount(profile);
 }

@@ -12,8 +12,7 @@ const TOLERATED_LOSS = 5 * MINUTE;
 const SHORT_SESSION = 30 * MINUTE;
 
 /** A console session ends with its credentials and cannot be renewed, so it gets new ones where that costs no question. */
-export async function lastingCredentials(plan: Plan): Promise<Credentials> {
-  const first = await resolveCredentials(plan);
+export async function lastingCredentials(plan: Plan, first: Credentials): Promise<Credentials> {
   const credentials = (isWorn(plan, first) && (await renewUnasked(plan, first))) || first;
   const left = timeLeft(credentials);
   if (left < SHORT_SESSION || isWorn(plan, credentials)) {

@@ -1,10 +1,10 @@
 import { consoleLink, type ConsolePage } from '../../aws/federation.js';
 import type { Refusal } from '../../aws/refusal.js';
 import { getFederationToken } from '../../aws/sts.js';
-import { findAccount } from '../../credentials/guards/pin.js';
+import { accountOfCredentials } from '../../credentials/account.js';
 import { durationOf } from '../../credentials/plan/routes.js';
 import { isLongTerm } from '../../credentials/steps/sts.js';
-import type { Plan } from '../../credentials/types.js';
+import type { Credentials, Plan } from '../../credentials/types.js';
 import { Failure } from '../../system/errors.js';
 import { say } from '../../system/terminal/output.js';
 import { lastingCredentials } from './lifetime.js';
@@ -15,14 +15,21 @@ const ALLOW_ALL = JSON.stringify({
   Statement: [{ Effect: 'Allow', Action: '*', Resource: '*' }],
 });
 
-export async function signInLink(plan: Plan, page: ConsolePage & { account?: string }): Promise<string> {
+/** The console refuses what GetSessionToken makes, so that step is left out. */
+export function planForConsole(plan: Plan): Plan {
+  const { steps, request } = plan;
+  if (steps.at(-1)?.kind !== 'session') return plan;
+  return { ...plan, steps: steps.slice(0, -1), withMfa: undefined, request: { ...request, noSession: true } };
+}
+
+export async function signInLink(
+  plan: Plan,
+  given: Credentials,
+  page: ConsolePage & { account?: string },
+): Promise<string> {
   const { connection, label, request } = plan;
-  // The console refuses what GetSessionToken makes, so that step is left out.
-  const isKeys = plan.steps.at(-1)?.kind === 'session';
-  const credentials = await lastingCredentials(
-    isKeys ? { ...plan, steps: plan.steps.slice(0, -1), withMfa: undefined } : plan,
-  );
-  const account = page.account && (await findAccount(plan, credentials).catch(() => 'unknown'));
+  const credentials = await lastingCredentials(plan, given);
+  const account = page.account && (await accountOfCredentials(plan, credentials).catch(() => 'unknown'));
   if (account !== page.account) {
     say(
       `warning: that link is a page of account ${page.account}, and this opens the same page in ${plan.title} (${account})`,

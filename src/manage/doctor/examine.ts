@@ -3,7 +3,9 @@ import { CLOCK_HINT, describeWrongClock } from '../../aws/clock.js';
 import { connectionFor, type Connection } from '../../aws/connection.js';
 import { Transport } from '../../aws/http.js';
 import { partitionOfRegion } from '../../aws/partitions.js';
-import { planFor } from '../../credentials/plan/plan.js';
+import { rememberedAccount } from '../../credentials/account.js';
+import { accountsOfFolder, idleGuards } from '../../credentials/guards/surroundings.js';
+import { planFor, planInAccount } from '../../credentials/plan/plan.js';
 import type { Plan } from '../../credentials/types.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { chooseStore } from '../../profiles/choose-store.js';
@@ -52,7 +54,8 @@ export async function examine(context: Context, named: string | undefined): Prom
     // A place that is locked is no fault, unless the user asked about a label in it.
     const unlessLocked = (error: Error) =>
       error instanceof AnswerNeeded && !named ? undefined : Promise.reject(error);
-    const plan = label === undefined ? undefined : await tryOut(() => planFor(catalogue, label).catch(unlessLocked));
+    const found = label === undefined ? undefined : await tryOut(() => planFor(catalogue, label).catch(unlessLocked));
+    const plan = found && (await planInAccount(catalogue, found, rememberedAccount(found)));
     if (plan) {
       report.sections.push({
         title: `Label ${plan.label}`,
@@ -69,6 +72,8 @@ export async function examine(context: Context, named: string | undefined): Prom
     await check(() => keychainProblems(context, isNeeded));
     await check(() => [...typoProblems(catalogue, only), ...listingProblems(catalogue, rows, only)]);
     await check(() => strayProblems(catalogue, rows, named === undefined ? undefined : plan));
+    await check(() => idleGuards(catalogue));
+    await tryOut(() => accountsOfFolder(catalogue));
     if (named === undefined) facts.push(...((await tryOut(() => describeRules(catalogue, rows))) ?? []));
     await check(() => modeProblems(catalogue, rows));
     await check(() => useProblems(catalogue));

@@ -1,6 +1,7 @@
 import { quote } from 'shlex';
 import { checkConnection } from '../../aws/client.js';
-import { knownAccount, refuseOtherAccount } from '../../credentials/guards/pin.js';
+import { expectedAccount } from '../../credentials/account.js';
+import { refuseOtherAccount } from '../../credentials/guards/pin.js';
 import { planFor } from '../../credentials/plan/plan.js';
 import { portalsOf } from '../../credentials/plan/sources.js';
 import { checkStep } from '../../credentials/steps/checks.js';
@@ -13,7 +14,7 @@ import { refuseEnvironmentKeys } from '../../launch/refresh/profile-delivery.js'
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { flagOf, settingOf, type Setting } from '../../profiles/entry.js';
 import type { Listed } from '../../profiles/listing.js';
-import { accountOf, type Profile } from '../../profiles/profile.js';
+import type { Profile } from '../../profiles/profile.js';
 import { kindOf, rowOf } from '../../profiles/settings.js';
 import { describeMisspelt, misspeltSettings } from '../../profiles/typos.js';
 import { browserOf } from '../../sso/portal.js';
@@ -32,10 +33,10 @@ const FIXES: Record<Notice['code'], string> = {
 /** What a launch of the plan would meet, from the launch's own checks. `named` is the label that the user asked about. */
 export async function planProblems(catalogue: Catalogue, plan: Plan, named?: string): Promise<Problem[]> {
   const { context, label, profile, pin } = plan;
-  const account = knownAccount(plan) ?? accountOf(profile);
+  const account = expectedAccount(plan);
   const checks: (() => unknown)[] = [
     ...plan.steps.map((step) => () => checkStep(plan, step)),
-    () => pin && account && /^\d+$/.test(account) && refuseOtherAccount(label, pin, account),
+    () => pin && account && refuseOtherAccount(label, pin, account),
     () => pin && checkConnection(plan.connection, 'sts'),
     () => flagOf(profile.settings, 'awsenv_refresh') && refuseEnvironmentKeys(plan),
     () => wantsLegacy(catalogue, plan),

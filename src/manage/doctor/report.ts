@@ -1,12 +1,7 @@
 import { UnknownLabel } from '../../profiles/missing-label.js';
-import { failureOrThrow } from '../../system/errors.js';
+import { failureOrThrow, type Problem } from '../../system/errors.js';
 
-export interface Problem {
-  what: string;
-  fix: string;
-  /** Of the problems that have the same cause, only the first is shown. */
-  cause?: string;
-}
+export type { Problem };
 
 export interface Report {
   sections: { title: string; facts: string[] }[];

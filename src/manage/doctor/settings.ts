@@ -1,13 +1,14 @@
 // What `doctor` says about awsenv's own settings: where each comes from, and which hold for no label.
 
-import { knownAccount } from '../../credentials/guards/pin.js';
+import { rememberedAccount } from '../../credentials/account.js';
 import type { Plan } from '../../credentials/types.js';
 import { declaredEnv } from '../../launch/environment/label-env.js';
+import { provenAccount } from '../../profiles/account-settings.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { SHARED_SETTINGS } from '../../profiles/default-profile.js';
 import { settingOf, type Setting } from '../../profiles/entry.js';
+import type { Rule } from '../../profiles/formats/awsenv-ini.js';
 import type { Listed } from '../../profiles/listing.js';
-import { expectedAccount } from '../../profiles/profile.js';
 import { rulesFile } from '../../profiles/rules.js';
 import { LABEL_SETTINGS, rowOf } from '../../profiles/settings.js';
 import { describeStray, placeFor, straySettings } from '../../profiles/stray-settings.js';
@@ -27,18 +28,25 @@ export function describeSettings(catalogue: Catalogue, plan: Plan): string[] {
     const setting = settingOf(plan.profile.settings, key) ?? shared;
     return setting ? `${key}: ${rowOf(key)?.isCommand ? '…' : setting.value} ${from(setting)}` : [];
   });
-  const isUnknown = catalogue.rules.hasAccounts && !expectedAccount(plan.profile) && !knownAccount(plan);
-  const unknown = "its account is not known before a launch, so no account's section holds: add aws_account_id";
+  const isUnknown = catalogue.rules.hasAccounts && !provenAccount(plan.profile) && !rememberedAccount(plan);
+  const unknown =
+    'its account is not known yet, so a launch asks STS whose section holds: to spare that, add aws_account_id';
   return isUnknown ? [...lines, unknown] : lines;
 }
 
 /** A section for no label is no fault: it may be for accounts that are yet to come. */
 export function describeRules({ context, rules }: Catalogue, rows: Listed[]): string[] {
   if (rules.all.length === 0) return [];
-  const used = new Set(rows.flatMap(({ profile }) => (profile.name ? rules.for(profile) : [])));
+  const labels = rows.flatMap(({ profile }) => (profile.name ? profile : []));
+  const used = new Set(labels.flatMap((profile) => rules.for(profile, provenAccount(profile))));
+  const isEveryAccountKnown = labels.every(provenAccount);
+  const describeUnused = (rule: Rule) => {
+    const doubt = rule.accounts.length > 0 && !isEveryAccountKnown ? ' whose settings give its account' : '';
+    return `${describeOrigin(rule)}: [${rule.header}] fits no label${doubt}`;
+  };
   return [
     `${rulesFile(context)}: ${count(rules.all.length, 'section')}`,
-    ...rules.all.flatMap((rule) => (used.has(rule) ? [] : `${describeOrigin(rule)}: [${rule.header}] fits no label`)),
+    ...rules.all.filter((rule) => !used.has(rule)).map(describeUnused),
   ];
 }
 

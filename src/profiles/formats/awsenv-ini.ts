@@ -3,23 +3,21 @@
 import { failureAt, type Origin } from '../../system/errors.js';
 import { flagOf, type Setting, type Settings } from '../entry.js';
 import { BAD_COLOR, browserWords, colorNumber, variablesIn } from '../own-values.js';
-import { accountIdIn } from '../profile.js';
 import { LABEL_SETTINGS, rowOf } from '../settings.js';
-import { hasWildcard, matcherFor } from '../wildcards.js';
+import { matcherFor } from '../wildcards.js';
 import { entryOf } from './aws-file.js';
 import { parseAwsIni, type IniSection } from './aws-ini.js';
+import { targetsOf, unquoted, type Targets } from './header-targets.js';
 
 /** One section: the labels that it is for, and their settings. */
-export interface Rule extends Origin {
-  /** A label's name, a pattern of names, or an account's id. */
+export interface Rule extends Origin, Targets {
   header: string;
-  account?: string;
-  matches?: (name: string) => boolean;
   settings: Settings;
 }
 
 const LONGEST_HEADER = 256;
-const HEADER_HINT = 'A header is one pattern of labels, such as [*-prod-*], or one account id, such as [123456789012].';
+export const HEADER_HINT =
+  'A header has labels, patterns and account ids, with commas between them, such as [*-prod-*, live, 123456789012].';
 
 export function parseRules(text: string, file: string): Rule[] {
   const sections = parseAwsIni(text, file);
@@ -42,26 +40,23 @@ function readSection(file: string, section: IniSection): Rule {
   const { line } = section;
   const refuse = (fault: string) => failureAt({ file, line }, `this header ${fault}`, HEADER_HINT);
   if (section.header.length > LONGEST_HEADER) throw refuse(`is over the limit of ${LONGEST_HEADER} characters`);
-  // A pattern is quoted on the command line, so some will quote it here.
-  const header = section.header.trim().replace(/^(["'])(.*)\1$/, '$2');
-  const account = accountIdIn(header);
-  const matches = hasWildcard(header) ? matcherFor(header) : undefined;
-  const fault = account ? undefined : faultOfName(header, matches !== undefined);
+  const header = unquoted(section.header);
+  const targets = targetsOf(header);
+  const fault = faultOf(header, targets);
   if (fault) throw refuse(fault);
   const { settings, problem } = entryOf(file, header, [section], line);
   if (problem) throw problem;
-  return { file, line, header, account, matches, settings };
+  return { file, line, header, settings, ...targets };
 }
 
-/** Each of these would pass for the name of a label that nobody has, and so guard nothing. */
-function faultOfName(header: string, hasMatcher: boolean): string | undefined {
+/** These stop every launch. `idle-guards.ts` names any other header that can fit nothing. */
+function faultOf(header: string, { patterns }: Targets): string | undefined {
   if (header === '') return 'is empty';
+  if (patterns.length === 0) return undefined;
   if (header === 'DEFAULT') return 'is for no label: every label is [*]';
   if (/^(profile|sso-session|services)\s/.test(header)) return "is written like the config's, with a word in front";
-  if (/^(?=(\D*\d){10})[\d\s,-]+$/.test(header)) return 'is not one account id of twelve digits';
-  if (!hasWildcard(header)) return undefined;
-  if (/,\s|[*?],|,[*?]/.test(header)) return 'holds several patterns';
-  return hasMatcher ? undefined : 'has a range that runs backwards';
+  if (/^(?=(\D*\d){10})[\d\s,-]+$/.test(header)) return 'has a number that is no account id of twelve digits';
+  return header.includes('[') && !matcherFor(header) ? 'has a range that runs backwards' : undefined;
 }
 
 /** The config's reader passes over a title above the first header, and over the rest of a header's line. */
