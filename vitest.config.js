@@ -11,6 +11,7 @@ const ONLY_FOR_PACKAGE = ['**/windows*.test.js', '**/simulated-keychain.test.js'
 const BY_RUNTIME = {
   spawning: ['launch/command', 'launch/each', 'launch/outliving', 'launch/same-account'],
   sandboxes: ['launch/read-only', 'launch/only', 'launch/rivals', 'launch/private-config'],
+  guards: ['credentials/gate'],
   signals: ['launch/signals'],
   terminals: ['system/questions', 'cli/pick'],
   keychain: ['system/keychain-bus', 'credentials/stores', 'manage/stored-formats'],

@@ -139,6 +139,7 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     describeOptions: {
       region: 'The region of IAM Identity Center, for a new portal',
       profile: 'Sync the session of this label',
+      yes: 'Rename although variables with {label} in them get new values',
     },
   },
   login: {

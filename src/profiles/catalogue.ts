@@ -5,7 +5,7 @@ import { findProgram } from '../system/processes/programs.js';
 import { notice } from '../system/terminal/output.js';
 import { likelyAccount } from './account-settings.js';
 import { isComplete, placeExportedBy, takesKeyFrom } from './completeness.js';
-import { sectionsAfterUse, storedNameOf, useIn, withSharedSettings } from './default-profile.js';
+import { halfMovedDefault, sectionsAfterUse, storedNameOf, useIn, withSharedSettings } from './default-profile.js';
 import { flagOf, valueOf, type Entry, type Setting } from './entry.js';
 import { withIncluded, withoutGranted } from './peer-settings.js';
 import { bashPlaces } from './places/bash-profiles.js';
@@ -16,6 +16,7 @@ import type { Place } from './places/place.js';
 import { secretsPlaces } from './places/secrets.js';
 import { yamlPlaces } from './places/yaml.js';
 import { buildProfile, sourceKindOf, type Profile, type ProfileParts } from './profile.js';
+import { withRenamedSection } from './renamed.js';
 import { Rules } from './rules.js';
 import { refuseMistypedHeader } from './typos.js';
 
@@ -107,7 +108,7 @@ export class Catalogue {
     const use = useIn(this.aws.config);
     const profile = use && this.inAwsFiles('default');
     const isInForce = profile && sourceKindOf(profile) === 'process' && !placeExportedBy(profile);
-    return isInForce ? use.label : undefined;
+    return isInForce && !halfMovedDefault(this.aws) ? use.label : undefined;
   }
 
   /** After `use`, default is a second name for one of the other labels. */
@@ -136,7 +137,10 @@ export class Catalogue {
   }
 
   awsParts(name: string): ProfileParts {
-    const parts = withIncluded(name, (one) => sectionsAfterUse(this.context, this.aws, one));
+    const { context, aws } = this;
+    const parts = withIncluded(name, (one) =>
+      withRenamedSection(context, aws, one, sectionsAfterUse(context, aws, one)),
+    );
     return withoutGranted(parts, (program) => this.isInstalled(program));
   }
 

@@ -1,12 +1,14 @@
 import type { Context } from '../system/context.js';
 import { attempt } from '../system/errors.js';
+import { BESIDE } from '../system/files/own-files.js';
 import { inHome } from '../system/files/paths.js';
-import { readText } from '../system/files/read.js';
-import { settingOf, valueOf, type Setting, type Settings } from './entry.js';
+import { readJsonIfWhole, readText } from '../system/files/read.js';
+import { pickSettings, settingOf, valueOf, type Setting, type Settings } from './entry.js';
 import { AwsFile } from './formats/aws-file.js';
 import { exportedBy } from './helper-line.js';
 import type { AwsFiles } from './places/config-and-credentials.js';
 import type { Profile, ProfileParts } from './profile.js';
+import { isIdentitySetting } from './settings.js';
 
 /** Where `awsenv use` keeps what `[default]` held before. If the name is taken, a number follows it. */
 export const FORMER_DEFAULT = 'default-before-awsenv';
@@ -47,9 +49,35 @@ export function useIn(config: AwsFile): Use | undefined {
   return call && { label: call.label, former: valueOf(settings, FORMER_NAME_KEY) ?? FORMER_DEFAULT };
 }
 
+export const formerNameIn = (record?: { written?: Record<string, string> }) =>
+  record?.written?.[FORMER_NAME_KEY] ?? FORMER_DEFAULT;
+
+export const useRecordFile = (configFile: string) => configFile + BESIDE.useRecord;
+
+/**
+ * The former default's name, where `use` or `use --undo` has been stopped between the two files. The record, which is
+ * written first and removed last, tells that from a default which the user has written since.
+ */
+export function halfMovedDefault({ config, credentials }: AwsFiles): string | undefined {
+  const former = credentials.sectionsOf('default').length > 0 ? useIn(config)?.former : undefined;
+  if (!former || credentials.sectionsOf(former).length > 0) return undefined;
+  const record: { written?: Record<string, string>; headers?: { credentials?: string[] } } | undefined =
+    readJsonIfWhole(useRecordFile(config.file));
+  return !record || (formerNameIn(record) === former && record.headers?.credentials?.length) ? former : undefined;
+}
+
 /** A profile's two sections. They stay paired also where `awsenv use` has moved one of them and not the other. */
-export function sectionsAfterUse(context: Context, { config, credentials }: AwsFiles, name: string): ProfileParts {
+export function sectionsAfterUse(context: Context, aws: AwsFiles, name: string): ProfileParts {
+  const { config, credentials } = aws;
   const parts = { config: config.entry(name), credentials: credentials.entry(name) };
+  const halfMoved = storedNameOf(name) === 'default' ? halfMovedDefault(aws) : undefined;
+  if (name === halfMoved) return { ...parts, credentials: credentials.entry('default') };
+  if (name === 'default' && halfMoved && parts.config) {
+    // The former default still holds, and so do its guards.
+    const block = pickSettings(parts.config.settings, (key) => key !== 'credential_process');
+    const former = pickSettings(config.entry(halfMoved)?.settings, isIdentitySetting);
+    return { ...parts, config: { ...parts.config, settings: new Map([...block, ...former]) } };
+  }
   if (parts.credentials) return parts;
   if (name === 'default') {
     // A project's own config knows nothing of `use`, but shares the credentials file that it changed.
@@ -60,10 +88,10 @@ export function sectionsAfterUse(context: Context, { config, credentials }: AwsF
       : undefined;
     return { ...parts, credentials: use && credentials.entry(use.former) };
   }
-  // `use` changes one file and then the other, and may have been stopped in between.
+  // A former default with no source of its own takes that of a default which the user has written since.
   const hasOwnSource = ['credential_process', 'login_session'].some((key) => parts.config?.settings.has(key));
-  const isHalfMoved = isFormerDefault(name) && !hasOwnSource && useIn(config)?.former === name;
-  return isHalfMoved ? { ...parts, credentials: credentials.entry('default') } : parts;
+  const takesNewDefault = isFormerDefault(name) && !hasOwnSource && useIn(config)?.former === name;
+  return takesNewDefault ? { ...parts, credentials: credentials.entry('default') } : parts;
 }
 
 /**

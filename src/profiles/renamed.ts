@@ -4,7 +4,8 @@ import type { Context } from '../system/context.js';
 import { noteOf, type Note } from '../system/files/notes.js';
 import type { Catalogue } from './catalogue.js';
 import type { AwsFile } from './formats/aws-file.js';
-import type { Profile } from './profile.js';
+import type { AwsFiles } from './places/config-and-credentials.js';
+import type { Profile, ProfileParts } from './profile.js';
 
 export interface Renames {
   names: [earlier: string, present: string][];
@@ -14,6 +15,28 @@ export interface Renames {
 
 export function renamesNote(context: Context, configFile: string): Note<Renames> {
   return noteOf<Renames>(context, 'renamedLabels', configFile);
+}
+
+/** The names of a rename that was killed between the two files. */
+export function unfinishedNames(context: Context, config: AwsFile): Map<string, string> {
+  const { unfinished = [] } = renamesNote(context, config.file).read() ?? {};
+  return new Map(unfinished.filter(([old, name]) => !config.entry(old) && config.entry(name)));
+}
+
+const leftBehind = new WeakMap<AwsFiles, [earlier: string, present: string][]>();
+
+/** Until the next `sync` finishes such a rename, a profile's section in the credentials file follows it all the same. */
+export function withRenamedSection(context: Context, aws: AwsFiles, name: string, parts: ProfileParts): ProfileParts {
+  const { config, credentials } = aws;
+  if (!leftBehind.has(aws)) {
+    const names = credentials.text && config.text.includes('awsenv_sync') ? unfinishedNames(context, config) : [];
+    leftBehind.set(
+      aws,
+      [...names].filter(([old, present]) => credentials.entry(old) && !credentials.entry(present)),
+    );
+  }
+  const [old] = leftBehind.get(aws)?.find((pair) => pair.includes(name)) ?? [];
+  return old === undefined ? parts : { ...parts, credentials: old === name ? undefined : credentials.entry(old) };
 }
 
 /** The present name for each earlier one that the config does not have again. */

@@ -137,3 +137,25 @@ test('a file with no account is nothing to a label that is named', async ({ box 
   symlinkSync('/unmounted/volume', box.path('repo/sub/.awsenv'));
   await box.ok('prod true', { cwd: box.path('repo/sub') });
 });
+
+test('the nearest label and the nearest accounts may stand in different files', async ({ box }) => {
+  const { file, cwd } = inFolder(box, `account = ${PROD}\n`);
+  box.write('repo/sub/.awsenv', 'label = dev\n');
+  expect(await box.refusal('dev', { cwd })).toContain('needs confirmation');
+  expect(await box.refusal(['--yes'], { cwd })).toContain(`dev is in account ${DEV}, but ${file}:1 names ${PROD}`);
+  box.write('repo/sub/.awsenv', `account = ${DEV}\n`);
+  expect(await box.accountOf('dev', { cwd })).toBe(DEV);
+
+  box.append('.aws/config', `[profile other]\n${ssoLines(DEV)}`);
+  box.write('.awsenv', 'label = dev\n');
+  expect((await box.awsenv('-- true', { cwd })).stderr).toContain(`using dev, from ${box.path('.awsenv')}`);
+  expect(await box.accountOf([], { cwd: box.path('repo') }), 'where that label is of another account').toBe(PROD);
+});
+
+test('what STS has told does not change which label an account chooses', async ({ box, aws }) => {
+  aws.sso.accounts.push({ id: DEV, name: 'Dev', roles: ['Admin'] });
+  box.append('.aws/config', `[profile other]\n${ssoLines(DEV)}`);
+  const { cwd } = inFolder(box, `account = ${DEV}\n`);
+  await box.ok('dev true', { cwd });
+  expect((await box.environmentOf([], { cwd })).AWSENV_LABEL).toBe('other');
+});

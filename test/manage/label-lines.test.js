@@ -114,10 +114,18 @@ test.for([
   expect(await open(own)).toMatchObject({ status: 0, stderr: '' });
 });
 
-test('a profile of aws-azure-login that has no keys yet names that tool, also as a source', async ({ box }) => {
+test.for([
+  ['no keys yet', ''],
+  [
+    'keys that have ended',
+    `${keyLines({ id: 'ASIA1', secret: 's' })}aws_session_token = t\naws_expiration = 2020-01-01T00:00:00.000Z\n`,
+  ],
+])('a profile of aws-azure-login with %s names that tool, also as a source', async ([, lines], { box }) => {
+  box.append('.aws/credentials', `[entra]\n${lines}`);
   box.append('.aws/config', '[profile entra]\nazure_tenant_id = tenant\nazure_app_id_uri = app\n');
   box.addRole('role', 'entra');
   for (const label of ['entra', 'role']) expect(await box.refusal(label)).toContain('aws-azure-login --profile entra');
+  expect((await box.awsenv('doctor entra')).stdout).toContain('aws-azure-login --profile entra');
 });
 
 testWith('gpg', ...KEYRING_PROGRAMS).for([

@@ -1,6 +1,6 @@
 // The template of `sync`, `--rename`, and what it says about many profiles.
 
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { Running } from '../generated/sequences/running.js';
@@ -143,6 +143,45 @@ describe('--rename', () => {
     const before = bothFiles(box);
     expect(await box.awsenv(RENAME)).toMatchObject({ status: 1, stdout: '', stderr: expect.stringMatching(why) });
     expect(bothFiles(box)).toEqual(before);
+  });
+
+  test('nor where a profile would lose the guard of one that it includes', async ({ box }) => {
+    await box.ok('sync');
+    box.append('.aws/config', `[profile eu]\ninclude_profile = ${OLD}\nsso_account_id = ${OTHER}\n`);
+    box.write('.aws/awsenv.ini', `[production-*, ${PROD}]\nawsenv_confirm = true\n`);
+    expect(await box.awsenv(RENAME)).toMatchObject({ status: 1, stderr: expect.stringContaining('eu would lose') });
+  });
+
+  test('nor where the note of the new names cannot be written', async ({ box }) => {
+    await box.ok('sync');
+    const before = bothFiles(box);
+    rmSync(box.path('.local'), { recursive: true });
+    box.write('.local', '');
+    const stderr = expect.stringMatching(/cannot write .*renamed-.*Nothing was changed/s);
+    expect(await box.awsenv(RENAME)).toMatchObject({ status: 1, stdout: '', stderr });
+    expect(bothFiles(box)).toEqual(before);
+  });
+
+  test.for([
+    ['.aws/config', '[default]\n'],
+    ['.aws/config', ''],
+    ['.aws/awsenv.ini', `[${PROD}]\n`],
+  ])('a variable with {label} in %s under %j is named, and needs a yes', async ([file, header], { box }) => {
+    await box.ok('sync');
+    box.append(file, `${header}awsenv_env =\n  TF_DATA_DIR = .terraform-{label}\n  TF_VAR_id = {account}\n`);
+    const before = bothFiles(box);
+    const stderr = expect.stringMatching(/change TF_DATA_DIR \(\S+:\d+\), through/);
+    expect(await box.awsenv(RENAME)).toMatchObject({ status: 1, stdout: '', stderr });
+    expect(await box.awsenv(`${RENAME} --dry-run`)).toMatchObject({ status: 0, stderr });
+    expect(bothFiles(box)).toEqual(before);
+
+    const terminal = box.terminal(`awsenv ${RENAME}`);
+    await terminal.see('Rename the profiles? [y/N] ');
+    box.append('.aws/config', '# meanwhile\n');
+    terminal.type('y');
+    expect([await terminal.status(), config(box).includes('# meanwhile')]).toEqual([0, true]);
+    expect(await box.ok('sync --rename')).toBe('');
+    expect(await box.ok('sync --rename --name {account}-{role} --yes')).toBe(`~ ${NEW} -> ${OLD}\n`);
   });
 
   test('a guard that holds for the new name too is no obstacle, and awsenv.ini is not rewritten', async ({ box }) => {

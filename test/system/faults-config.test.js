@@ -1,12 +1,19 @@
 import { expect } from 'vitest';
 import { atEveryStep, describeFaults } from '../support/faults.js';
-import { keyLines, OTHER, PROD, test } from '../support/sandbox.js';
+import { keyLines, OTHER, processJson, PROD, test } from '../support/sandbox.js';
 
 const bothFiles = (box) => ['config', 'credentials'].map((name) => box.read(`.aws/${name}`));
 
 /** Each file must be the old one or the new one. */
 function expectWhole(box, before, after) {
   bothFiles(box).forEach((content, index) => expect([before[index], after[index]]).toContain(content));
+}
+
+/** None of the names reaches the account unasked, and one of them does ask. */
+async function expectGuarded(box, names, account) {
+  const results = await Promise.all(names.map((name) => box.awsenv([name, 'printenv', 'AWS_ACCESS_KEY_ID'])));
+  expect(results.map(({ stdout }) => box.aws.principals.keys.get(stdout.trim())?.account)).not.toContain(account);
+  expect(results.map(({ stderr }) => stderr).join()).toContain('needs confirmation');
 }
 
 describeFaults((kind) => {
@@ -60,6 +67,37 @@ describeFaults((kind) => {
         expectWhole(box, before, after);
         await box.ok(rename);
         expect(bothFiles(box)).toEqual(after);
+      },
+    });
+  });
+
+  test.for([
+    ['use prod', 'config', 'credentials'],
+    ['use prod', 'credentials', 'config'],
+    ['use --undo', 'config', 'credentials'],
+  ])('%s, with the guard in the %s file and the source in the %s file', async ([words, guarded, other], { box }) => {
+    const key = box.aws.principals.addUser(OTHER);
+    const helper = `credential_process = cat ${box.write('reply', processJson(key))}\n`;
+    box.append(`.aws/${guarded}`, '[default]\nawsenv_confirm = true\n');
+    box.append(`.aws/${other}`, `[default]\n${other === 'config' ? helper : keyLines(key)}`);
+    if (words.includes('undo')) await box.ok('use prod');
+    await atEveryStep(box, kind, words, {
+      async check() {
+        await expectGuarded(box, ['default', 'default-before-awsenv'], OTHER);
+        await box.awsenv(words);
+      },
+    });
+  });
+
+  test('sync --rename, with the guard in the credentials file', async ({ box }) => {
+    const rename = 'sync --rename --name {id}-{role}';
+    await box.ok('sync');
+    box.append('.aws/credentials', '[production-admin]\nawsenv_confirm = true\n');
+    await atEveryStep(box, kind, rename, {
+      async check() {
+        await expectGuarded(box, ['production-admin', `${PROD}-admin`], PROD);
+        await box.ok(rename);
+        expect(await box.refusal('production-admin')).toContain('sync --rename has named it');
       },
     });
   });

@@ -27,10 +27,16 @@ test.for([
   '.secrets/aws',
   '.bash_aws_profiles',
   'keys.yml',
-  '.awsenv',
 ])('%s is refused over 16 MiB', async (file, { empty: box }) => {
   truncateSync(box.write(file, ''), 4096 * MIB);
-  expect(await capped(box, `${file === '.awsenv' ? '' : 'qa'} -- true`)).toMatchObject(refusedWith('limit of 16 MiB'));
+  expect(await capped(box, 'qa -- true')).toMatchObject(refusedWith('limit of 16 MiB'));
+});
+
+test.for([15, 4096])('a .awsenv of %i MiB is refused unread', async (size, { box }) => {
+  truncateSync(box.write('.awsenv', '\n'.repeat(15 * MIB)), size * MIB);
+  for (const label of ['', 'prod']) {
+    expect(await capped(box, `${label} -- true`)).toMatchObject(refusedWith('limit of 64 KiB'));
+  }
 });
 
 testWith('gpg')('so is a small file that decrypts to more', async ({ empty: box }) => {
@@ -114,7 +120,8 @@ test.for([
     };
     // Processor time, which a busy machine hardly changes. With the square of the size it would grow 256 times.
     for (const piece of REPEATED) {
-      const [small, large] = [await secondsFor(piece, MIB / 32), await secondsFor(piece, MIB / 2)];
+      const size = file === '.awsenv' ? MIB / 17 : MIB / 2;
+      const [small, large] = [await secondsFor(piece, size / 16), await secondsFor(piece, size)];
       expect(large / small, JSON.stringify(piece)).toBeLessThan(2 * 16);
     }
   },

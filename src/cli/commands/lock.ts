@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { cacheKey } from '../../credentials/cache/cache.js';
-import { forgetCached } from '../../credentials/cache/entries.js';
+import { forgetCached } from '../../credentials/cache/forgetting.js';
 import { planFor } from '../../credentials/plan/plan.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { AnswerNeeded } from '../../system/errors.js';
@@ -10,7 +10,7 @@ import { notice } from '../../system/terminal/output.js';
 import type { Arguments } from '../grammar.js';
 
 export async function run({ context, words: [label] }: Arguments): Promise<void> {
-  if (label === undefined) forgetCached(context, () => true);
+  if (label === undefined) forgetCached(context, {}, () => true);
   else await forgetLabel(new Catalogue(context).sealed(), label);
   // After --exec no awsenv is left to remove the legacy file, which with --no-session holds a long-term key.
   sweep(context);
@@ -24,7 +24,11 @@ async function forgetLabel(catalogue: Catalogue, label: string): Promise<void> {
     if (!(error instanceof AnswerNeeded)) throw error;
   });
   // Another label with the same settings may have made the entry.
-  const key = plan && cacheKey(plan);
+  const key = plan ? cacheKey(plan) : undefined;
   const name = plan?.profile.name ?? label;
-  forgetCached(catalogue.context, ({ owner }, path) => owner === name || basename(path).split('.')[0] === key);
+  forgetCached(
+    catalogue.context,
+    { owner: name, key },
+    ({ owner }, path) => owner === name || basename(path).split('.')[0] === key,
+  );
 }

@@ -6,10 +6,16 @@ import type { Arguments } from '../grammar.js';
 import { reportSync } from '../sync-report.js';
 
 export async function run({ context, options, words: [name] }: Arguments): Promise<void> {
-  const { 'dry-run': dryRun = false, prune = false, rename = false, 'use-device-code': useDeviceCode } = options;
+  const {
+    'dry-run': dryRun = false,
+    prune = false,
+    rename = false,
+    yes = false,
+    'use-device-code': useDeviceCode,
+  } = options;
   const template = checked('--name', options.name, checkTemplate);
   const region = checked('--region', options.region, readRegion);
-  const result = await syncProfiles(context, name, { dryRun, prune, rename, template, region, useDeviceCode });
+  const result = await syncProfiles(context, name, { dryRun, prune, rename, yes, template, region, useDeviceCode });
   reportSync(result, { dryRun, prune });
 }
 

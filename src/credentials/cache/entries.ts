@@ -87,7 +87,7 @@ function forLooking(facts: Credentials): Credentials {
 }
 
 /** Removes plain and encrypted entries alike, and needs no key. */
-export function forgetCached(context: Context, matches: (entry: CacheEntry, path: string) => boolean): void {
+export function removeEntries(context: Context, matches: (entry: CacheEntry, path: string) => boolean): void {
   let readOnly: string | undefined;
   for (const path of kindsOfFile().flatMap(([kind, { isCache }]) => (isCache ? filesOf(context, kind) : []))) {
     const stored = readJsonIfWhole(path);

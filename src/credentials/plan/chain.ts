@@ -5,7 +5,7 @@ import { sourceKindOf, type Profile } from '../../profiles/profile.js';
 import { describeTypos } from '../../profiles/typos.js';
 import { describeOrigin, Failure, failureAt } from '../../system/errors.js';
 import { MAX_CHAIN_LINKS } from '../../system/limits.js';
-import { credentialSourceStep, sourceStep } from './sources.js';
+import { credentialSourceStep, sourceStep, toolHint } from './sources.js';
 import { originOf } from './step-fields.js';
 import type { Step } from '../types.js';
 
@@ -77,15 +77,14 @@ function requireSource(catalogue: Catalogue, profile: Profile): Step {
   const step = sourceStep(catalogue, profile);
   if (step) return step;
   const { name, settings } = profile;
-  const wayOut = settings.has('azure_tenant_id')
-    ? `Its keys come from aws-azure-login. Run:  aws-azure-login --profile ${quote(name)}`
-    : settings.has('sso_session') || settings.has('sso_start_url')
+  const wayOut =
+    settings.has('sso_session') || settings.has('sso_start_url')
       ? `Add sso_account_id and sso_role_name, or get a profile for each role:  awsenv sync ${quote(name)}`
       : (valueOf(settings, 'source_profile') ?? name) !== name || settings.has('credential_source')
         ? 'Name the role to assume:  role_arn = arn:aws:iam::ACCOUNT:role/NAME'
         : `Give it keys (awsenv add ${quote(name)}), a role_arn, Identity Center settings or a credential_process.`;
   throw new Failure(
     `${describeOrigin(profile)}: ${name} has no credentials`,
-    [...describeTypos(catalogue.aws, name), wayOut].join('\n'),
+    [...describeTypos(catalogue.aws, name), toolHint(profile) ?? wayOut].join('\n'),
   );
 }

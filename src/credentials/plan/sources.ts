@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { quote } from 'shlex';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { chooseStore } from '../../profiles/choose-store.js';
 import { settingOf, valueOf, type Setting, type Settings } from '../../profiles/entry.js';
@@ -10,6 +11,7 @@ import type { Context } from '../../system/context.js';
 import { digest, hashAsHex } from '../../system/digest.js';
 import { failureAt, type Origin } from '../../system/errors.js';
 import { expandPath, inHome, pathFromVariable } from '../../system/files/paths.js';
+import type { Chain } from './chain.js';
 import { helperInputs } from './helper-inputs.js';
 import { soundRegionIn } from './regions.js';
 import { nameIn, roleArnOf } from './role-settings.js';
@@ -151,10 +153,16 @@ export function mayBeLongTerm(step: Step | undefined): boolean {
   return step?.kind === 'process' || (step?.kind === 'keys' && !step.token && step.id.fingerprint.startsWith('AKIA'));
 }
 
-export function refuseEndedKeys({ origin, endsAt = Infinity }: StepOf<'keys'>): void {
+export function refuseEndedKeys({ origin, endsAt = Infinity }: StepOf<'keys'>, { root }: Chain): void {
   if (endsAt > Date.now()) return;
-  const hint = 'Run the tool that saved them again, or give the profile a credential_process.';
+  const hint = toolHint(root) ?? 'Run the tool that saved them again, or give the profile a credential_process.';
   throw failureAt(origin, `the saved keys of ${origin.name} have expired`, hint);
+}
+
+/** How to get new keys, where the profile shows which tool saves them. */
+export function toolHint({ name, settings }: Profile): string | undefined {
+  if (!settings.has('azure_tenant_id')) return undefined;
+  return `Its keys come from aws-azure-login. Run:  aws-azure-login --profile ${quote(name)}`;
 }
 
 /** The Identity Center sign-ins that a plan's credentials depend on. */

@@ -15,14 +15,14 @@ import type { Plan, Secret, Step } from '../types.js';
 const SHELL_WORDS = /^(\.|cd|echo|printf|test|read|set|export|exec|eval|command|source|if|for|while|until|case|umask)$/;
 
 /** For `doctor`: fails as running the step would, wherever that can be known without making credentials. */
-export async function checkStep({ context, connection, steps, withMfa = [] }: Plan, step: Step): Promise<void> {
+export async function checkStep({ context, connection, chain, steps, withMfa = [] }: Plan, step: Step): Promise<void> {
   // A device that waits for AWS to ask is on no step yet, so it is checked with the last one.
   const mfa = deviceOf(step === steps.at(-1) ? [step, ...withMfa] : [step]);
   if (mfa) checkDevice(mfa);
   if (mfa?.helper) await checkShellCommand(context, mfa.origin, 'mfa_process', mfa.helper);
   switch (step.kind) {
     case 'keys':
-      return refuseEndedKeys(step);
+      return refuseEndedKeys(step, chain);
     case 'process':
       return void checkHelper(context, step, await step.command.reveal());
     case 'machine':

@@ -55,7 +55,7 @@ function withNewerCode(plan: Plan): Plan | undefined {
 export async function resolveSteps(plan: Plan, length: number): Promise<Credentials> {
   const step = plan.steps[length - 1];
   if (step?.kind === 'keys') {
-    refuseEndedKeys(step);
+    refuseEndedKeys(step, plan.chain);
     return {
       // Nothing can renew saved keys early, so they are due only at their end.
       expiresAt: step.endsAt,

@@ -6,6 +6,7 @@ import { isHeldByOther, withLockIfWritable } from '../../system/files/lock.js';
 import { notice } from '../../system/terminal/output.js';
 import { describeSpan, formatTime } from '../../system/time.js';
 import { cacheKey, currentSignInId, goodEnough, isFresh, keepCredentials, lookUp, stillValid } from '../cache/cache.js';
+import { watchForgetting } from '../cache/forgetting.js';
 import { refuseHelperCycle } from './helper-trail.js';
 import { mayBeLongTerm, portalsOf } from '../plan/sources.js';
 import type { Credentials, Plan } from '../types.js';
@@ -50,8 +51,10 @@ async function renewUnderLock(plan: Plan, length: number, source: Source): Promi
     const isJustRenewed = cached?.accessKeyId !== seen?.accessKeyId && stillValid(plan, length);
     if (cached && (isCachedFresh || isJustRenewed)) return cached;
 
+    const dropIfForgotten = watchForgetting(plan, length);
     const credentials = await mint(plan, length, source);
     keepCredentials(plan, length, credentials);
+    dropIfForgotten(credentials);
     return credentials;
   };
   return withLockIfWritable(context, cacheKey(plan, length), renew, () => goodEnough(plan, length));

@@ -12,7 +12,7 @@ import { notice } from '../../system/terminal/output.js';
 import { regionGiven } from './setting-variables.js';
 
 /** The blocks of `[default]` and of the label as written, merged by name. A bad line is a Failure. */
-export function declaredEnv(catalogue: Catalogue, { profile }: Plan): Settings {
+export function declaredEnv(catalogue: Catalogue, { profile }: Pick<Plan, 'profile'>): Settings {
   const blocks = [catalogue.ownDefault(), profile].map(({ settings }) => settingOf(settings, 'awsenv_env'));
   return new Map(blocks.flatMap((block) => [...variablesIn(block)]));
 }

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { quote } from 'shlex';
 import type { Catalogue } from '../../profiles/catalogue.js';
-import { useIn } from '../../profiles/default-profile.js';
+import { useIn, useRecordFile } from '../../profiles/default-profile.js';
 import type { Listed } from '../../profiles/listing.js';
 import type { AwsFiles } from '../../profiles/places/config-and-credentials.js';
 import type { Context } from '../../system/context.js';
@@ -10,7 +10,7 @@ import { filesOf, kindsOfFile, pathOf } from '../../system/files/own-files.js';
 import { isReadableByOthers, statFile } from '../../system/files/read.js';
 import { isWritable } from '../../system/files/runtime-folder.js';
 import { strandedDefault } from '../use/former-default.js';
-import { readUseRecord, useRecordFile } from '../use/record.js';
+import { readUseRecord } from '../use/record.js';
 import { writtenLines, type WrittenLine } from '../written-lines.js';
 import type { Problem } from './report.js';
 

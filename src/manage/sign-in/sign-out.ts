@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { isRefusal } from '../../aws/refusal.js';
-import { forgetCached } from '../../credentials/cache/entries.js';
+import { forgetCached } from '../../credentials/cache/forgetting.js';
 import { hasEnded, successorOf, type Access } from '../../sso/access.js';
 import { endToken } from '../../sso/portal-calls.js';
 import { tokenName } from '../../sso/portal.js';
@@ -45,7 +45,8 @@ export async function signOut(access: Access): Promise<boolean> {
   } finally {
     const isEnded = (file: string) =>
       file === sharedTokenFile(context, portal) || (isEncryptedToken(file) && !existsSync(file));
-    forgetCached(context, (entry) => entry.tokenFiles?.some(isEnded) ?? entry.tokenName === tokenName(portal));
+    const signIn = tokenName(portal);
+    forgetCached(context, { signIn }, (entry) => entry.tokenFiles?.some(isEnded) ?? entry.tokenName === signIn);
   }
   if (encrypted().length > 0) notice(`a sign-in to ${tokenName(portal)} that another keychain has encrypted stays`);
   if (failures.length === 0) return wasSignedIn;

@@ -1,5 +1,6 @@
 // `sync --rename`. It is done whole or not at all, so whatever could not follow a new name stops it.
 
+import { declaredEnv } from '../../launch/environment/label-env.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { storedNameOf } from '../../profiles/default-profile.js';
 import { describeDependants, findDependants } from '../../profiles/dependants.js';
@@ -7,9 +8,11 @@ import type { Setting } from '../../profiles/entry.js';
 import { variablesIn } from '../../profiles/own-values.js';
 import { renamesNote } from '../../profiles/renamed.js';
 import type { Context } from '../../system/context.js';
-import { Failure, failureAt, ifWritable } from '../../system/errors.js';
+import { describeOrigin, Failure, failureAt, failureOrThrow, ifWritable, withHint } from '../../system/errors.js';
 import { changeTogether } from '../../system/files/change-together.js';
 import { groupBy } from '../../system/group.js';
+import { say } from '../../system/terminal/output.js';
+import { confirmAction } from '../../system/terminal/questions.js';
 import type { Draft } from '../draft.js';
 import { renameSections, repoint, type NewNames } from '../rename-profiles.js';
 import { distinct, isUntouched, keyOf, profilesOf, restamp, type Discovery } from './edit.js';
@@ -71,16 +74,40 @@ export async function refuseLosses(before: Catalogue, after: Catalogue, names: N
         `${NOTHING} Rename or remove that one first.`,
       );
     }
-    const now = settingsFromRules(after, name);
-    for (const [key, setting] of settingsFromRules(before, old)) {
-      if (now.get(key)?.value === setting.value) continue;
-      throw failureAt(
-        setting,
-        `${cannot}: it would lose this ${key}, under [${setting.rule}]`,
-        `${NOTHING} Add a section for the new names, or for the account's id, and run this again.`,
-      );
-    }
+    refuseLostSettings(before, after, old, name, cannot);
   }
+  // A profile is guarded by the names of those that it includes.
+  for (const name of before.declaredNames().filter((one) => !names.has(one))) {
+    const included = before.awsParts(name).guardedLike?.find((one) => names.has(one));
+    if (included) refuseLostSettings(before, after, name, name, `${included} cannot become ${names.get(included)}`);
+  }
+}
+
+function refuseLostSettings(before: Catalogue, after: Catalogue, old: string, name: string, cannot: string): void {
+  const now = settingsFromRules(after, name);
+  for (const [key, setting] of settingsFromRules(before, old)) {
+    if (now.get(key)?.value === setting.value) continue;
+    throw failureAt(
+      setting,
+      `${cannot}: ${old === name ? name : 'it'} would lose this ${key}, under [${setting.rule}]`,
+      `${NOTHING} Add a section for the new names, or for the account's id, and run this again.`,
+    );
+  }
+}
+
+/** The variables whose value has the name of a label in it. It may be where a program keeps that label's state. */
+export function variablesThatMove(before: Catalogue, names: NewNames): string[] {
+  const moving = [...names.keys()]
+    .flatMap((old) => [...declaredEnv(before, { profile: before.rules.applyTo(before.inAwsFiles(old)) })])
+    .filter(([, { value }]) => value.includes('{label}'));
+  return [...new Set(moving.map(([name, setting]) => `${name} (${describeOrigin(setting)})`))];
+}
+
+export async function confirmMovedVariables(context: Context, variables: string[], yes: boolean): Promise<void> {
+  if (variables.length === 0) return;
+  say(`warning: the new names change ${variables.join(', ')}, through {label}`);
+  say('what a program keeps under an old value, such as a Terraform state, stays there until you move it');
+  await confirmAction(context, 'Rename the profiles', yes);
 }
 
 /** The settings and variables that a profile has from `awsenv.ini`. */
@@ -91,19 +118,17 @@ function settingsFromRules(catalogue: Catalogue, name: string): Map<string, Sett
   return new Map([...settings, ...variables].filter(([key, { rule, value }]) => rule && value && key !== 'awsenv_env'));
 }
 
-/** The names of an earlier rename that was killed between the two files. */
-export function unfinishedNames(context: Context, { file, parsed }: Draft): NewNames {
-  const { unfinished = [] } = renamesNote(context, file).read() ?? {};
-  return new Map(unfinished.filter(([old, name]) => !parsed.entry(old) && parsed.entry(name)));
-}
-
-/** Saves both files. The note is written first, so that the next `sync` can finish what a kill has stopped. */
+/** Saves both files. The note is written first, since running shells need it, and so does a run after a kill. */
 export function saveWithNewNames(context: Context, config: Draft, credentials: Draft, newNames: NewNames): void {
   const note = renamesNote(context, config.file);
   const earlier = note.read() ?? {};
   const names = [...new Map([...(earlier.names ?? []), ...newNames])];
   const unfinished = credentials.changes().length > 0 ? [...(earlier.unfinished ?? []), ...newNames] : undefined;
-  if (newNames.size > 0) ifWritable(() => note.write({ names, unfinished }));
+  try {
+    if (newNames.size > 0) note.write({ names, unfinished });
+  } catch (error) {
+    throw withHint(failureOrThrow(error), NOTHING);
+  }
   changeTogether(context, [...config.changes(), ...credentials.changes()]);
   if (unfinished ?? earlier.unfinished) ifWritable(() => note.write({ names }));
 }

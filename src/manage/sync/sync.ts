@@ -5,7 +5,7 @@ import { openStore } from '../../profiles/choose-store.js';
 import { settingOf } from '../../profiles/entry.js';
 import { formatHeader } from '../../profiles/formats/aws-file.js';
 import { labelNames } from '../../profiles/listing.js';
-import { presentNames } from '../../profiles/renamed.js';
+import { presentNames, unfinishedNames } from '../../profiles/renamed.js';
 import type { Assignment } from '../../sso/discovery.js';
 import { portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
 import type { Context } from '../../system/context.js';
@@ -28,12 +28,20 @@ import { listAccess } from './list-access.js';
 import { checkTemplate, Namer, USUAL_TEMPLATE, type Departure, type Offer } from './names.js';
 import { adoptToken, portalsToSync, type SyncedPortal } from './portals.js';
 import { sortOutStale, type Kept } from './prune.js';
-import { applyNewNames, newNamesFor, refuseLosses, saveWithNewNames, unfinishedNames } from './rename.js';
+import {
+  applyNewNames,
+  confirmMovedVariables,
+  newNamesFor,
+  refuseLosses,
+  saveWithNewNames,
+  variablesThatMove,
+} from './rename.js';
 
 interface SyncOptions {
   dryRun: boolean;
   prune: boolean;
   rename: boolean;
+  yes: boolean;
   template?: string;
   region?: string;
   useDeviceCode?: boolean;
@@ -45,6 +53,8 @@ export interface SyncResult {
   added: Map<string, Offer>;
   removed: string[];
   renamed: NewNames;
+  /** The variables of `awsenv_env` that get another value with the new names. */
+  movedVariables: string[];
   departures: Departure[];
   /** A session has been given the template of `--name`. */
   remembered: boolean;
@@ -75,9 +85,27 @@ export async function syncProfiles(
   // A new profile must not take over a label that lives in another place.
   const elsewhere = await labelNames(catalogue);
 
+  const edit = (dryRun: boolean) =>
+    editFiles(context, { name, synced, discoveries, elsewhere }, { ...options, dryRun });
+  // The files are read again after the question, since the user may have edited them meanwhile.
+  const preview = options.rename || options.dryRun ? await edit(true) : undefined;
+  if (preview) await confirmMovedVariables(context, preview.movedVariables, options.yes || options.dryRun);
+  return preview && options.dryRun ? preview : edit(false);
+}
+
+/** What AWS has listed, and the labels of the other places. */
+interface Findings {
+  name: string | undefined;
+  synced: SyncedPortal[];
+  discoveries: Discovery[];
+  elsewhere: string[];
+}
+
+function editFiles(context: Context, findings: Findings, options: SyncOptions): Promise<SyncResult> {
+  const { name, synced, discoveries, elsewhere } = findings;
   return withDrafts(context, async (draft, credentials) => {
     const present = () => new Catalogue(context, { config: draft.parsed, credentials: credentials.parsed });
-    applyNewNames(credentials, unfinishedNames(context, draft));
+    applyNewNames(credentials, unfinishedNames(context, draft.parsed));
     const stale = discoveries.flatMap((discovery) => staleProfiles(draft, discovery));
     const { free, kept } = await sortOutStale(present(), stale);
     const namer = namerFor(context, draft, discoveries, [...elsewhere, ...credentials.parsed.names()]);
@@ -102,6 +130,7 @@ export async function syncProfiles(
     const isFirstRun = unwritten.length > 0 || looksLikeUrl(name ?? '') || (!wasSynced && added.size > 0);
     return {
       ...{ file: draft.file, newSessions: unwritten.map(tokenName), added, removed, renamed, gone, kept },
+      movedVariables: variablesThatMove(before, renamed),
       departures: namer.departures,
       remembered: retemplated.length > 0,
       hasOlderNames: wasSynced && !options.rename,

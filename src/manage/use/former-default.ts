@@ -1,11 +1,19 @@
-import { formerName, formerSettings, SHARED_SETTINGS, USE_VERSION_KEY, useIn } from '../../profiles/default-profile.js';
+import {
+  formerName,
+  formerNameIn,
+  formerSettings,
+  halfMovedDefault,
+  SHARED_SETTINGS,
+  USE_VERSION_KEY,
+  useIn,
+} from '../../profiles/default-profile.js';
 import type { IniSection } from '../../profiles/formats/aws-ini.js';
 import type { AwsFiles } from '../../profiles/places/config-and-credentials.js';
 import { kindOf } from '../../profiles/settings.js';
 import type { LineEdit } from '../../system/files/line-edits.js';
 import type { Draft } from '../draft.js';
 import { renameSections, repoint, rewriteHeader } from '../rename-profiles.js';
-import { formerNameIn, type UseRecord } from './record.js';
+import type { UseRecord } from './record.js';
 
 // `use` moves the former default aside by renaming its headers, so its lines and keys stay where they are.
 
@@ -33,11 +41,11 @@ export function freeFormerName(drafts: Draft[]): string {
 
 /** A second `use` keeps the former default's name, unless `aws configure` has since written a new default. */
 export function formerNameToKeep(config: Draft, credentials: Draft, earlier?: UseRecord): string | undefined {
+  const aws = { config: config.parsed, credentials: credentials.parsed };
   const former = useIn(config.parsed)?.former;
-  if (!former) return strandedDefault({ config: config.parsed, credentials: credentials.parsed }, earlier);
+  if (!former) return strandedDefault(aws, earlier);
   if (ownDefaultSections(config).length > 0) return undefined;
-  const wasStoppedMidway = earlier?.headers.credentials.length !== 0 && !credentials.parsed.entry(former);
-  return ownDefaultSections(credentials).length === 0 || wasStoppedMidway ? former : undefined;
+  return ownDefaultSections(credentials).length === 0 ? former : halfMovedDefault(aws);
 }
 
 /** The name under which `use` left the default's keys, where something has since put the config back as it was. */

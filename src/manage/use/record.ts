@@ -1,8 +1,6 @@
 import type { SavedEnv } from '../../launch/environment/saved-env.js';
-import { FORMER_DEFAULT, FORMER_NAME_KEY } from '../../profiles/default-profile.js';
 import type { Dialect } from '../../profiles/formats/aws-file.js';
 import { Failure } from '../../system/errors.js';
-import { BESIDE } from '../../system/files/own-files.js';
 import { readJsonIfWhole } from '../../system/files/read.js';
 
 /** What `use` keeps beside the config, for the default's credential_process and for `--undo`. It holds no key. */
@@ -16,10 +14,6 @@ export interface UseRecord {
   createdConfig: boolean;
   addedLineEnd: boolean;
 }
-
-export const formerNameIn = (record?: UseRecord) => record?.written[FORMER_NAME_KEY] ?? FORMER_DEFAULT;
-
-export const useRecordFile = (configFile: string) => configFile + BESIDE.useRecord;
 
 export function readUseRecord(file: string): UseRecord | undefined {
   const record = readJsonIfWhole(file);

@@ -2,7 +2,7 @@ import type { Plan } from '../../credentials/types.js';
 import { clientSettings } from '../../launch/environment/client-settings.js';
 import { forAllRuns, saveEnv } from '../../launch/environment/saved-env.js';
 import { Catalogue } from '../../profiles/catalogue.js';
-import { formerSettings, useMarks } from '../../profiles/default-profile.js';
+import { formerSettings, useMarks, useRecordFile } from '../../profiles/default-profile.js';
 import { formatSetting, wholeValue } from '../../profiles/formats/aws-ini.js';
 import { kindOf } from '../../profiles/settings.js';
 import { Failure } from '../../system/errors.js';
@@ -11,7 +11,7 @@ import { readBytes } from '../../system/files/read.js';
 import { callbackLine, exportWords } from '../../system/installation.js';
 import { removeSetting, withDrafts, type Draft } from '../draft.js';
 import { findUseBlock, formerNameToKeep, freeFormerName, moveDefaultAside, USE_COMMENT } from './former-default.js';
-import { readUseRecord, useRecordFile, type UseRecord } from './record.js';
+import { readUseRecord, type UseRecord } from './record.js';
 
 /** Points `[default]` at the label. After a kill between two files the former default still holds, and a rerun finishes. */
 export function useAsDefault(plan: Plan): Promise<void> {

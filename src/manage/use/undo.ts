@@ -1,4 +1,12 @@
-import { FORMER_DEFAULT, laterValue, SHARED_SETTINGS, USE_VERSION_KEY, useIn } from '../../profiles/default-profile.js';
+import {
+  FORMER_DEFAULT,
+  formerNameIn,
+  laterValue,
+  SHARED_SETTINGS,
+  USE_VERSION_KEY,
+  useIn,
+  useRecordFile,
+} from '../../profiles/default-profile.js';
 import { formatSetting, lastLineOf, wholeValue, type IniSection } from '../../profiles/formats/aws-ini.js';
 import { exportedBy } from '../../profiles/helper-line.js';
 import type { Context } from '../../system/context.js';
@@ -9,7 +17,7 @@ import { removeFile } from '../../system/files/live-files.js';
 import { notice } from '../../system/terminal/output.js';
 import { removeLines, removeSetting, withDrafts, type Draft } from '../draft.js';
 import { findUseBlock, moveDefaultBack, preferencesOf, USE_COMMENT } from './former-default.js';
-import { formerNameIn, readUseRecord, useRecordFile, type UseRecord } from './record.js';
+import { readUseRecord, type UseRecord } from './record.js';
 
 type Pairs = [key: string, value: string][];
 

@@ -75,12 +75,12 @@ export const STEPS = {
   'sync --rename again': renameSynced,
 
   'a pattern in awsenv.ini': (world) => world.addRule(world.choose(['on-*', 'ring', 'sea*', 'helped'])),
-  'an account in awsenv.ini': (world) => world.addRule(world.meaningOf(world.choose(knownAhead(world))).account),
+  'an account in awsenv.ini': (world) => world.addRule(world.meaningOf(world.choose(world.names())).account),
 
   /** It stops a launch, and no renewal of what runs already. */
   async 'a guard in awsenv.ini'(world) {
     const { box } = world;
-    const name = world.choose(knownAhead(world));
+    const name = world.choose(world.names());
     const rules = box.read('.aws/awsenv.ini');
     box.append('.aws/awsenv.ini', `[${world.choose(['*', world.meaningOf(name).account])}]\nawsenv_confirm = true\n`);
     const { status, stderr } = await world.awsenv([name, '--', 'true']);
@@ -147,12 +147,9 @@ export const STEPS = {
   'AWSENV_ENCRYPT changes again': switchVariable,
 };
 
-/** The labels whose settings give their account. */
-const knownAhead = (world) => [...world.labels].flatMap(([name, { isSso, source }]) => (isSso || source ? name : []));
-
 async function renameSynced(world, faulty) {
   const template = [...world.readSynced().keys()].some((name) => /^\d/.test(name)) ? '{account}-{role}' : '{id}-{role}';
-  const isDone = await run(world, faulty, ['sync', '--rename', '--name', template], world.isSignedIn === true);
+  const isDone = await run(world, faulty, ['sync', '--rename', '--name', template, '--yes'], world.isSignedIn === true);
   world.adoptRenames();
   world.adoptSynced();
   for (const [name, account] of isDone ? world.readSynced() : []) {
