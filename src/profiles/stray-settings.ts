@@ -3,7 +3,7 @@
 import type { BaseEnv } from '../system/context.js';
 import { describeOrigin } from '../system/errors.js';
 import { accountIdIn, provenAccount } from './account-settings.js';
-import { settingOf, valueOf, type Entry, type Setting } from './entry.js';
+import { meansFalse, settingOf, valueOf, type Entry, type Setting } from './entry.js';
 import type { AwsFile, SectionKind } from './formats/aws-file.js';
 import { targetsOf } from './formats/header-targets.js';
 import type { AwsFiles } from './places/config-and-credentials.js';
@@ -24,7 +24,6 @@ const WITHOUT_EFFECT: Record<Stray['under'], string[]> = {
   // A sign-in does read its session's browser.
   session: LABEL_SETTINGS.filter((key) => key !== 'awsenv_browser'),
   pattern: LABEL_SETTINGS,
-  // Only `doctor` can tell whether a default with no source has a key in another place.
   default: [CONFIRM],
 };
 
@@ -55,12 +54,18 @@ function findStrays({ config, credentials }: AwsFiles): Stray[] {
 
 /** Those that a label lacks, and was meant to have. `path` leads from the label to the root of its chain. */
 export function straysMeantFor(aws: AwsFiles, label: Profile, path: Profile[]): Stray[] {
-  const isMeant = ({ name, under }: Stray) => {
+  const isMeant = ({ name, under, setting }: Stray) => {
     if (under === 'session') return path.some(({ settings }) => valueOf(settings, 'sso_session') === name);
+    if (under === 'default') return !meansFalse(setting.value);
     const { accounts, fitsName } = targetsOf(name);
     return accounts.includes(provenAccount(label) ?? '') || fitsName(label.name);
   };
   return straySettings(aws).filter((stray) => !settingOf(label.settings, stray.key) && isMeant(stray));
+}
+
+/** A stored key may have the name of such a section, which is then its own. */
+export function withoutOwnSections(strays: Stray[], labels: string[]): Stray[] {
+  return strays.filter(({ name, under }) => under === 'session' || !labels.includes(name));
 }
 
 export function describeStray({ key, setting, name, under }: Stray): string {

@@ -6,7 +6,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { KEYRING_PROGRAMS, keyringCommand } from '../support/keyring.js';
-import { BUILDS, PROD, PROJECT, Scratch, ssoLines } from '../support/scratch.js';
+import { BUILDS, DEV, PROD, PROJECT, Scratch, ssoLines } from '../support/scratch.js';
 import { StandIn } from '../support/stand-in/index.js';
 
 const FIRST_ACCOUNT = 300_000_000_000;
@@ -39,12 +39,13 @@ export function homeWith(teams, binary = INSTALLED['npm package']) {
   return scratch;
 }
 
-/** An awsenv.ini that is half patterns and half accounts. The last section holds for prod. */
+/** An awsenv.ini that is half patterns and half accounts. The last two sections hold for dev and prod. */
 export function addRules(scratch, sections) {
   const guard = (index) => `[*team-${index}?-*]\nawsenv_confirm = true\nawsenv_color = red\n`;
   const variables = (account) => `[${account}]\nawsenv_env =\n  TF_VAR_account = {account}\n`;
   const section = (_, index) => (index % 2 === 0 ? guard(index) : variables(FIRST_ACCOUNT + index));
-  scratch.write('.aws/awsenv.ini', [...Array.from({ length: sections - 1 }, section), variables(PROD)].join('\n'));
+  const others = Array.from({ length: sections - 2 }, section);
+  scratch.write('.aws/awsenv.ini', [...others, variables(DEV), variables(PROD)].join('\n'));
 }
 
 /** Has the stand-in know the accounts of so many teams. */

@@ -19,7 +19,7 @@ import { interleave, peakMemory, processorTime, timeToShow } from './measure.js'
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 100);
 const FEW_ROUNDS = Math.ceil(ROUNDS / 10);
 const WORK_WIDTH = 54;
-const GROUPS = { cached, memory, profiles, labels, cli, each, scale };
+const GROUPS = { cached, memory, profiles, guards, labels, cli, each, scale };
 
 const scratch = homeWith(0);
 const awsenv = (words, where = scratch) => ({ command: ['awsenv', ...words.split(' ')], scratch: where });
@@ -86,6 +86,21 @@ async function profiles() {
   report('launch, 5,000 profiles / 2', [many, two], 'ms', { atMost: 1.5 });
   report('the same, with 50 sections in awsenv.ini / with none', [withRules, many], 'ms', { atMost: 1.05 });
   report('time added by 50,000 profiles / by 5,000', [tenfold - two, many - two], 'ms', { atMost: 10 });
+}
+
+/** A key's account is known only from STS. The baseline is the earlier release, or else a home with no awsenv.ini. */
+async function guards() {
+  const { BENCH_EARLIER } = process.env;
+  const homes = [homeWith(0), homeWith(0, BENCH_EARLIER)];
+  for (const home of BENCH_EARLIER ? homes : homes.slice(0, 1)) addRules(home, 50);
+  for (const [label, kind] of Object.entries({ prod: 'Identity Center', dev: 'a key' })) {
+    const cases = homes.map((home) => awsenv(`${label} -- true`, home));
+    await interleave(cases, 1);
+    aws.calls.length = 0;
+    const times = Object.values(await interleave(cases, ROUNDS));
+    if (aws.calls.length > 0) throw new Error('a cached launch has called AWS');
+    report(`${kind}, 50 sections / ${BENCH_EARLIER ? 'earlier release' : 'none'}`, times, 'ms', { atMost: 1.05 });
+  }
 }
 
 /** Against the dist/awsenv.cjs of an earlier release, where BENCH_EARLIER names one. */

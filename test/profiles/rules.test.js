@@ -234,11 +234,13 @@ describe('a setting for many labels in the AWS files', () => {
     }
   });
 
-  test('doctor names a guard under a [default] that is no label, but none under [DEFAULT]', async ({ box }) => {
+  test('a guard under a [default] that is no label is named, but none under [DEFAULT]', async ({ box }) => {
     const config = box.read('.aws/config');
     box.append('.aws/config', `[default]\n${GUARD}`);
     expect(await box.awsenv('doctor')).toMatchObject({ status: 1, stdout: expect.stringContaining('awsenv.ini') });
+    expect((await box.awsenv('prod true')).stderr).toContain('awsenv_confirm has no effect on other labels');
     box.write('.aws/credentials.d/work', `[default]\n${keyLines(box.devKey)}`);
+    expect(await box.awsenv('prod true')).toMatchObject({ status: 0, stderr: '' });
     await box.ok('doctor');
     box.write('.aws/config', `${config}[DEFAULT]\n${GUARD}`);
     await box.ok('doctor');

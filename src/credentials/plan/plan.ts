@@ -3,10 +3,11 @@ import { provenAccount } from '../../profiles/account-settings.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { chooseStore, openStore } from '../../profiles/choose-store.js';
 import { flagOf } from '../../profiles/entry.js';
+import { labelNames } from '../../profiles/listing.js';
 import type { Profile } from '../../profiles/profile.js';
 import { findRenamed } from '../../profiles/renamed.js';
 import { rowOf } from '../../profiles/settings.js';
-import { describeStray, placeFor, straysMeantFor } from '../../profiles/stray-settings.js';
+import { describeStray, placeFor, straysMeantFor, withoutOwnSections } from '../../profiles/stray-settings.js';
 import { describeMisspelt, misspeltSettings } from '../../profiles/typos.js';
 import { notice } from '../../system/terminal/output.js';
 import { lookUp } from '../cache/cache.js';
@@ -32,7 +33,8 @@ export async function planFor(caller: Catalogue, label: string, asked: Request =
   }
   for (const misspelt of misspeltSettings(profile)) notice(`warning: ${await describeMisspelt(...misspelt)}`);
   const plan = await planProfile(catalogue, label, profile, request);
-  for (const stray of plan.strays) {
+  const strays = plan.strays.length > 0 ? withoutOwnSections(plan.strays, await labelNames(catalogue, true)) : [];
+  for (const stray of strays) {
     notice(`warning: ${describeStray(stray)}; move it to ${placeFor(stray, plan.context)}`);
   }
   return plan;

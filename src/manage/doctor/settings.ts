@@ -11,7 +11,7 @@ import type { Rule } from '../../profiles/formats/awsenv-ini.js';
 import type { Listed } from '../../profiles/listing.js';
 import { rulesFile } from '../../profiles/rules.js';
 import { LABEL_SETTINGS, rowOf } from '../../profiles/settings.js';
-import { describeStray, placeFor, straySettings } from '../../profiles/stray-settings.js';
+import { describeStray, placeFor, straySettings, withoutOwnSections } from '../../profiles/stray-settings.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
 import { count } from '../../system/terminal/wording.js';
 import type { Problem } from './report.js';
@@ -52,12 +52,9 @@ export function describeRules({ context, rules }: Catalogue, rows: Listed[]): st
 
 /** Those of one label, or else all. */
 export function strayProblems({ context, aws }: Catalogue, rows: Listed[], plan: Plan | undefined): Problem[] {
-  // A stored key may be called so, and then the section is its own.
-  const labels = new Set(rows.map(({ profile }) => profile.name));
-  return (plan?.strays ?? straySettings(aws))
-    .filter(({ name, under }) => under === 'session' || !labels.has(name))
-    .map((stray) => ({
-      what: describeStray(stray),
-      fix: `Move it to ${placeFor(stray, context)}.`,
-    }));
+  const labels = rows.map(({ profile }) => profile.name);
+  return withoutOwnSections(plan?.strays ?? straySettings(aws), labels).map((stray) => ({
+    what: describeStray(stray),
+    fix: `Move it to ${placeFor(stray, context)}.`,
+  }));
 }

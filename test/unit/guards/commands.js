@@ -1,0 +1,86 @@
+// Each way in, through the command line's own dispatcher. It gives the account whose credentials came out, if any did,
+// and the variables that came with them.
+
+import { split } from 'shlex';
+import { dispatch } from '../../../src/cli/dispatch.ts';
+import { withoutOuterLaunch } from '../../../src/launch/environment/nesting.ts';
+import { outside } from './outside.js';
+
+async function awsenv(world, words, rawEnv = world.env) {
+  outside.text = { 1: '', 2: '' };
+  outside.variables = undefined;
+  const context = { ...world.context, cwd: world.cwd, startedAt: Date.now() };
+  await dispatch({ ...context, rawEnv, userEnv: withoutOuterLaunch(rawEnv) }, words);
+  return outside.text[1];
+}
+
+const accountOfKeyIn = (world, text) => world.aws.principals.keys.get(/A[KS]IA[0-9A-F]{16}/.exec(text)?.[0])?.account;
+
+/** Runs `command` in place of the launch's program. */
+async function launchWith(world, words, command) {
+  let result = {};
+  outside.command = async (variables) => (result = await command(variables));
+  await awsenv(world, words).finally(() => (outside.command = undefined));
+  return result;
+}
+
+const withKeys = (world, words) =>
+  launchWith(world, words, (variables) => ({ account: accountOfKeyIn(world, variables.AWS_ACCESS_KEY_ID), variables }));
+
+/** As botocore does, it takes `sso_account_id` before the credential_process. */
+async function askProfile(world, name, variables) {
+  const section = world.read(variables.AWS_CONFIG_FILE).split(`[profile ${name}]\n`)[1].split('\n[')[0];
+  const pastAwsenv = /^sso_account_id = (\d+)/im.exec(section)?.[1];
+  const words = split(/^credential_process = .*(--credentials .*)/m.exec(section)[1]);
+  return pastAwsenv ?? accountOfKeyIn(world, await awsenv(world, words, variables));
+}
+
+async function printed(world, words) {
+  const text = await awsenv(world, words);
+  const names = text.match(/OF_\d+/g) ?? [];
+  return { account: accountOfKeyIn(world, text), variables: Object.fromEntries(names.map((name) => [name, '1'])) };
+}
+
+export const COMMANDS = {
+  launch: (world, words) => withKeys(world, [...words, '--', 'true']),
+  '--no-cache': (world, words) => withKeys(world, [...words, '--no-cache', '--', 'true']),
+  each: (world, words) => withKeys(world, ['each', ...words, '--regions', 'eu-west-1', '--', 'true']),
+  export: (world, words) => printed(world, ['export', ...words]),
+  switch: (world, words) => printed(world, ['--shell', 'bash', String(process.pid), 'line', '', 'switch', ...words]),
+
+  '--only': (world, words) =>
+    launchWith(world, [...words, '--only', '--', 'true'], (variables) => ({
+      account: accountOfKeyIn(world, world.read(`${variables.AWSENV_FOLDER}/credentials.json`)),
+      variables,
+    })),
+
+  '--refresh, and a renewal': (world, words) =>
+    launchWith(world, [...words, '--refresh', '--', 'true'], async (variables) => ({
+      account: await askProfile(world, 'awsenv-refresh', variables),
+      variables,
+    })),
+
+  async console(world, words) {
+    const from = world.aws.calls.length;
+    const link = await awsenv(world, ['console', ...words, '--print']);
+    const { params } = world.aws.calls.slice(from).find((call) => call.params.Session) ?? {};
+    return { account: link ? accountOfKeyIn(world, params.Session) : undefined };
+  },
+
+  use: Object.assign(
+    async (world, words) => {
+      await awsenv(world, ['use', ...words]);
+      const line = /^credential_process = .* (export .*--context.*)/m.exec(world.read('.aws/config'))?.[1];
+      return { account: line && accountOfKeyIn(world, await awsenv(world, split(line))) };
+    },
+    { takesNoRole: true },
+  ),
+
+  'a named profile': Object.assign(
+    (world, [label]) =>
+      launchWith(world, ['outer', '--refresh', '--yes', '--', 'true'], async (variables) => ({
+        account: await askProfile(world, label, variables),
+      })),
+    { takesNoRole: true, takesNoYes: true },
+  ),
+};
