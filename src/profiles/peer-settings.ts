@@ -27,8 +27,9 @@ export function withIncluded(name: string, sectionsOf: (name: string) => Profile
       if (!isKeyOf(include.value, key, setting) && !valueOf(config.settings, key)) config.settings.set(key, setting);
     }
     // A profile's own line about the confirmation outranks what `awsenv.ini` says of it, and of those that it includes.
-    if (![own.credentials, config].some((one) => one && valueOf(one.settings, CONFIRM)))
+    if (![own.credentials, config].some((one) => one && valueOf(one.settings, CONFIRM))) {
       guardedLike.push(include.value);
+    }
     trail.push(include.value);
     include = includeIn(parts);
   }

@@ -12,8 +12,9 @@ async function expectNamed(box, where) {
   for (const words of ['dev true', 'dev --yes true', 'export dev', 'each dev -- true']) {
     expect(await box.awsenv(words), words).toMatchObject({ status: 0, stderr: named });
   }
-  for (const words of ['doctor', 'doctor dev'])
+  for (const words of ['doctor', 'doctor dev']) {
     expect(await box.awsenv(words)).toMatchObject({ status: 1, stdout: named });
+  }
 }
 
 test.for([

@@ -21,6 +21,9 @@ import { narrowed, roleTitle } from './role-settings.js';
 import { routesOf } from './routes.js';
 import type { Notice, Plan, Request, Step } from '../types.js';
 
+/** The settings of `awsenv.ini` that bear on how credentials are made. */
+const SHAPES_PLAN = ['awsenv_session', 'awsenv_dialog'];
+
 export async function planFor(caller: Catalogue, label: string, asked: Request = {}): Promise<Plan> {
   // A sealed catalogue only looks.
   const request = caller.mayOpen ? withinOnly(caller.context, label, asked) : asked;
@@ -51,8 +54,13 @@ export async function planProfile(
 
 /** The plan once more, for a label whose account its settings do not give. That account's sections may change it. */
 export async function planInAccount(catalogue: Catalogue, plan: Plan, account: string | undefined): Promise<Plan> {
-  if (!account || provenAccount(plan.profile) || catalogue.rules.ofAccount(account).length === 0) return plan;
+  if (!account || provenAccount(plan.profile)) return plan;
+  const { rules } = catalogue;
   const { label, chain, steps, request, notices } = plan;
+  // Most sections change only what the command is given, and a cached launch is spared the second planning.
+  if (!rules.ofAccount(account).some(({ settings }) => SHAPES_PLAN.some((key) => settings.has(key)))) {
+    return { ...plan, profile: launchProfile(rules, withAliasSource(chain.path), request, account) };
+  }
   const source = steps[0] ?? chain.source;
   return { ...(await planChain(catalogue.askingAs(label), label, { ...chain, source }, request, account)), notices };
 }

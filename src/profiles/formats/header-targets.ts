@@ -14,18 +14,28 @@ export interface Targets {
 const ITEM = /(?:\[[^\]]*\]|[^,])+/g;
 
 export function targetsOf(header: string): Targets {
-  const items = (header.match(ITEM) ?? []).map(unquoted).filter(Boolean);
+  const isList = header.includes(',');
+  const items = isList ? (header.match(ITEM) ?? []).map(unquoted).filter(Boolean) : [header];
+  const [accounts, patterns]: [string[], string[]] = [[], []];
+  for (const item of items) {
+    const account = accountIdIn(item);
+    if (account) accounts.push(account);
+    else patterns.push(item);
+  }
   // A label's own name may hold a comma.
-  const names = items.length === 1 && items[0] === header ? items : [header, ...items];
-  const matchers = names.flatMap((name) => (hasWildcard(name) && matcherFor(name)) || []);
-  return {
-    accounts: items.flatMap((item) => accountIdIn(item) ?? []),
-    patterns: items.filter((item) => !accountIdIn(item)),
-    fitsName: (name) => names.includes(name) || matchers.some((matches) => matches(name)),
-  };
+  const matchers = (isList ? [header, ...items] : items).map(matcherOf);
+  return { accounts, patterns, fitsName: (name) => matchers.some((matches) => matches(name)) };
+}
+
+function matcherOf(item: string): (name: string) => boolean {
+  const matches = hasWildcard(item) ? matcherFor(item) : undefined;
+  return (name) => name === item || matches?.(name) === true;
 }
 
 /** A pattern is quoted on the command line, so some will quote it here. */
 export function unquoted(text: string): string {
-  return text.trim().replace(/^(["'])((?:(?!\1).)*)\1$/, '$2');
+  const bare = text.trim();
+  const quote = bare.charAt(0);
+  const isQuoted = (quote === '"' || quote === "'") && bare.indexOf(quote, 1) === bare.length - 1;
+  return isQuoted ? bare.slice(1, -1) : bare;
 }
