@@ -16,7 +16,11 @@ import type { Credentials, Plan } from './types.js';
 export type Account = string | Failure;
 
 /** The key is another provider's. Unlike one whose account cannot be learned, it is sure to be in no guarded account. */
-export class NoAccount extends Failure {}
+class NoAccount extends Failure {}
+
+export function isUnlearned(account: Account | undefined): account is Failure {
+  return account instanceof Failure && !(account instanceof NoAccount);
+}
 
 /**
  * The label's own account, which under `--role-arn` is that of the credentials which assume the role. `resolve` gives

@@ -1,7 +1,7 @@
-import { rmSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { expect } from 'vitest';
 import { asMacOS, testAsMacOS } from '../support/conditions.js';
-import { DEV, OTHER, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
+import { DEV, keyLines, OTHER, processJson, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
 
 const follow = async (link) => (await fetch(link.trim())).text();
 
@@ -177,3 +177,23 @@ testWith('chromium')(
     expect(await open('dev --logout')).toContain(DEV);
   },
 );
+
+test('--isolated finds the browser profiles that an earlier release has made', async ({ box, aws }) => {
+  const reply = box.write('reply', processJson(aws.principals.issueForRole(OTHER, 'Helper', 'me', 7200)));
+  box.append(
+    '.aws/credentials',
+    `[pinned]\n${keyLines(aws.principals.addUser(PROD))}aws_account_id = 2222-2222-2222\n`,
+  );
+  box.append('.aws/config', `[profile helped]\ncredential_process = cat ${reply}\n`);
+  box.append('.aws/config', `mfa_serial = arn:aws:iam::${PROD}:mfa/ops\n[profile short]\nsource_profile = helped\n`);
+  box.env.BROWSER = box.program('chromium', '#!/usr/bin/env node\nfetch(process.argv.at(-1));\n');
+  const folders = [
+    'dev-552fa740dbc2',
+    'helped-e9b583456076',
+    'pinned-ab1de921b8da',
+    'prod-5431e6517b2f',
+    'short-d70088861396',
+  ];
+  for (const folder of folders) await box.ok(['console', folder.split('-')[0], '--isolated']);
+  expect(readdirSync(box.path('.local/state/awsenv/browsers/chromium'))).toEqual(folders);
+});

@@ -6,7 +6,7 @@ import { valueOf } from '../../profiles/entry.js';
 import type { Profile } from '../../profiles/profile.js';
 import { attempt, Failure, failureOrThrow } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
-import { accountOfCredentials, accountOfLabel, NoAccount, rememberedAccount, type Account } from '../account.js';
+import { accountOfCredentials, accountOfLabel, isUnlearned, rememberedAccount, type Account } from '../account.js';
 import { cacheKey } from '../cache/cache.js';
 import { withAliasSource } from '../plan/alias.js';
 import { planInAccount } from '../plan/plan.js';
@@ -59,7 +59,7 @@ export async function approachGate(catalogue: Catalogue, wanted: Plan, { yes, is
     }
     const objection = yes ? undefined : (ofFolder ?? objectionOfSettings(rules, entrant));
     if (objection) await (await import('./confirm.js')).askForName(plan, objection);
-    if (rules.hasAccounts && found instanceof Failure && !(found instanceof NoAccount)) {
+    if (rules.hasAccounts && isUnlearned(found) && !request.roleArn && !isForLater) {
       notice(`warning: ${describeUnknown(plan.label, found)}, so no account's section of awsenv.ini holds`);
     }
     return async () => inLearnedAccount(plan, await made.for(plan), account);

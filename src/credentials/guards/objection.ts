@@ -5,8 +5,8 @@ import { accountInArn } from '../../profiles/account-settings.js';
 import type { Profile } from '../../profiles/profile.js';
 import { ANY_ACCOUNT, confirmationIn, type Rules } from '../../profiles/rules.js';
 import { CONFIRM } from '../../profiles/settings.js';
-import { describeOrigin, Failure } from '../../system/errors.js';
-import { NoAccount, type Account } from '../account.js';
+import { describeOrigin, type Failure } from '../../system/errors.js';
+import { isUnlearned, type Account } from '../account.js';
 import { launchProfile } from '../plan/label-settings.js';
 import type { Request } from '../types.js';
 
@@ -42,7 +42,7 @@ export function objectionOfSettings(rules: Rules, { label, request, account }: E
   const guardIn = (id?: string) => confirmationIn(launchProfile(rules, label, request, id));
   const guard = guardIn(typeof account === 'string' ? account : undefined);
   if (guard) return { why: guard.rule ? `${CONFIRM}, ${describeOrigin(guard)}` : CONFIRM, isPlain: true };
-  if (!(account instanceof Failure) || account instanceof NoAccount) return undefined;
+  if (!isUnlearned(account)) return undefined;
   const possible = guardIn(ANY_ACCOUNT);
   return possible && { why: `${describeUnknown(label.name, account)}, and ${describeOrigin(possible)} guards one` };
 }
