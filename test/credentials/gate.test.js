@@ -2,6 +2,7 @@
 
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect } from 'vitest';
 import { Running } from '../generated/sequences/running.js';
 import { BOTO3 } from '../support/clients.js';
@@ -20,6 +21,13 @@ function addHelper(box, key, lines = '') {
   box.append('.aws/config', `[profile helped]\ncredential_process = ${line}\n${lines}`);
 }
 const sessionIn = (box, account) => box.aws.principals.issueForRole(account, 'Helper', 'me', 7200);
+
+/** Its credentials, from `reply.json`, last six seconds from its run, and so are due after three. */
+function addBriefHelper(box, account) {
+  const print = 'JSON.stringify({ ...require("./reply.json"), Expiration: new Date(Date.now() + 6000) })';
+  box.append('.aws/config', `[profile helped]\ncredential_process = node -p '${print}'\n`);
+  box.write('reply.json', processJson(sessionIn(box, account)));
+}
 
 function turnStsOff(aws) {
   aws.before.GetCallerIdentity = () => {
@@ -130,11 +138,20 @@ describe('an account that the settings do not give', () => {
     await box.ok('use broken --yes');
   });
 
+  test('is checked again where credentials have become due during the confirmation', async ({ box }) => {
+    addBriefHelper(box, DEV);
+    box.write(RULES, `[${DEV}]\n${GUARD}`);
+    const terminal = box.terminal('awsenv helped true');
+    await terminal.see('Type helped to go on: ');
+    box.write('reply.json', processJson(sessionIn(box, OTHER)));
+    await sleep(3100);
+    terminal.type('helped');
+    await terminal.see(`moved from account ${DEV} to ${OTHER}`);
+    expect(await terminal.status()).toBe(125);
+  });
+
   test('holds for a run of each that waits until its credentials are due', async ({ box }) => {
-    // They last six seconds from the helper's run, and so are due after three.
-    const print = 'JSON.stringify({ ...require("./reply.json"), Expiration: new Date(Date.now() + 6000) })';
-    box.append('.aws/config', `[profile helped]\ncredential_process = node -p '${print}'\n`);
-    box.write('reply.json', processJson(sessionIn(box, DEV)));
+    addBriefHelper(box, DEV);
     box.write('next', processJson(sessionIn(box, OTHER)));
     box.write(RULES, `[${OTHER}]\n${GUARD}`);
     const script = 'echo ran; cp next reply.json; sleep 4';

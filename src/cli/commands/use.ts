@@ -16,8 +16,8 @@ export async function run({ context, options, words: [named] }: Arguments): Prom
 
   const catalogue = new Catalogue(context);
   const label = named ?? (await (await import('../picker.js')).pickLabel(catalogue));
-  const entry = { yes: options.yes ?? false, isForLater: true };
-  const { plan, pass } = await approachGate(catalogue, await planFor(catalogue, label), entry);
+  const arrival = { yes: options.yes ?? false, isForLater: true };
+  const { plan, pass } = await approachGate(catalogue, await planFor(catalogue, label), arrival);
   await pass();
   if (label === 'default' || plan.profile.uri === '/default') {
     notice(

@@ -7,7 +7,7 @@ import type { Profile } from '../../profiles/profile.js';
 import { attempt, Failure, failureOrThrow } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
 import { accountOfCredentials, accountOfLabel, isUnlearned, rememberedAccount, type Account } from '../account.js';
-import { cacheKey } from '../cache/cache.js';
+import { cacheKey, isFresh } from '../cache/cache.js';
 import { withAliasSource } from '../plan/alias.js';
 import { planInAccount } from '../plan/plan.js';
 import { resolveCredentials, resolveSteps } from '../steps/resolve.js';
@@ -17,7 +17,7 @@ import { pinOf } from './pin.js';
 import { requireSameAccount, startingAccount, type StartingIdentity } from './same-account.js';
 import { accountsOfFolder, idleGuards } from './surroundings.js';
 
-export interface Entry {
+export interface Arrival {
   /** The user has confirmed beforehand. */
   yes: boolean;
   /** The caller takes no credentials now, so it can go on where their source fails. */
@@ -35,22 +35,22 @@ export interface AtGate {
 }
 
 /** Learns the label's account, where a guard or a section needs it. The confirmation waits for `pass`. */
-export async function approachGate(catalogue: Catalogue, wanted: Plan, { yes, isForLater }: Entry): Promise<AtGate> {
+export async function approachGate(catalogue: Catalogue, wanted: Plan, { yes, isForLater }: Arrival): Promise<AtGate> {
   const { rules } = catalogue;
   const { request } = wanted;
   for (const { what } of await idleGuards(catalogue)) notice(`warning: ${what}`);
   const folder = await accountsOfFolder(catalogue, yes && !request.isDirectoryLabel);
   const isNeeded = (rules.hasAccounts && !(yes && isForLater)) || (folder && !request.roleArn);
 
-  const made = new Made(wanted);
-  const learning = isNeeded ? accountOfLabel(wanted, (length) => made.upTo(length)) : undefined;
+  const early = new EarlyCredentials(wanted);
+  const learning = isNeeded ? accountOfLabel(wanted, (length) => early.upTo(length)) : undefined;
   const found = await learning?.catch(failureOrThrow);
   const account = typeof found === 'string' ? found : undefined;
   const plan = await planInAccount(catalogue, wanted, account);
 
   const pass = async () => {
     // Nothing can run, so nothing is asked.
-    if (made.failure && !isForLater) return () => Promise.reject(made.failure as Failure);
+    if (early.failure && !isForLater) return () => Promise.reject(early.failure as Failure);
     const entrant = entrantOf(plan, found);
     const ofFolder = objectionOfFolder(folder, entrant);
     // Nobody has typed a label that the file chose.
@@ -62,7 +62,8 @@ export async function approachGate(catalogue: Catalogue, wanted: Plan, { yes, is
     if (rules.hasAccounts && isUnlearned(found) && !request.roleArn && !isForLater) {
       notice(`warning: ${describeUnknown(plan.label, found)}, so no account's section of awsenv.ini holds`);
     }
-    return async () => inLearnedAccount(plan, await made.for(plan), account);
+    if (objection) early.dropIfDue();
+    return async () => inLearnedAccount(plan, await early.for(plan), account);
   };
   return { plan, account, pass };
 }
@@ -122,7 +123,7 @@ async function inLearnedAccount(plan: Plan, credentials: Credentials, learned?: 
 }
 
 /** The credentials that were made to learn the account. They serve the launch too, so that a helper runs only once. */
-class Made {
+class EarlyCredentials {
   failure?: Failure;
   private whole?: Credentials;
 
@@ -135,6 +136,11 @@ class Made {
     } catch (error) {
       throw (this.failure = failureOrThrow(error));
     }
+  }
+
+  /** The user may have been slow to answer. */
+  dropIfDue(): void {
+    if (this.whole && !isFresh(this.whole)) this.whole = undefined;
   }
 
   async for(plan: Plan): Promise<Credentials> {
