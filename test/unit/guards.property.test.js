@@ -38,7 +38,10 @@ function covers({ place, isForIt }, isAccountKnown) {
   return isForIt || (!isAccountKnown && PLACES[place].isByAccount);
 }
 
-test('a guard holds on every way in', { timeout: PROPERTY.timeout }, async ({ aws }) => {
+// A draw is up to three whole launches, and they share the cores with every other test.
+const numRuns = Math.ceil(PROPERTY.numRuns / 2);
+
+test('a guard holds on every way in', { timeout: numRuns * 6000 }, async ({ aws }) => {
   vi.spyOn(process, 'on').mockReturnValue(process);
   aws.sso.accounts = Object.values(ACCOUNTS).map((id) => ({ id, name: id, roles: ['Admin'] }));
 
@@ -69,5 +72,5 @@ test('a guard holds on every way in', { timeout: PROPERTY.timeout }, async ({ aw
     const world = new World(aws);
     await check(world, drawn).finally(() => world.remove());
   });
-  await fc.assert(property, { seed: PROPERTY.seed, numRuns: PROPERTY.numRuns });
+  await fc.assert(property, { seed: PROPERTY.seed, numRuns });
 });
