@@ -155,6 +155,17 @@ test('it names what a launch would complain of, and shows its own examples', asy
   expect(stdout).toContain(`${faults.length} problems`);
 });
 
+test.for([
+  ['.aws/awsenv.ini', `[account ${OTHER}]\nawsenv_confirm = true\n`, 'such as [*-prod-*, live, 123456789012].'],
+  ['.aws/awsenv.ini', `[${OTHER}, 2222]\nawsenv_confirm = true\n`, 'such as [*-prod-*, live, 123456789012].'],
+  ['.awsenv', `account = ${OTHER} ${OTHER}\n`, 'like account = 111111111111, 222222222222'],
+])('for %s with %j, it shows the example’s ids and hides the user’s', async ([file, text, example], { box }) => {
+  box.write(file, text);
+  const { stdout } = await box.awsenv('doctor');
+  expect(stdout).toContain(example);
+  expect(stdout).not.toContain(OTHER);
+});
+
 test('it shows its own examples of a URL, and hides the proxy that the user has set', async ({ empty: box }) => {
   const doctor = async (words, env) => (await box.awsenv(words, { env })).stdout;
   expect(await doctor('doctor dev')).toContain('awsenv sync https://NAME.awsapps.com/start');

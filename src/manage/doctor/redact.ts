@@ -4,7 +4,8 @@ import { hideSecrets } from '../../system/secrets.js';
 
 /** The made-up values in awsenv's own hints. */
 const EXAMPLES = [
-  /(?<=Write it like )\S+/,
+  /(?<=Write it like )(?:account = [\d, ]+|\S+)/,
+  /(?<=such as )\[\*-prod-\*, live, 123456789012\]/,
   /arn:aws:iam::(?:ACCOUNT|123456789012):\w+\/NAME\b/,
   /http:\/\/(?:USER:PASSWORD@)?HOST:PORT\b/,
   /https:\/\/NAME\.awsapps\.com\/start\b/,
