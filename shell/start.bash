@@ -1,12 +1,17 @@
-# What `awsenv LABEL` gives bash in place of ~/.bashrc: that file, then the snippet, and the label on top again.
-# shellcheck source=/dev/null
+# What `awsenv LABEL` gives bash in place of ~/.bashrc, after a line that names the user's own file. It reads that file,
+# then loads the snippet, and puts the label on top again.
+# shellcheck source=/dev/null disable=SC2154
 
+# The first prompt is to see the status of the user's file.
 _awsenv_finish() {
-  source "$2"
+  local status=$1 snippet=$2
+  source "$snippet"
   _awsenv_settle launch
   unset -f _awsenv_finish
-  return "$1"
+  return "$status"
 }
 
-if [[ -e ~/.bashrc ]]; then source ~/.bashrc; fi
+if [[ -e $_awsenv_own_file ]]; then
+  source "$_awsenv_own_file"
+fi
 _awsenv_finish $? "${BASH_SOURCE[0]%[/\\]*}/snippet"

@@ -4,13 +4,19 @@
 _awsenv_start() {
   emulate -L zsh -o no_aliases
   precmd_functions=(${precmd_functions:#_awsenv_start})
-  (( ${+_awsenv_snippet} )) || return 0
-  source $_awsenv_snippet && unset _awsenv_snippet
+  ((${+_awsenv_snippet})) || return 0
+  source $_awsenv_snippet
+  unset _awsenv_snippet
   _awsenv_settle launch
 }
 
-# The first runs before any theme draws. The second runs after, and also where a file has emptied precmd_functions.
+# This runs before any theme draws.
 precmd_functions=(_awsenv_start ${precmd_functions[@]-})
-zmodload zsh/sched && sched +0 '_awsenv_start; awsenv_hook'
 
-if [[ -r ${ZDOTDIR-$HOME}/.zshenv ]]; then source "${ZDOTDIR-$HOME}/.zshenv"; fi
+# This runs afterwards, and also where a file has emptied precmd_functions.
+zmodload zsh/sched
+sched +0 '_awsenv_start; awsenv_hook'
+
+if [[ -r ${ZDOTDIR-$HOME}/.zshenv ]]; then
+  source "${ZDOTDIR-$HOME}/.zshenv"
+fi

@@ -1,7 +1,6 @@
 // What each command takes. `help-texts.ts` has what help says about it, and `dispatch.ts` where its code is.
 
-import { INIT_LINES } from '../launch/shell/init-lines.js';
-import type { CommandName } from '../system/command-line/command-words.js';
+import { SHELL_KINDS, type CommandName } from '../system/command-line/command-words.js';
 import type { OptionName, Options } from '../system/command-line/options.js';
 import type { Scan } from '../system/command-line/scan.js';
 import { mayBeValue, takesValue } from '../system/command-line/tokens.js';
@@ -30,8 +29,6 @@ export interface Command {
   formats?: readonly string[];
   defaultFormat?: string;
 }
-
-export const SHELLS = Object.keys(INIT_LINES);
 
 const REQUEST: OptionName[] = [
   'region',
@@ -116,7 +113,7 @@ export const COMMANDS = {
   },
   rotate: { synopsis: 'LABEL', options: ['gpg', 'mfa-code', 'dialog', 'yes'], arity: [1, 1], takes: 'label' },
   remove: { synopsis: 'LABEL', options: ['gpg', 'yes'], arity: [1, 1], takes: 'label' },
-  init: { synopsis: SHELLS.join('|'), options: [], arity: [1, 1], takes: 'shell' },
+  init: { synopsis: SHELL_KINDS.join('|'), options: [], arity: [1, 1], takes: 'shell' },
   lock: { synopsis: '[LABEL]', options: [], arity: [0, 1], takes: 'label' },
   help: { synopsis: '[COMMAND]', options: [], arity: [0, 1], takes: 'command-word' },
 } satisfies Record<CommandName, Command>;

@@ -1,4 +1,4 @@
-import { INIT_LINES } from '../launch/shell/init-lines.js';
+import { SHELLS } from '../launch/shell/shells.js';
 import type { CommandName } from '../system/command-line/command-words.js';
 import type { OptionName } from '../system/command-line/options.js';
 
@@ -195,10 +195,7 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
   init: {
     summary: 'Print the snippet for switch, the prompt and completion',
     examples: [
-      [INIT_LINES.bash, "Last in bash's start-up file"],
-      [INIT_LINES.zsh, 'Last in ~/.zshrc'],
-      [INIT_LINES.fish, 'Last in config.fish'],
-      [INIT_LINES.powershell, 'Last in $PROFILE'],
+      ...Object.values(SHELLS).map(({ initLine, initFile }): [string, string] => [initLine, `Last in ${initFile}`]),
     ],
   },
   lock: {

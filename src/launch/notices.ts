@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { noticeNoIam } from '../credentials/mfa/notices.js';
 import type { Credentials, Plan } from '../credentials/types.js';
 import { PROFILE_VARIABLES } from '../profiles/identity-variables.js';
-import type { Variables } from '../system/context.js';
+import type { Context, Variables } from '../system/context.js';
 import { attempt } from '../system/errors.js';
 import { claimFlag } from '../system/files/flags.js';
 import { notice } from '../system/terminal/output.js';
@@ -16,14 +16,18 @@ export async function warnOfTmux(plan: Plan, words: string[]): Promise<void> {
 
 /** Warns where the command is likely to find another identity than the launch's. Most launches load nothing for it. */
 export async function warnOfRivals(plan: Plan, words: string[], environment: Variables): Promise<void> {
-  const { rawEnv, userEnv } = plan.context;
-  const own = { ...readUndoRecord(rawEnv)?.own.variables, ...userEnv };
-  const isReplaced = (name: string) => own[name] && ![environment[name], plan.title].includes(own[name]);
-  const replaced = ['AWS_ACCESS_KEY_ID', ...PROFILE_VARIABLES].find(isReplaced);
+  const replaced = replacedIdentity(plan.context, environment);
   if (!replaced && environment.AWS_ACCESS_KEY_ID) return;
   const { warnOfPolars, warnOfStartUpFiles } = await import('./rivals.js');
   if (replaced) warnOfStartUpFiles(words, environment, replaced);
   warnOfPolars(plan.context, words, environment);
+}
+
+/** An identity variable that the user had, most likely from a start-up file, and that the launch has replaced. */
+export function replacedIdentity({ rawEnv, userEnv }: Context, environment: Variables): string | undefined {
+  const own = { ...readUndoRecord(rawEnv)?.own.variables, ...userEnv };
+  const isReplaced = (name: string) => own[name] && ![environment[name], environment.AWSENV_LABEL].includes(own[name]);
+  return ['AWS_ACCESS_KEY_ID', ...PROFILE_VARIABLES].find(isReplaced);
 }
 
 /** After a command has failed, tells a person at a terminal of a cause that AWS's own error hides. */

@@ -10,12 +10,13 @@ import { ownCommand } from '../system/installation.js';
 import { notice } from '../system/terminal/output.js';
 import { describeSpan } from '../system/time.js';
 import { NOT_FOUND } from './child/exit-status.js';
+import { earlierLabels, mayBeSaved, withoutOwnKeys } from './environment/earlier-labels.js';
 import { deliverKeys } from './environment/key-delivery.js';
 import { labelEnv, withPathHint } from './environment/label-env.js';
-import { mapLayers, putOn, takeApart, type Notes } from './environment/layers.js';
+import { folderOfOwnIdentity, mapLayers, putOn, takeApart, type Notes } from './environment/layers.js';
 import { createLegacyFile, endNoteOf, wantsLegacy } from './environment/legacy-file.js';
 import { stackWithNew } from './environment/stack.js';
-import { colorVariable, labelVariables, notesOf } from './environment/variables.js';
+import { colorVariable, labelVariables, markVariable, notesOf } from './environment/variables.js';
 import { warnOfRivals } from './notices.js';
 import { recordOf, type LaunchRecord } from './record.js';
 
@@ -65,7 +66,9 @@ export async function withLaunch<T>(
     // The user's own keys do not reach a launch in any form.
     const layers = mapLayers(takeApart(context.rawEnv), ({ variables }) => ({ variables }));
     const { text: SHELLSTACK, longEntries } = stackWithNew(context.rawEnv, title);
-    const environment = putOn(layers, { ...set, SHELLSTACK }, { ...notes, longEntries });
+    const earlier = withoutOwnKeys(earlierLabels(context).filter(mayBeSaved));
+    const hiddenIn = folderOfOwnIdentity(context);
+    const environment = putOn(layers, { ...set, SHELLSTACK }, { ...notes, longEntries, earlier, hiddenIn });
     await warnOfRivals(launch.plan, launch.words ?? [], environment);
     return await run(environment, set);
   } catch (error) {
@@ -99,6 +102,7 @@ export async function prepareLaunch(launch: Launch): Promise<Prepared> {
     const set = {
       ...labelVariables(plan, delivery.identity, given),
       ...colorVariable(plan),
+      ...markVariable(plan),
       ...defined({ AWS_CREDENTIAL_FILE: legacyFile }),
       AWSENV_LAUNCH: encodeWord(record),
       AWSENV_LAUNCHED: plan.title,

@@ -92,6 +92,13 @@ export function recordInForce(variables: Variables): Pick<LaunchRecord, 'label' 
   );
 }
 
+/** The record of the launch whose identity the variables still give. */
+export function launchInForce(context: Context): LaunchRecord | undefined {
+  const { rawEnv } = context;
+  const isInForce = labelInForce(context) === rawEnv.AWSENV_LAUNCHED && !exportInForce(rawEnv);
+  return isInForce ? attempt(() => readLaunchRecord(rawEnv.AWSENV_LAUNCH)) : undefined;
+}
+
 /** What the launch or `export` in force asked for, as far as that chooses the identity. */
 export function requestInForce(context: Context): ({ label: string } & Request) | undefined {
   const label = labelInForce(context);

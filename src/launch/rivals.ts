@@ -10,10 +10,12 @@ import { readText } from '../system/files/read.js';
 import { findProgram } from '../system/processes/programs.js';
 import { notice } from '../system/terminal/output.js';
 
-/** `name` is an identity variable that the user had, most likely from a start-up file. */
 export function warnOfStartUpFiles(words: string[], environment: Variables, name: string): void {
   const shell = basename(words[0] ?? '').replace(/\.exe$/i, '');
-  if (!readsStartUpFiles(shell, words.slice(1), environment)) return;
+  if (readsStartUpFiles(shell, words.slice(1), environment)) warnOfVariableSetAgain(shell, name);
+}
+
+export function warnOfVariableSetAgain(shell: string, name: string): void {
   notice(`warning: if the start-up files of ${shell} set ${name} again, its programs may leave the label`);
 }
 

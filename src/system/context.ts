@@ -55,3 +55,8 @@ export function pickVariables(variables: Variables, isWanted: (name: string) => 
   for (const name in variables) if (isWanted(name)) picked[name] = variables[name] ?? '';
   return picked;
 }
+
+/** `env` with these names as `source` has them, set or not. */
+export function withValues(env: Variables, names: string[], source: Variables): Variables {
+  return defined({ ...env, ...Object.fromEntries(names.map((name) => [name, source[name]])) });
+}

@@ -48,7 +48,7 @@ test.for([
   const session = await open(box, lines, ['prod']);
   const env = await session.after();
   expect([box.keyIn(env).account, env.AWS_PROFILE, env.KUBECONFIG]).toEqual([PROD, undefined, KUBE.prod]);
-  expect(env.AWSENV_START).toBeUndefined();
+  expect(env.SHELLSTACK_START).toBeUndefined();
   expect(session.terminal.text).toContain('this shell is in aws:prod. In Constrained Language Mode');
   expect(session.terminal.text).not.toMatch(/Cannot|InvalidOperation/);
 });

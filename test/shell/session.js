@@ -41,7 +41,7 @@ export class Session {
     Object.assign(session, {
       box,
       file,
-      terminal: box.terminal(command, { env: { SHELL: shell, TURN: file, ...env } }),
+      terminal: box.terminal(command, { env: { SHELL: shell, ...env, TURN: file } }),
     });
     await session.#prompt();
     return session;

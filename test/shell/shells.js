@@ -2,6 +2,8 @@
 
 import { toolPath } from '../support/sandbox.js';
 
+export const MISE = toolPath('mise/bin/mise');
+
 const POSIX = {
   prompt: (text) => `PS1="${text}"`,
   variable: (name) => `$${name}`,
@@ -12,6 +14,7 @@ const POSIX = {
   exportDev: 'eval "$(awsenv export dev)"',
   loadFile: (file) => `source '${file}'`,
   runScript: [],
+  clearAws: 'unset $(env | grep ^AWS | cut -d= -f1)',
 };
 
 export const SHELLS = {
@@ -23,6 +26,9 @@ export const SHELLS = {
     ownPrompt: `PS1='[$(awsenv_prompt)] own> '`,
     strict: 'set -u',
     direnv: 'eval "$(direnv hook bash)"',
+    mise: `eval "$(${MISE} activate bash)"`,
+    // After the others, as a line at the end of a start-up file would be.
+    onPrompt: (program) => `hook() { eval "$(${program} sh)"; }; PROMPT_COMMAND[BASH_VERSINFO > 4 ? 9 : 0]+=$'\\nhook'`,
     trace: 'set -xv',
   },
   zsh: {
@@ -34,6 +40,8 @@ export const SHELLS = {
     ownPrompt: `setopt promptsubst; PS1='[$(awsenv_prompt)] own> '`,
     strict: 'setopt nounset promptsubst',
     direnv: 'eval "$(direnv hook zsh)"',
+    mise: `eval "$(${MISE} activate zsh)"`,
+    onPrompt: (program) => `hook() { eval "$(${program} sh)" }; precmd_functions+=(hook)`,
     trace: 'set -xv',
   },
   fish: {
@@ -49,6 +57,9 @@ export const SHELLS = {
     unset: (name) => `set -e ${name}`,
     activate: 'source ~/venv/bin/activate.fish',
     direnv: 'direnv hook fish | source',
+    mise: `${MISE} activate fish | source`,
+    onPrompt: (program) => `function hook --on-event fish_prompt; ${program} fish | source; end`,
+    clearAws: 'for name in (env | grep ^AWS | cut -d= -f1); set -e $name; end',
     trace: 'set fish_trace 1',
   },
   pwsh: {
@@ -69,6 +80,10 @@ export const SHELLS = {
     append: (name, text) => `$env:${name} += '${text}'`,
     activate: '. ~/venv/bin/Activate.ps1',
     // direnv has a hook for PowerShell only from 2.33 on.
+    mise: `${MISE} activate pwsh | Out-String | Invoke-Expression`,
+    onPrompt: (program) =>
+      `$global:inner = $function:prompt; function prompt { ${program} pwsh | Invoke-Expression; & $global:inner }`,
+    clearAws: 'Remove-Item Env:AWS*',
     trace: 'Set-PSDebug -Trace 2',
     exportDev: 'awsenv export dev -F powershell | Invoke-Expression',
     loadFile: (file) => `. '${file}'`,

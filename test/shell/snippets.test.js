@@ -104,7 +104,7 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
     await terminal.see('aws:prod (expired) ready> ');
     const calls = aws.calls.length;
     for (let prompt = 0; prompt < 3; prompt++) await terminal.valueOf('SHELLSTACK');
-    expect([terminal.text.match(/type awsenv_renew/g).length, aws.calls.length]).toEqual([1, calls]);
+    expect([terminal.text.match(/type awsenv renew/g).length, aws.calls.length]).toEqual([1, calls]);
 
     Object.assign(aws, { lifetime: undefined, after: {} });
     await box.ok('login');

@@ -20,7 +20,7 @@ describe.each(Object.keys(SHELLS))('with no init line, %s', (shell) => {
     await terminal.answer('aws:prod ready> ', 'env > ~/variables; exit 7');
     expect(await terminal.status()).toBe(7);
     expect(box.read('runs')).toBe('ran\n');
-    expect(box.read('variables')).not.toMatch(/AWSENV_(KEEP|START)|ZDOTDIR/);
+    expect(box.read('variables')).not.toMatch(/AWSENV_(KEEP|START|LEFT|AWS)|SHELLSTACK_START|_awsenv_|ZDOTDIR/);
     expect(terminal.text).not.toContain('awsenv:');
   });
 

@@ -46,7 +46,9 @@ export class Scratch {
     for (const folder of ['home', 'bin', 'run', 'tmp']) fs.mkdirSync(join(this.root, folder), 0o700);
     this.install(binary);
     fs.symlinkSync(process.execPath, join(this.bin, 'node'));
-    if (process.env.TEST_BASH) fs.symlinkSync(process.env.TEST_BASH, join(this.bin, 'bash'));
+    for (const [name, other] of Object.entries({ bash: process.env.TEST_BASH, fish: process.env.TEST_FISH })) {
+      if (other) fs.symlinkSync(other, join(this.bin, name));
+    }
     this.env = {
       HOME: this.home,
       PATH: `${this.bin}:/usr/bin:/bin`,
@@ -155,8 +157,8 @@ export class Scratch {
       '.config/fish/config.fish',
       `set fish_greeting\nfunction fish_prompt; printf '${prompt}'; end\nawsenv init fish | source\n`,
     );
-    // Without this folder, fish starts reading every manual page in the background.
-    this.write('.local/share/fish/generated_completions/.keep', '');
+    // Without such a folder, fish starts reading every manual page in the background. fish 4 has the second.
+    for (const folder of ['.local/share', '.cache']) this.write(`${folder}/fish/generated_completions/.keep`, '');
   }
 
   remove() {

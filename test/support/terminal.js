@@ -4,7 +4,11 @@ import { expect } from 'vitest';
 
 export const CTRL_C = '\x03';
 export const CTRL_Z = '\x1a';
-const WHERE_IS_CURSOR = '\x1b[6n';
+/** PowerShell waits until its terminal has said where the cursor is, and fish 4 until it has said what it is. */
+const REPLIES = { '\x1b[6n': '\x1b[1;1R', '\x1b[0c': '\x1b[?1;2c' };
+/** What `stripVTControlCharacters` would leave parts of: titles and marks, queries, character sets and keyboard modes. */
+// eslint-disable-next-line no-control-regex
+const SEQUENCES = /\x1b[\]P][^\x07\x1b]*(\x07|\x1b\\)|\x1b\(B|\x1b\[[>=?][\d;]*[a-z]|\x1b[=>]/g;
 
 /** A program on a pseudo-terminal. */
 export class Terminal {
@@ -16,15 +20,15 @@ export class Terminal {
     this.process = pty.spawn(program, words, { env, cwd, cols: 400, rows: 50 });
     this.process.onData((data) => {
       this.raw += data;
-      // PowerShell waits until its terminal has said where the cursor is.
-      if (this.raw.slice(1 - data.length - WHERE_IS_CURSOR.length).includes(WHERE_IS_CURSOR)) this.press('\x1b[1;1R');
+      for (const [question, reply] of Object.entries(REPLIES)) {
+        if (this.raw.slice(1 - data.length - question.length).includes(question)) this.press(reply);
+      }
     });
     this.ended = new Promise((resolve) => this.process.onExit(resolve)).finally(() => (this.#hasEnded = true));
   }
 
   get text() {
-    // eslint-disable-next-line no-control-regex
-    return stripVTControlCharacters(this.raw.replace(/\x1b\][^\x07]*\x07|\x1b\(B/g, '')).replaceAll('\r', '');
+    return stripVTControlCharacters(this.raw.replace(SEQUENCES, '')).replaceAll('\r', '');
   }
 
   /** Waits for text that comes after whatever was waited for last, and gives the match. */

@@ -1,5 +1,6 @@
 import { Catalogue } from '../../profiles/catalogue.js';
 import { listProfiles } from '../../profiles/listing.js';
+import { SHELL_KINDS } from '../../system/command-line/command-words.js';
 import { OPTIONS, type Option, type OptionName } from '../../system/command-line/options.js';
 import { valuesOf, type Scan } from '../../system/command-line/scan.js';
 import { takesValue } from '../../system/command-line/tokens.js';
@@ -7,7 +8,7 @@ import type { Context } from '../../system/context.js';
 import { printLines, silenceNotices } from '../../system/terminal/output.js';
 import { printable } from '../../system/terminal/wording.js';
 import { scanLine } from '../dispatch.js';
-import { commandOf, COMMANDS, optionsOf, SHELLS, type Command } from '../grammar.js';
+import { commandOf, COMMANDS, optionsOf, type Command } from '../grammar.js';
 
 /**
  * `awsenv --complete WORD…`, the last being the one under the cursor. The answer's first line is one of three:
@@ -62,7 +63,7 @@ async function wordsFor(
   current: string,
 ): Promise<readonly string[]> {
   if (!takes || words.length >= arity[1]) return [];
-  if (takes === 'shell') return SHELLS;
+  if (takes === 'shell') return [...SHELL_KINDS];
   if (takes === 'command-word') return Object.keys(COMMANDS);
 
   const catalogue = new Catalogue(context);

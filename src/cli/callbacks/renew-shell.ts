@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
 import { identityOf, KEY_VARIABLES } from '../../profiles/identity-variables.js';
-import { labelInForce } from '../../launch/environment/nesting.js';
 import { recordWithKeys } from '../../launch/environment/undo-record.js';
 import { expiryVariables, keyVariables } from '../../launch/environment/variables.js';
-import { exportInForce, readLaunchRecord } from '../../launch/record.js';
+import { launchInForce, readLaunchRecord } from '../../launch/record.js';
 import { renewLaunch } from '../../launch/refresh/renew-launch.js';
 import { NO_FAILURES, type Answer } from '../../launch/shell/answers.js';
 import { withoutTerminal, type Context } from '../../system/context.js';
@@ -26,11 +25,16 @@ export async function renewByItself(context: Context, isFirstTry: boolean): Prom
   } catch (error) {
     const hint = error instanceof Failure && !(error instanceof AnswerNeeded) ? error.hint : undefined;
     const message = `cannot renew ${context.rawEnv.AWSENV_LAUNCHED} by itself: ${reasonOf(error)}`;
-    // Unlike `awsenv renew`, awsenv_renew is in every release's snippet, and no label can take its name.
-    const wayOut = `${hint ? `${hint}\nTo try again` : 'To renew this shell'}, type awsenv_renew`;
+    const wayOut = `${hint ? `${hint}\nTo try again` : 'To renew this shell'}, type ${await renewalLine(context)}`;
     if (isFirstTry) report(new Failure(message, wayOut));
     return { kept: { wait_file: attempt(() => createWaitFile(context, digest(record))) ?? '' } };
   }
+}
+
+/** No label can take the function's name. */
+async function renewalLine(context: Context): Promise<string> {
+  const { isLabel } = await import('../is-label.js');
+  return (await isLabel(context, 'renew').catch(() => false)) ? 'awsenv_renew' : 'awsenv renew';
 }
 
 /** `awsenv renew`, which may ask questions. */
@@ -42,7 +46,7 @@ function renewableRecord(context: Context): string {
   const { AWSENV_LAUNCH, AWSENV_LAUNCHED } = context.rawEnv;
   const refusal = (why: string) => new Failure('this shell has no credentials of a launch that could be renewed', why);
   if (!AWSENV_LAUNCH) throw refusal('Put it into a label with awsenv switch LABEL.');
-  if (labelInForce(context) !== AWSENV_LAUNCHED || exportInForce(context.rawEnv)) {
+  if (!launchInForce(context)) {
     throw refusal(`Its variables have been changed. For those of ${AWSENV_LAUNCHED}, run awsenv switch and choose it.`);
   }
   return AWSENV_LAUNCH;
@@ -68,7 +72,7 @@ async function renew(context: Context, encodedRecord: string): Promise<Answer> {
     ...recordWithKeys(context.rawEnv, keys),
   };
   const unset = [...KEY_VARIABLES, 'AWSENV_EXPIRES_AT', 'AWSENV_RENEW_AT'].filter((name) => !(name in set));
-  // The legacy file has gone with its launcher, as when this shell runs in tmux.
+  // The legacy file has gone with its launcher, or is no longer wanted.
   if (!existsSync(context.rawEnv.AWS_CREDENTIAL_FILE ?? '')) unset.push('AWS_CREDENTIAL_FILE');
   return { change: { set, unset }, kept: NO_FAILURES };
 }

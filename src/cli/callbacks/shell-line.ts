@@ -1,23 +1,25 @@
 import { isInsideOnly, onlyRefusal } from '../../credentials/guards/only.js';
-import { readUndoRecord, type Destination } from '../../launch/environment/undo-record.js';
-import { changeTo } from '../../launch/environment/variables.js';
+import { START_COPY } from '../../launch/environment/nesting.js';
+import { readUndoRecord, writeUndoRecord, type Destination } from '../../launch/environment/undo-record.js';
+import { diffEnv } from '../../launch/environment/variables.js';
 import {
   mendSavedPath,
+  NO_CHANGE,
   NO_FAILURES,
   quietenTheme,
   type Answer,
   type RunningShell,
 } from '../../launch/shell/answers.js';
+import { startCopyOf, type LastLeft } from '../../launch/shell/label-copy.js';
 import { filePrefixOf } from '../../launch/shell/owned-files.js';
+import { beforeStartUpFiles } from '../../launch/shell/settle.js';
 import { destinationOf, enterLabel, leaveLabel, type Switched } from '../../launch/shell/switch.js';
-import { startCopyOf } from '../../launch/shell/take-back.js';
 import { noticeEditedConfig, watchConfig } from '../../launch/shell/watched-config.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { IDENTITY_VARIABLES } from '../../profiles/identity-variables.js';
 import { renamedLabel } from '../../profiles/renamed.js';
-import { defined, type Context } from '../../system/context.js';
+import { defined, type Context, type Variables } from '../../system/context.js';
 import { Failure, UsageFailure } from '../../system/errors.js';
-import { encodeWord } from '../../system/files/text.js';
 import { say } from '../../system/terminal/output.js';
 import { argumentsOf, scanLine } from '../dispatch.js';
 import { usageFailure, type Arguments } from '../grammar.js';
@@ -26,13 +28,13 @@ import { rememberLabel } from '../recent-labels.js';
 import { requestOf } from '../request.js';
 
 /**
- * The answer to a line that is `switch` or `renew`, and none to any other. The moment is `start` in the start-up
- * files of a new shell, and not empty wherever else the switch may be undone before the next prompt.
+ * The answer to a line that is `switch` or `renew`, and none to any other. The moment is `start` or `reload` in a
+ * start-up file, and not empty wherever else the switch may be undone before the next prompt.
  */
 export async function answerLine(
   context: Context,
   shell: RunningShell,
-  moment: string,
+  { moment, left }: { moment: string; left?: LastLeft },
   argv: string[],
 ): Promise<Answer | undefined> {
   const found = await scanLine(context, argv);
@@ -44,20 +46,24 @@ export async function answerLine(
   const input = await argumentsOf(context, found, argv);
   if (found.name === 'renew') return (await import('./renew-shell.js')).renewNow(input.context);
   const { rawEnv } = context;
-  if (moment === 'start' && rawEnv.AWSENV_LAUNCH) return keepLabel(input, shell.kind);
+  if (moment === 'start' || moment === 'reload') {
+    const inLabel = rawEnv.AWSENV_LAUNCH ? rawEnv : beforeStartUpFiles(rawEnv, shell.pid, moment, left);
+    if (inLabel) return keepLabel(input, shell, inLabel, moment);
+  }
   if (isInsideOnly(context)) throw onlyRefusal(context, 'switch is refused');
 
   await noticeEditedConfig(context);
   const { env, parked } = await switchShell(input, shell.pid);
-  if (moment && !parked) env.AWSENV_START = startCopyOf(env);
+  if (moment && !parked) env[START_COPY] = startCopyOf(env);
   // An assignment in front of the line hides what the shell really has, so each of either label's variables is named.
   const named = [rawEnv, env].flatMap((variables) => Object.keys(readUndoRecord(variables)?.given ?? {}));
   return {
-    change: changeTo(rawEnv, env, [...IDENTITY_VARIABLES, ...named]),
+    change: diffEnv(rawEnv, env, [...IDENTITY_VARIABLES, ...named]),
+    isWhole: true,
     code: mendSavedPath(shell.kind, rawEnv),
     kept: {
       ...NO_FAILURES,
-      memory: parked ? encodeWord(parked) : '',
+      memory: parked ? writeUndoRecord(parked, env) : '',
       ...defined({ files: filePrefixOf(context, shell.pid) }),
       ...(await watchConfig(context, shell.pid, env)),
       due: moment && 'switched',
@@ -65,15 +71,14 @@ export async function answerLine(
   };
 }
 
-/** A shell that starts in a label stays there. The failure stops a line that goes on with `&&`. */
-function keepLabel({ context: { rawEnv }, options, words }: Arguments, shell: string): Answer {
-  const present = destinationOf(rawEnv);
-  const { roleArn, policyArns } = requestOf(options);
-  if (words.length === 1 && words[0] === present?.label && !roleArn && !policyArns && !present?.request.roleArn) {
-    return { change: { set: {}, unset: [] } };
-  }
-  say(`this shell starts in ${rawEnv.AWSENV_LAUNCHED}, which wins over the switch in your start-up files`);
-  return { code: quietenTheme(shell) };
+/** A label wins over start-up files. The failure stops a line that goes on with `&&`. */
+function keepLabel({ options, words }: Arguments, shell: RunningShell, env: Variables, moment: string): Answer {
+  const present = destinationOf(env);
+  const hasOwnRights = [requestOf(options), present?.request].every((one) => !one?.roleArn && !one?.policyArns);
+  if (words.length === 1 && words[0] === present?.label && hasOwnRights) return { ...NO_CHANGE, isUnwatched: true };
+  const verb = moment === 'start' ? 'starts' : 'is';
+  say(`this shell ${verb} in ${env.AWSENV_LAUNCHED}, which wins over the switch in your start-up files`);
+  return { code: quietenTheme(shell.kind) };
 }
 
 async function switchShell(input: Arguments, shellPid: number): Promise<Switched> {

@@ -1,3 +1,5 @@
+import { requestInForce } from '../../launch/record.js';
+import { whyNotThisFolders } from '../../launch/shell/marks.js';
 import { findCurrent } from '../../manage/current.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { Failure } from '../../system/errors.js';
@@ -20,4 +22,8 @@ export async function run({ context, options }: Arguments): Promise<void> {
   }
   printLines([current.label]);
   notice(current.why);
+  const { policyArns } = requestInForce(context) ?? {};
+  if (policyArns) notice(`narrowed by ${policyArns.join(', ')}`);
+  const ofFolder = await whyNotThisFolders(context);
+  if (ofFolder) notice(`not this folder's: ${ofFolder}`);
 }

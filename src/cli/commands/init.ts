@@ -1,8 +1,11 @@
+import { SHELLS } from '../../launch/shell/shells.js';
+import { SHELL_KINDS } from '../../system/command-line/command-words.js';
 import { readPackageFile } from '../../system/runtime.js';
 import { print } from '../../system/terminal/output.js';
-import { SHELLS, usageFailure, type Arguments } from '../grammar.js';
+import { usageFailure, type Arguments } from '../grammar.js';
 
-export function run({ words: [shell = ''] }: Arguments): void {
-  if (!SHELLS.includes(shell)) throw usageFailure('init', `there is no snippet for "${shell}"`);
-  print(readPackageFile(`shell/awsenv.${shell === 'powershell' ? 'ps1' : shell}`));
+export function run({ words: [word = ''] }: Arguments): void {
+  const kind = SHELL_KINDS.find((one) => one === word);
+  if (!kind) throw usageFailure('init', `there is no snippet for "${word}"`);
+  print(readPackageFile(`shell/awsenv.${SHELLS[kind].extension}`));
 }

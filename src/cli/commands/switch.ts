@@ -1,16 +1,10 @@
-import { INIT_LINES } from '../../launch/shell/init-lines.js';
+import { SHELLS } from '../../launch/shell/shells.js';
 import { Failure } from '../../system/errors.js';
-import { IS_BASH_A_LOGIN_SHELL } from '../../system/platform.js';
 import { alignColumns } from '../table.js';
 
 /** No program can change its parent's variables, so `switch` and `renew` work through the snippet and `--shell`. */
 export function run(): never {
-  const lines = alignColumns([
-    [IS_BASH_A_LOGIN_SHELL ? '~/.bash_profile' : '~/.bashrc', INIT_LINES.bash],
-    ['~/.zshrc', INIT_LINES.zsh],
-    ['config.fish', INIT_LINES.fish],
-    ['$PROFILE', INIT_LINES.powershell],
-  ]);
+  const lines = alignColumns(Object.values(SHELLS).map(({ initFile, initLine }) => [initFile, initLine]));
   throw new Failure(
     "switch and renew need awsenv's snippet, which this line did not reach",
     [

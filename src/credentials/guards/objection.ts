@@ -1,4 +1,4 @@
-// What "guarded" means. It is pure, and only the gate asks it.
+// What "guarded" means. It is pure. The gate acts on it, and the prompt only shows it.
 
 import type { DirectoryAccounts } from '../../profiles/formats/directory-file.js';
 import { accountInArn } from '../../profiles/account-settings.js';
@@ -29,7 +29,7 @@ export interface Entrant {
 /** `account` in a `.awsenv` says which accounts the work in that folder is for. */
 export function objectionOfFolder(
   wanted: DirectoryAccounts | undefined,
-  { title, request, account }: Entrant,
+  { title, request, account }: Omit<Entrant, 'label'>,
 ): Objection | undefined {
   const reached = accountInArn(request.roleArn) ?? account;
   if (!wanted || wanted.ids.some((id) => id === reached)) return undefined;

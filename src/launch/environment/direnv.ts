@@ -1,7 +1,8 @@
 // direnv notes in DIRENV_DIFF what a folder's `.envrc` has changed. On leaving the folder it puts the earlier values
-// back, whatever has become of those variables since. So that note must be kept true.
+// back, whatever has become of those variables since. The prompt's check could mend most of that afterwards. But only
+// a true note also serves a shell with no snippet, tells whose a hidden profile was, and holds no earlier label's keys.
 
-import { defined, pickVariables, type Variables } from '../../system/context.js';
+import { pickVariables, withValues, type Variables } from '../../system/context.js';
 import { attempt } from '../../system/errors.js';
 import { parseJsonObject } from '../../system/files/text.js';
 
@@ -26,8 +27,10 @@ function encode(value: object): string {
 
 const namesIn = ({ p, n }: Load) => Object.keys({ ...p, ...n });
 
-function withValues(env: Variables, names: string[], source: Variables): Variables {
-  return defined({ ...env, ...Object.fromEntries(names.map((name) => [name, source[name]])) });
+/** The names whose present value is the folder's. */
+export function namesOfFolder(env: Variables): string[] {
+  const load = readLoad(env);
+  return load ? namesIn(load).filter((name) => env[name] === load.n[name]) : [];
 }
 
 /** The variables that leaving the folder would give. Undefined where no folder is loaded. */
@@ -46,7 +49,7 @@ export function withWayOut(inside: Variables, outside: Variables): Variables {
 export function liftFolder(env: Variables): { under: Variables; putBack: (under: Variables) => Variables } {
   const load = readLoad(env);
   if (!load) return { under: env, putBack: (under) => under };
-  const names = namesIn(load).filter((name) => env[name] === load.n[name]);
+  const names = namesOfFolder(env);
   return {
     under: withValues(env, [...names, 'DIRENV_DIFF'], load.p),
     putBack: (under) => ({

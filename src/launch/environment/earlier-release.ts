@@ -10,7 +10,7 @@ interface Memory {
   launcherFile?: string;
 }
 
-export const isOfEarlierRelease = (name: string) => /^AWSENV_(RESTORE$|MEMORY$|KEEP|NO_SNIPPET$)/.test(name);
+export const isOfEarlierRelease = (name: string) => /^AWSENV_(RESTORE$|MEMORY$|KEEP|NO_SNIPPET$|START$)/.test(name);
 
 /** The record, completed by those parts. */
 export function withEarlierRelease(env: Variables, record: UndoRecord | undefined): UndoRecord | undefined {

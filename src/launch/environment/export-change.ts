@@ -1,18 +1,22 @@
 import { IDENTITY_VARIABLES } from '../../profiles/identity-variables.js';
-import { pickVariables, type Variables } from '../../system/context.js';
-import { coveredValues, coverWith, encodeRecord, takeApart, type Notes } from './layers.js';
-import { LAUNCH_MARKERS } from './nesting.js';
+import { pickVariables, type Context, type Variables } from '../../system/context.js';
+import { notice } from '../../system/terminal/output.js';
+import { earlierLabels, isCovered, withoutOwnKeys } from './earlier-labels.js';
+import { coverWith, encodeRecord, takeApart, type Notes } from './layers.js';
+import { LAUNCH_MARKERS, START_COPY } from './nesting.js';
+import { mayBeSecret } from './own-values.js';
 import { EMPTY_RECORD, keyDigestsOf, readUndoRecord } from './undo-record.js';
-import { changeTo, type Change } from './variables.js';
+import { diffEnv, type Change } from './variables.js';
 
 /**
  * An export leaves the launch around it in place, so that the prompt can show that it has been overridden. It leaves
  * direnv's note too, since that may hold a folder's secrets, and the output may go anywhere.
  */
-export function exportChange(env: Variables, set: Variables, notes: Notes): Change {
-  const { given, covered = [], longEntries, previous, launched } = readUndoRecord(env) ?? EMPTY_RECORD;
+export function exportChange(context: Context, set: Variables, notes: Notes): Change {
+  const { rawEnv: env } = context;
+  const { given, hiddenIn, longEntries, previous, launched } = readUndoRecord(env) ?? EMPTY_RECORD;
   const layers = takeApart(env);
-  const around = pickVariables(env, (name) => LAUNCH_MARKERS.includes(name) || name === 'AWSENV_START');
+  const around = pickVariables(env, (name) => LAUNCH_MARKERS.includes(name) || name === START_COPY);
   // direnv's note lacks the folder's values that come back from under the previous label, so they count as the export's.
   const { here, outside = here } = layers;
   const ofFolder = pickVariables(
@@ -25,7 +29,8 @@ export function exportChange(env: Variables, set: Variables, notes: Notes): Chan
     previous,
     launched,
     given: { ...ofFolder, ...notes.given },
-    covered: [...covered, ...coveredValues(env)],
+    hiddenIn,
+    earlier: withoutOwnKeys(earlierLabels(context).filter(isCovered)),
     keyDigests: keyDigestsOf(set),
   };
   // Under --only, the user's own files would bring every profile back.
@@ -34,5 +39,9 @@ export function exportChange(env: Variables, set: Variables, notes: Notes): Chan
     (name) => Boolean(env.AWSENV_ONLY) && /^AWS_(CONFIG|SHARED_CREDENTIALS)_FILE$/.test(name),
   );
   const wanted = { ...coverWith(here, set), ...around, ...files, AWSENV_UNDO: encodeRecord(layers, env, all) };
-  return changeTo(env, wanted, [...IDENTITY_VARIABLES, ...Object.keys(set), 'AWSENV_UNDO']);
+  const change = diffEnv(env, wanted, [...IDENTITY_VARIABLES, ...Object.keys(set), 'AWSENV_UNDO']);
+  // Giving the user's values back is the export's job, and it cannot know where its output goes.
+  const own = Object.keys(change.set).filter((name) => name in given && !(name in set) && mayBeSecret(name));
+  if (own.length > 0) notice(`this output has your own ${own.join(', ')}, which the label around it had replaced`);
+  return change;
 }

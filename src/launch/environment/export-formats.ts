@@ -24,7 +24,7 @@ const forShell =
   async (credentials, plan, catalogue) => {
     const { keys, settings } = await exportedVariables(credentials, plan, catalogue);
     const notes = { ...notesOf(plan, settings), exported: exportNote(plan, credentials) };
-    return render(exportChange(plan.context.rawEnv, labelVariables(plan, keys, settings), notes));
+    return render(exportChange(plan.context, labelVariables(plan, keys, settings), notes));
   };
 
 function exportNote(

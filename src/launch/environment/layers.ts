@@ -2,19 +2,20 @@
 // and `switch` all take it apart, and put their label on what is left.
 
 import { isIdentityVariable, KEY_VARIABLES, PROFILE_VARIABLES } from '../../profiles/identity-variables.js';
-import { pickVariables, type Variables } from '../../system/context.js';
+import { pickVariables, type Context, type Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
-import { encodeWord } from '../../system/files/text.js';
 import { outsideFolder, withReloadDue, withWayOut } from './direnv.js';
-import { withoutSecretsExcluded, withSecretsExcluded } from './msys.js';
+import { lentRegionNames } from './lent-region.js';
+import { removeMsysExclusions, addMsysExclusions } from './msys.js';
 import { identityNamesOfLabel, withoutOuterLaunch } from './nesting.js';
+import type { OwnValues } from './own-values.js';
 import {
   EMPTY_RECORD,
   keyDigestsOf,
   liesOnFolder,
   ownValuesIn,
   readUndoRecord,
-  type OwnValues,
+  writeUndoRecord,
   type UndoRecord,
 } from './undo-record.js';
 
@@ -46,7 +47,7 @@ function withoutLabel(env: Variables, record: UndoRecord | undefined): OwnValues
   // An empty one is how a label hides a universal variable of fish.
   const isHidden = (name: string) => env.AWSENV_LAUNCH && env[name] === '' && isIdentityVariable(name);
   const variables = pickVariables(
-    withoutSecretsExcluded(withoutOuterLaunch(env, record)),
+    removeMsysExclusions(withoutOuterLaunch(env, record)),
     (name) => !ofLabel.includes(name) && !isHidden(name),
   );
   const kept = ownValuesIn(record ?? EMPTY_RECORD, env);
@@ -60,20 +61,37 @@ export function withEarlierIdentity(variables: Variables, earlier: Variables): V
   return { ...pickVariables(earlier, isWanted), ...variables };
 }
 
+export function hasIdentity(variables: Variables): boolean {
+  return Object.keys(variables).some((name) => isIdentityVariable(name) && variables[name]);
+}
+
+/** The record's `hiddenIn`, for a label that comes now. */
+export function folderOfOwnIdentity({ rawEnv, userEnv, cwd = '' }: Context): string | undefined {
+  return hasIdentity(userEnv) ? digest(cwd) : readUndoRecord(rawEnv)?.hiddenIn;
+}
+
 export function mapLayers(layers: Layers, change: (own: OwnValues) => OwnValues): Layers {
   return { ...layers, here: change(layers.here), outside: layers.outside && change(layers.outside) };
 }
 
 /** These variables on top of the user's, with no other that chooses an identity. */
 export function coverWith({ variables }: OwnValues, set: Variables): Variables {
-  return withSecretsExcluded({ ...pickVariables(variables, (name) => !isIdentityVariable(name)), ...set });
+  return addMsysExclusions({ ...pickVariables(variables, (name) => !isIdentityVariable(name)), ...set });
 }
 
 /** The whole environment in a label. */
 export function putOn(layers: Layers, set: Variables, notes: Notes): Variables {
   const here = coverWith(layers.here, set);
-  const env = layers.outside ? withWayOut(here, coverWith(layers.outside, set)) : here;
+  const { outside } = layers;
+  const env = outside ? withWayOut(here, coverWith(outside, setOutsideFolder(layers, set, notes))) : here;
   return { ...env, AWSENV_UNDO: encodeRecord(layers, env, { ...notes, keyDigests: keyDigestsOf(set) }) };
+}
+
+/** A region that the label has borrowed from the folder stays there. */
+function setOutsideFolder({ here, outside }: Layers, set: Variables, notes: Notes): Variables {
+  const lent = lentRegionNames(notes, here.variables);
+  const isFolders = lent.some((name) => here.variables[name] !== outside?.variables[name]);
+  return isFolders ? pickVariables(set, (name) => !lent.includes(name)) : set;
 }
 
 export function encodeRecord(layers: Layers, env: Variables, notes: Notes & { keyDigests: string[] }): string {
@@ -83,18 +101,11 @@ export function encodeRecord(layers: Layers, env: Variables, notes: Notes & { ke
     sealed,
   });
   const folder = outside && { load: digest(env.DIRENV_DIFF ?? ''), own: keep(here), wasLoadedInLabel };
-  return encodeWord({ ...notes, version: 1, own: keep(outside ?? here), folder } satisfies UndoRecord);
+  return writeUndoRecord({ ...notes, version: 1, own: keep(outside ?? here), folder }, here.variables);
 }
 
 /** The whole environment with no label. */
 export function withNoLabel({ here, outside, wasLoadedInLabel }: Layers): Variables {
   if (!outside) return here.variables;
   return withWayOut(wasLoadedInLabel ? withReloadDue(here.variables) : here.variables, outside.variables);
-}
-
-/** The values of the present label that are not in force. */
-export function coveredValues(env: Variables): NonNullable<UndoRecord['covered']> {
-  const { given, own } = readUndoRecord(env) ?? EMPTY_RECORD;
-  const covered = Object.entries(given).filter(([name, value]) => env[name] !== value);
-  return covered.map(([name, value]) => [name, digest(value), own.variables[name] ?? null]);
 }

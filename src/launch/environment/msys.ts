@@ -9,7 +9,7 @@ export const MSYS_EXCLUSIONS = 'MSYS2_ENV_CONV_EXCL';
 const SECRETS = 'AWS_SECRET_ACCESS_KEY;AWS_SECRET_KEY;AWS_SESSION_TOKEN;AWS_SECURITY_TOKEN';
 
 /** Any Windows program may start such a shell, and a renewal may bring such a secret, so all keys get this. */
-export function withSecretsExcluded(env: Variables): Variables {
+export function addMsysExclusions(env: Variables): Variables {
   const own = env[MSYS_EXCLUSIONS];
   // * excludes every variable, but only while it stands alone.
   if (!IS_WINDOWS || !env.AWS_SECRET_ACCESS_KEY || own === '*' || own?.includes(SECRETS)) return env;
@@ -17,7 +17,7 @@ export function withSecretsExcluded(env: Variables): Variables {
 }
 
 /** Leaves the user's own exclusions. */
-export function withoutSecretsExcluded(env: Variables): Variables {
+export function removeMsysExclusions(env: Variables): Variables {
   const listed = env[MSYS_EXCLUSIONS];
   if (!listed?.includes(SECRETS)) return env;
   return defined({

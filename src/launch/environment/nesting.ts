@@ -5,10 +5,13 @@ import { identityFilesOf, identityOf, isIdentityVariable, KEY_VARIABLES } from '
 import { defined, pickVariables, type Context, type Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { isOfEarlierRelease } from './earlier-release.js';
-import { keyDigestOf, ownValuesIn, readUndoRecord, type UndoRecord } from './undo-record.js';
+import { keyDigestOf, ownValuesIn, readUndoRecord, type EarlierLabel, type UndoRecord } from './undo-record.js';
+
+/** A copy of the label's variables while start-up files run. Some of those remove every name that has AWS in it. */
+export const START_COPY = 'SHELLSTACK_START';
 
 /** What an `export` sets for awsenv itself. docs/contributing.md says what each holds. */
-export const LABEL_MARKERS = ['AWSENV_LABEL', 'AWSENV_IDENTITY', 'AWSENV_FILES', 'AWSENV_UNDO', 'AWSENV_START'];
+export const LABEL_MARKERS = ['AWSENV_LABEL', 'AWSENV_IDENTITY', 'AWSENV_FILES', 'AWSENV_UNDO', START_COPY];
 
 /** What a launch adds to those. */
 export const LAUNCH_MARKERS = [
@@ -21,9 +24,15 @@ export const LAUNCH_MARKERS = [
   'AWSENV_COLOR',
   'AWSENV_CMD_PROMPT',
   'AWSENV_SEGMENT',
+  'AWSENV_MARKS',
   'AWSENV_NODE',
   'AWSENV_SCRIPT',
 ];
+
+export function isMarker(name: string): boolean {
+  if (!name.startsWith('AWSENV_')) return name === START_COPY;
+  return LABEL_MARKERS.includes(name) || LAUNCH_MARKERS.includes(name) || isOfEarlierRelease(name);
+}
 
 /** Tells the container endpoint of a `--refresh` launch from a real container's. */
 export const CONTAINER_PATH = '/awsenv';
@@ -38,17 +47,17 @@ export const SAVED_PATH = '_OLD_VIRTUAL_PATH';
 /** The user's own variables. The keys of an `export` stay, since a label may take them as its source. */
 export function withoutOuterLaunch(env: Variables, record = readUndoRecord(env)): Variables {
   const identity = env.AWSENV_LAUNCH ? identityNamesOfLabel(env, record) : [];
-  const isMarker = (name: string) =>
-    LABEL_MARKERS.includes(name) || LAUNCH_MARKERS.includes(name) || isOfEarlierRelease(name);
-  const rest = pickVariables(env, (name) => !name.startsWith('AWS') || !(isMarker(name) || identity.includes(name)));
+  const rest = pickVariables(env, (name) => !isMarker(name) && !identity.includes(name));
   if (!record) return rest;
-  const names = [...Object.keys(record.given), ...(record.covered ?? []).map(([name]) => name)];
+  const names = [...Object.keys(record.given), ...(record.earlier ?? []).flatMap(coveredSettings)];
   return defined({
     ...rest,
     ...Object.fromEntries(names.map((name) => [name, usersValue(env, record, name)])),
     [SAVED_PATH]: usersValue(env, record, 'PATH', SAVED_PATH),
   });
 }
+
+const coveredSettings = ({ covered }: EarlierLabel) => covered.filter((name) => !isIdentityVariable(name));
 
 /** Those of the identity variables that a launch or an `export` has set, and that nothing has replaced. */
 export function identityNamesOfLabel(env: Variables, record: UndoRecord | undefined): string[] {
@@ -71,12 +80,12 @@ export function identityAsSet({ AWSENV_IDENTITY }: Variables): { keyId?: string;
 }
 
 /** A value that the user has changed stays, unless it still holds a piece of the label's. */
-function usersValue(env: Variables, record: UndoRecord, name: string, holder = name): string | undefined {
+export function usersValue(env: Variables, record: UndoRecord, name: string, holder = name): string | undefined {
   const [value, given, own] = [env[holder], record.given[name], ownValuesIn(record, env).variables[name]];
   if (value === undefined) return undefined;
   if (value === given) return own;
-  const covered = record.covered?.find((one) => one[0] === name && one[1] === digest(value));
-  if (covered) return covered[2] ?? undefined;
+  const earlier = record.earlier?.find((one) => one.covered.includes(name) && one.digests[name] === digest(value));
+  if (earlier) return earlier.own.variables[name];
   if (!given || value === own || given === own) return value;
 
   // In a list of paths, such as KUBECONFIG or PATH, the user's own take the place of the label's.

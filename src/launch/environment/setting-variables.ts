@@ -4,11 +4,12 @@ import { fitsPartition } from '../../credentials/plan/regions.js';
 import type { Plan } from '../../credentials/types.js';
 import { blockOf, flagOf, pickSettings, valueOf } from '../../profiles/entry.js';
 import { rowOf } from '../../profiles/settings.js';
-import { defined, type Variables } from '../../system/context.js';
+import type { Variables } from '../../system/context.js';
 import { describeOrigin } from '../../system/errors.js';
 import { expandPath } from '../../system/files/paths.js';
 import { say } from '../../system/terminal/output.js';
 import { clientSettings, copyableSettings } from './client-settings.js';
+import { lendRegion } from './lent-region.js';
 
 /** The label's settings as variables, as far as there are variables for them. */
 export function settingVariables(plan: Plan): Variables {
@@ -35,7 +36,6 @@ export function regionGiven(plan: Plan): string | undefined {
   return regionVariables(plan).AWS_REGION ?? valueOf(clientSettings(plan), 'region');
 }
 
-/** The Python SDK reads only AWS_DEFAULT_REGION, and the JavaScript SDK only AWS_REGION. */
 function regionVariables(plan: Plan): Variables {
   const { context, region, homeRegion, defaults } = plan;
   const { AWS_REGION, AWS_DEFAULT_REGION } = context.userEnv;
@@ -46,10 +46,7 @@ function regionVariables(plan: Plan): Variables {
   const forced =
     region ??
     (isMisled ? (inherited.find((one) => fitsPartition(homeRegion, one)) ?? homeRegion.region) : borrowedRegion(plan));
-  return defined({
-    AWS_REGION: forced ?? (AWS_REGION || AWS_DEFAULT_REGION || undefined),
-    AWS_DEFAULT_REGION: forced ?? (AWS_DEFAULT_REGION || AWS_REGION || undefined),
-  });
+  return forced === undefined ? lendRegion(context.userEnv) : { AWS_REGION: forced, AWS_DEFAULT_REGION: forced };
 }
 
 /**

@@ -26,11 +26,31 @@ function stackOf(env: Variables, parts: string[], title: string): Stack {
 
 /** The entries of outer launches go too, or the prompt would name an account that the shell is not in. */
 export function stackWithNoLabel(env: Variables): string {
-  const longestFirst = (readUndoRecord(env)?.longEntries ?? []).toSorted((a, b) => b.length - a.length);
+  const { longEntries = [], earlier = [] } = readUndoRecord(env) ?? {};
+  const longestFirst = [...longEntries, ...earlier.map(({ label }) => `aws:${label}`)].sort(
+    (a, b) => b.length - a.length,
+  );
   const words = longestFirst.reduce((text, entry) => text.replaceAll(`${entry} `, 'aws: '), `${env.SHELLSTACK ?? ''} `);
   return words
     .split(' ')
     .filter((word) => !word.startsWith('aws:'))
     .join(' ')
     .trim();
+}
+
+export function hasEntryOfLaunch({ SHELLSTACK = '', AWSENV_LAUNCHED = '' }: Variables): boolean {
+  return ` ${SHELLSTACK} `.includes(` aws:${AWSENV_LAUNCHED} `);
+}
+
+/** The other tools' words as they are now, with the labels' entries as they stand in `right`. */
+export function stackWithEntriesOf(right: Variables, env: Variables): string | undefined {
+  const [others, wanted] = [stackWithNoLabel(env), entriesOf(right)];
+  if (entriesOf(env) === wanted) return env.SHELLSTACK;
+  return (others === stackWithNoLabel(right) ? right.SHELLSTACK : `${others} ${wanted}`.trim()) || undefined;
+}
+
+function entriesOf(env: Variables): string {
+  const others = stackWithNoLabel(env).split(' ');
+  const words = (env.SHELLSTACK ?? '').split(' ');
+  return words.filter((word) => !others.includes(word)).join(' ');
 }

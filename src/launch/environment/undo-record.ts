@@ -1,13 +1,15 @@
 // The one record of what a label has done to an environment, and of what the user had there. It travels in AWSENV_UNDO,
-// so it lasts through `exec` and reaches child shells. It holds no key that can be read.
+// so it lasts through `exec` and reaches child shells. It holds nothing of the user's that may be secret and can be read.
 
 import type { Request } from '../../credentials/types.js';
 import { KEY_VARIABLES } from '../../profiles/identity-variables.js';
-import type { PromptMode, Variables } from '../../system/context.js';
+import { defined, homeOf, type PromptMode, type Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { decodeWord, encodeWord } from '../../system/files/text.js';
 import { withEarlierRelease } from './earlier-release.js';
+import { closeValues, openValues, type OwnValues } from './own-values.js';
 
+/** Fields are only ever added, since a running shell may still call the awsenv that started it. */
 export interface UndoRecord {
   version: 1;
   /** The label's settings and `awsenv_env`. */
@@ -20,8 +22,12 @@ export interface UndoRecord {
   own: OwnValues;
   /** The same inside a direnv folder, for as long as DIRENV_DIFF has the digest `load`. */
   folder?: { load: string; own: OwnValues; wasLoadedInLabel?: true };
-  /** Values of the previous label that something had covered, and that zsh or direnv may yet put back. */
-  covered?: [name: string, valueDigest: string, own: string | null][];
+  /** The digest of the folder in which the user's profile or keys were put aside. They may have been that folder's. */
+  hiddenIn?: string;
+  /** The labels that this shell has left, the latest first. */
+  earlier?: EarlierLabel[];
+  /** Names in `given` that something has changed, which may not have been the user. */
+  inDoubt?: string[];
   /** The labels' entries of SHELLSTACK that are more than one word. */
   longEntries?: string[];
   /** Of an `export` whose options have changed its rights. */
@@ -32,11 +38,17 @@ export interface UndoRecord {
   launched?: { pid: number; file: string };
 }
 
-export interface OwnValues {
-  /** A name that is absent was not set. */
-  variables: Variables;
-  /** The identity variables that may be secret, encrypted with the key in that file. */
-  sealed?: { keyFile: string; text: string };
+/** What another program may have saved of a label, and may yet put back. */
+export interface EarlierLabel {
+  label: string;
+  /** Of its keys and its private config. */
+  keyDigests: string[];
+  /** Of its other values, by name. */
+  digests: Variables;
+  /** The names that had another value when the label went. So something has most likely saved the label's. */
+  covered: string[];
+  /** What the user had under the label. */
+  own: OwnValues;
 }
 
 /** A label, with the options that it was entered with. */
@@ -47,15 +59,51 @@ export interface Destination {
   dialog?: PromptMode['dialog'];
 }
 
+/** An earlier release noted only the covered values of the previous label. */
+type Written = UndoRecord & { covered?: [name: string, valueDigest: string, own: string | null][] };
+
 export const EMPTY_RECORD: UndoRecord = { version: 1, given: {}, own: { variables: {} } };
 
+/** A run reads the same record many times, and opening it takes a file and a cipher. */
+const opened = new Map<string, UndoRecord | undefined>();
+
 export function readUndoRecord(env: Variables): UndoRecord | undefined {
-  return withEarlierRelease(env, decodeRecord(env));
+  const { AWSENV_UNDO: text = '' } = env;
+  if (!opened.has(text)) {
+    const written = decodeRecord(env);
+    opened.set(text, written && mapOwnValues(withCoveredAsEarlier(written), openValues));
+  }
+  return withEarlierRelease(env, opened.get(text));
 }
 
-function decodeRecord({ AWSENV_UNDO }: Variables): UndoRecord | undefined {
-  const found = (AWSENV_UNDO ? decodeWord(AWSENV_UNDO) : undefined) as Partial<UndoRecord> | undefined;
-  return found?.version === 1 && found.given && found.own?.variables ? (found as UndoRecord) : undefined;
+/** `usersEnv` says where the key is kept. */
+export function writeUndoRecord(record: UndoRecord, usersEnv: Variables): string {
+  return encodeWord(mapOwnValues(record, (own) => closeValues({ home: homeOf(usersEnv), userEnv: usersEnv }, own)));
+}
+
+function decodeRecord({ AWSENV_UNDO }: Variables): Written | undefined {
+  const found = (AWSENV_UNDO ? decodeWord(AWSENV_UNDO) : undefined) as Partial<Written> | undefined;
+  return found?.version === 1 && found.given && found.own?.variables ? (found as Written) : undefined;
+}
+
+function withCoveredAsEarlier({ covered = [], ...record }: Written): UndoRecord {
+  const earlier = covered.map(([name, valueDigest, own]) => ({
+    label: record.previous?.label ?? 'an earlier label',
+    keyDigests: [],
+    digests: { [name]: valueDigest },
+    covered: [name],
+    own: { variables: defined({ [name]: own ?? undefined }) },
+  }));
+  return earlier.length > 0 ? { ...record, earlier } : record;
+}
+
+function mapOwnValues(record: UndoRecord, change: (own: OwnValues) => OwnValues): UndoRecord {
+  const changeIn = <T extends { own: OwnValues }>(holder: T): T => ({ ...holder, own: change(holder.own) });
+  return {
+    ...changeIn(record),
+    folder: record.folder && changeIn(record.folder),
+    earlier: record.earlier?.map(changeIn),
+  };
 }
 
 /** The record's variable after a renewal. */
@@ -71,6 +119,12 @@ export function liesOnFolder(record: UndoRecord | undefined, { DIRENV_DIFF }: Va
 
 export function ownValuesIn(record: UndoRecord, env: Variables): OwnValues {
   return record.folder && liesOnFolder(record, env) ? record.folder.own : record.own;
+}
+
+export function withOwnValues(record: UndoRecord, env: Variables, own: OwnValues): UndoRecord {
+  return record.folder && liesOnFolder(record, env)
+    ? { ...record, folder: { ...record.folder, own } }
+    : { ...record, own };
 }
 
 export function keyDigestsOf(variables: Variables): string[] {

@@ -58,8 +58,18 @@ export function colorVariable({ profile }: Plan): Variables {
   return defined({ AWSENV_COLOR: number?.toString() });
 }
 
+export const MARKS = { overridden: '(overridden)', narrowed: '(narrowed)', otherFolder: "(not this folder's)" };
+
+export function markVariable({ request }: Plan): Variables {
+  return request.policyArns ? { AWSENV_MARKS: MARKS.narrowed } : {};
+}
+
+export function withChange(env: Variables, { set, unset }: Change): Variables {
+  return { ...pickVariables(env, (name) => !unset.includes(name)), ...set };
+}
+
 /** What takes a shell from its present variables to these. It sets `named` even where they seem right already. */
-export function changeTo(present: Variables, wanted: Variables, named: string[]): Change {
+export function diffEnv(present: Variables, wanted: Variables, named: string[]): Change {
   const set = pickVariables(
     wanted,
     (name) => /^\w+$/.test(name) && (wanted[name] !== present[name] || named.includes(name)),

@@ -1,28 +1,32 @@
 import { IDENTITY_VARIABLES } from '../../profiles/identity-variables.js';
-import { defined, type Context, type Variables } from '../../system/context.js';
-import { attempt } from '../../system/errors.js';
+import { withValues, type Context, type Variables } from '../../system/context.js';
 import { decodeWord } from '../../system/files/text.js';
 import { variablesAtStart } from '../../system/processes/owners.js';
 import { say } from '../../system/terminal/output.js';
-import { changeTo } from '../environment/variables.js';
+import { START_COPY } from '../environment/nesting.js';
+import { readUndoRecord } from '../environment/undo-record.js';
+import { diffEnv } from '../environment/variables.js';
 import { quietenTheme, type Answer, type RunningShell } from './answers.js';
-import { filePrefixOf, filesOwnedBy } from './owned-files.js';
-import { seal, unseal } from './own-keys.js';
-import { takeBack, type OwnKeys, type Start } from './take-back.js';
+import { isRecordGone, valuesLastLeft, type LastLeft } from './label-copy.js';
+import { keptFilesFor, withOwnLegacyFile } from './owned-files.js';
+import { ownKeysOf } from './own-keys.js';
+import { takeBack } from './take-back.js';
 
 /**
- * Puts a shell's label back on top. The moment is `launch` or `start` when the shell has just started, `reload` when it
- * has read a start-up file again, and `switched` when a switch in one, or after an assignment, may have been undone.
+ * Puts a shell's label back on top. The moment is `launch` or `start` when the shell has just started, or `command` if
+ * it will draw no prompt. It is `reload` when the shell has read a start-up file again, and `switched` when a switch in
+ * one, or after an assignment, may have been undone.
  */
-export function settle(context: Context, shell: RunningShell, moment: string): Answer {
+export function settle(context: Context, shell: RunningShell, moment: string, left?: LastLeft): Answer {
   const { rawEnv } = context;
-  // The label must come back even where no file can be written.
-  const keys: OwnKeys = { unseal, seal: (own) => attempt(() => seal(context, own)) ?? own };
-  const { env, takenBack, inDoubt } = takeBack(rawEnv, startOf(rawEnv, shell.pid, moment), keys);
+  const before = beforeStartUpFiles(rawEnv, shell.pid, moment, left);
+  const start = { before, launchedPid: moment === 'launch' ? shell.pid : undefined };
+  const { env: settled, takenBack, inDoubt } = takeBack(rawEnv, start, ownKeysOf(context));
+  const env = moment === 'start' ? withOwnLegacyFile(context, shell.pid, settled) : settled;
 
   const lines = [];
   if (takenBack.length > 0 && moment !== 'switched') {
-    lines.push(`the label wins here over your start-up files, which set ${takenBack.sort().join(' ')}`);
+    lines.push(`the label wins here over your start-up files, which ${describeChanges(takenBack, rawEnv)}`);
   }
   if (inDoubt.length > 0) {
     lines.push(
@@ -30,21 +34,34 @@ export function settle(context: Context, shell: RunningShell, moment: string): A
     );
   }
   lines.forEach(say);
-  // After `exec`, the shell still owns the files of its switch.
-  const ownsFiles = attempt(() => filesOwnedBy(context, shell.pid).length > 0);
   return {
-    change: changeTo(rawEnv, env, takenBack.length > 0 ? IDENTITY_VARIABLES : []),
-    kept: ownsFiles ? defined({ files: filePrefixOf(context, shell.pid) }) : {},
+    change: diffEnv(rawEnv, env, takenBack.length > 0 ? IDENTITY_VARIABLES : []),
+    kept: keptFilesFor(context, shell, {}),
     code: lines.length > 0 ? quietenTheme(shell.kind) : [],
+    fromFiles: moment === 'switched' ? [] : takenBack,
   };
 }
 
-function startOf(env: Variables, pid: number, moment: string): Start {
-  const ofThisLaunch = (variables?: Variables) =>
-    variables && variables.AWSENV_LAUNCH === env.AWSENV_LAUNCH ? variables : undefined;
-  const copy = ofThisLaunch(decodeWord(env.AWSENV_START) as Variables | undefined);
-  return {
-    before: copy ?? (moment === 'start' ? ofThisLaunch(variablesAtStart(pid)) : undefined),
-    launchedPid: moment === 'launch' ? pid : undefined,
-  };
+/** The variables of the shell's launch as they were before its start-up files ran, where those are known. */
+export function beforeStartUpFiles(
+  env: Variables,
+  pid: number,
+  moment: string,
+  left?: LastLeft,
+): Variables | undefined {
+  const ofThisLaunch = (variables: Variables = {}) =>
+    variables.AWSENV_LAUNCH && (variables.AWSENV_LAUNCH === env.AWSENV_LAUNCH || isRecordGone(env, variables))
+      ? variables
+      : undefined;
+  const copy = ofThisLaunch(decodeWord(env[START_COPY]) as Variables | undefined);
+  if (copy) return copy;
+  if (moment === 'start' || moment === 'command') return ofThisLaunch(variablesAtStart(pid));
+  if (!left || !isRecordGone(env, left.label)) return undefined;
+  return withValues(left.label, Object.keys(readUndoRecord(left.label)?.given ?? {}), valuesLastLeft(left));
+}
+
+function describeChanges(names: string[], env: Variables): string {
+  const set = names.filter((name) => name in env).sort();
+  if (!env.AWSENV_LAUNCH) return `removed its variables${set.length > 0 ? ` and set ${set.join(' ')}` : ''}`;
+  return `set ${names.toSorted().join(' ')}`;
 }

@@ -1,6 +1,6 @@
 // The user's shell, started so that it loads the snippet after the user's own files.
 
-import { basename, dirname, join } from 'node:path';
+import { join } from 'node:path';
 import type { Plan } from '../../credentials/types.js';
 import type { Context, Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
@@ -13,8 +13,10 @@ import { readPackageFile } from '../../system/runtime.js';
 import { notice } from '../../system/terminal/output.js';
 import { isTerminal } from '../../system/terminal/streams.js';
 import { printable } from '../../system/terminal/wording.js';
-import { quoteFish, quotePowerShell, quoteSh } from './syntax.js';
-import { startCopyOf } from './take-back.js';
+import { START_COPY } from '../environment/nesting.js';
+import { startCopyOf } from './label-copy.js';
+import { programName, shellAt } from './shells.js';
+import { warnOfLastWord } from './start-up-files.js';
 
 interface Start {
   words: string[];
@@ -25,60 +27,53 @@ export function shellStart(plan: Plan, launched: Variables, set: Variables): Sta
   const { context, title } = plan;
   const shell = userShell(context);
   // A snippet keeps the segment up to date. Any other shell's theme can still show this one.
-  const environment: Variables = { ...launched, AWSENV_SEGMENT: printable(launched.SHELLSTACK ?? '') };
+  const environment: Variables = { ...launched, AWSENV_SEGMENT: segmentOf(launched) };
+  const hasTerminal = isTerminal(0) && isTerminal(2);
   if (context.userEnv.AWSENV_HOOK === 'off') {
+    if (hasTerminal) warnOfLastWord(context, shell, environment, false);
     // No snippet may come to remove this, so it has no copy of the keys. While it is there, doctor misses the snippet.
-    return { words: [shell], environment: { ...environment, AWSENV_START: encodeWord({}) } };
+    return { words: [shell], environment: { ...environment, [START_COPY]: encodeWord({}) } };
   }
-  if (!isTerminal(0) || !isTerminal(2)) return { words: [shell], environment };
+  if (!hasTerminal) return { words: [shell], environment };
+
   let limit = 'this kind of shell does not renew its credentials, unless launched with --refresh';
   try {
     const start = startShowingLabel(context, shell, environment);
-    if (start) return start;
+    if (start) {
+      warnOfLastWord(context, shell, environment, true);
+      return start;
+    }
   } catch (error) {
     unlessUnwritable(error);
     limit = 'nothing can be written here, so this shell renews its credentials only if its own files load the snippet';
   }
   notice(`this shell is in ${title}; type exit to leave it`);
   if (set.AWSENV_RENEW_AT) notice(limit);
+  warnOfLastWord(context, shell, environment, false);
   return { words: [shell], environment };
 }
 
+function segmentOf({ SHELLSTACK = '', AWSENV_MARKS }: Variables): string {
+  return printable(AWSENV_MARKS ? `${SHELLSTACK} ${AWSENV_MARKS}` : SHELLSTACK);
+}
+
 /** Undefined for a kind of shell that awsenv does not know. */
-function startShowingLabel(context: Context, shell: string, environment: Variables): Start | undefined {
-  const withSnippet = (words: string[], more?: Variables) => ({
-    words: [shell, ...words],
-    environment: { ...environment, AWSENV_START: startCopyOf(environment), ...more },
-  });
-  const kind = /^(bash|zsh|fish|pwsh|powershell|cmd)(-?[\d.]+)?(\.exe)?$/i.exec(basename(shell))?.[1]?.toLowerCase();
-  switch (kind) {
-    case 'bash':
-      return withSnippet(['--rcfile', writeStartFile(context, kind, 'bashrc')]);
-    case 'zsh': {
-      const own = environment.ZDOTDIR === undefined ? 'unset ZDOTDIR' : `ZDOTDIR=${quoteSh(environment.ZDOTDIR)}`;
-      const firstLine = `_awsenv_snippet=$ZDOTDIR/snippet; ${own}\n`;
-      return withSnippet([], { ZDOTDIR: dirname(writeStartFile(context, kind, '.zshenv', firstLine)) });
-    }
-    case 'fish':
-      return withSnippet([
-        '--init-command',
-        `source ${quoteFish(writeStartFile(context, kind))}; _awsenv_settle launch`,
-      ]);
-    case 'pwsh':
-    case 'powershell': {
-      // The execution policy may forbid a file, so its text is run. -Command comes after the user's profile.
-      const text = `Get-Content -Raw -LiteralPath ${quotePowerShell(writeStartFile(context, 'ps1'))}`;
-      return withSnippet(['-NoExit', '-Command', `Invoke-Expression (${text}); _awsenv_settle launch`]);
-    }
-    case 'cmd':
-      // The prompt is set by a command, since cmd.exe or its AutoRun may replace an inherited PROMPT.
-      return {
-        words: [shell, '/k', 'prompt', '%AWSENV_CMD_PROMPT%'],
-        environment: { ...environment, AWSENV_CMD_PROMPT: cmdPrompt(context, environment) },
-      };
-    default:
-      return undefined;
+function startShowingLabel(context: Context, program: string, environment: Variables): Start | undefined {
+  if (programName(program) === 'cmd') {
+    // The prompt is set by a command, since cmd.exe or its AutoRun may replace an inherited PROMPT.
+    return {
+      words: [program, '/k', 'prompt', '%AWSENV_CMD_PROMPT%'],
+      environment: { ...environment, AWSENV_CMD_PROMPT: cmdPrompt(context, environment) },
+    };
   }
+  const shell = shellAt(program);
+  if (!shell) return undefined;
+  const write = (name?: string, firstLine?: string) => writeStartFile(context, shell.extension, name, firstLine);
+  const { words, variables } = shell.start({ context, environment, write });
+  return {
+    words: [program, ...words],
+    environment: { ...environment, [START_COPY]: startCopyOf(environment), ...variables },
+  };
 }
 
 /** Writes the snippet where the single executable can offer it too, with a start file beside it if that has a name. */
@@ -110,9 +105,9 @@ const CMD_CODES = new Map(
 );
 
 /** The prompt of cmd.exe. An outer launch's segment in it gives way to the longer one. */
-function cmdPrompt({ userEnv }: Context, { SHELLSTACK = '' }: Variables): string {
+function cmdPrompt({ userEnv, rawEnv }: Context, environment: Variables): string {
   const encode = (text: string) => [...text].map((character) => CMD_CODES.get(character) ?? character).join('');
-  const segment = (stack: string) => encode(`${printable(stack).replaceAll('$', '$$$$')} `);
-  const [own, outer] = [encode(userEnv.PROMPT || '$P$G'), segment(userEnv.SHELLSTACK ?? '')];
-  return segment(SHELLSTACK) + (userEnv.SHELLSTACK && own.startsWith(outer) ? own.slice(outer.length) : own);
+  const segment = (variables: Variables) => encode(`${segmentOf(variables).replaceAll('$', '$$$$')} `);
+  const [own, outer] = [encode(userEnv.PROMPT || '$P$G'), segment(rawEnv)];
+  return segment(environment) + (userEnv.SHELLSTACK && own.startsWith(outer) ? own.slice(outer.length) : own);
 }

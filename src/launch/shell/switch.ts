@@ -2,11 +2,21 @@
 
 import { obtainCredentials } from '../../credentials/obtain.js';
 import { Catalogue } from '../../profiles/catalogue.js';
-import { isIdentityVariable } from '../../profiles/identity-variables.js';
+import { PROFILE_VARIABLES } from '../../profiles/identity-variables.js';
 import { defined, withDialog, type Context, type Variables } from '../../system/context.js';
-import { coveredValues, mapLayers, putOn, takeApart, withNoLabel } from '../environment/layers.js';
+import { digest } from '../../system/digest.js';
+import { notice, say } from '../../system/terminal/output.js';
+import { earlierLabels } from '../environment/earlier-labels.js';
+import { folderOfOwnIdentity, hasIdentity, mapLayers, putOn, takeApart, withNoLabel } from '../environment/layers.js';
 import { stackWithNoLabel, stackWithOnly } from '../environment/stack.js';
-import { EMPTY_RECORD, readUndoRecord, type Destination, type UndoRecord } from '../environment/undo-record.js';
+import {
+  EMPTY_RECORD,
+  liesOnFolder,
+  ownValuesIn,
+  readUndoRecord,
+  type Destination,
+  type UndoRecord,
+} from '../environment/undo-record.js';
 import { prepareLaunch } from '../prepare.js';
 import { recordInForce } from '../record.js';
 import { seal, unseal } from './own-keys.js';
@@ -21,6 +31,7 @@ export interface Switched {
 /** Whatever can fail comes before the previous label's files are removed. */
 export async function enterLabel(context: Context, shellPid: number, to: Destination, yes: boolean): Promise<Switched> {
   const { rawEnv } = context;
+  warnOfLostValues(rawEnv);
   const layers = mapLayers(takeApart(rawEnv), (own) => seal(context, unseal(own)));
   // The label resolves as it would outside any label, unless the user has since set an identity in this shell.
   const userEnv = hasIdentity(context.userEnv) ? context.userEnv : layers.here.variables;
@@ -38,7 +49,7 @@ export async function enterLabel(context: Context, shellPid: number, to: Destina
   const env = putOn(
     layers,
     { ...set, SHELLSTACK },
-    { ...notes, longEntries, previous, covered: coveredValues(rawEnv) },
+    { ...notes, longEntries, previous, earlier: earlierLabels(context), hiddenIn: folderOfOwnIdentity(context) },
   );
   endFiles(context, shellPid, earlierFiles);
   return { env };
@@ -52,11 +63,28 @@ export function leaveLabel(context: Context, shellPid: number): Switched {
   }));
   const previous = destinationOf(rawEnv) ?? readUndoRecord(rawEnv)?.previous;
   endFiles(context, shellPid, filesOwnedBy(context, shellPid));
-  return { env: withNoLabel(layers), parked: { ...EMPTY_RECORD, previous, covered: coveredValues(rawEnv) } };
+  const env = withNoLabel(layers);
+  warnOfLostValues(rawEnv);
+  nameIdentityThatIsBack(context, env);
+  return { env, parked: { ...EMPTY_RECORD, previous, earlier: earlierLabels(context) } };
 }
 
-function hasIdentity(variables: Variables): boolean {
-  return Object.entries(variables).some(([name, value]) => value && isIdentityVariable(name));
+function warnOfLostValues(env: Variables): void {
+  const record = readUndoRecord(env);
+  const { closed } = record ? ownValuesIn(record, env) : {};
+  if (!closed) return;
+  const why = closed.encrypted ? `${closed.encrypted.keyFile} is gone or changed` : 'nothing could be written';
+  say(`warning: ${why}, so your own ${closed.names.join(' ')} cannot come back`);
+}
+
+/** A folder's tool may have set it, and awsenv could not see that tool remove it while the label hid it. */
+function nameIdentityThatIsBack({ rawEnv, cwd = '' }: Context, env: Variables): void {
+  const record = readUndoRecord(rawEnv);
+  if (record?.hiddenIn === digest(cwd) || liesOnFolder(record, rawEnv)) return;
+  const isBack = (name: string) => env[name] && env[name] !== rawEnv[name];
+  const profiles = PROFILE_VARIABLES.filter(isBack).map((name) => `${name}=${env[name]}`);
+  const key = isBack('AWS_ACCESS_KEY_ID') ? [`the key that ends in ${env.AWS_ACCESS_KEY_ID?.slice(-4)}`] : [];
+  for (const one of [...profiles, ...key]) notice(`${one} is back, which this shell had before the label`);
 }
 
 /** The label that these variables are in, from a launch, a switch or an `export`. */

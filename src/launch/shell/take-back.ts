@@ -2,18 +2,14 @@
 // prompt stays. Where awsenv cannot tell the two apart, the prompt says `(overridden)`.
 
 import { isIdentityVariable, KEY_VARIABLES } from '../../profiles/identity-variables.js';
-import { defined, pickVariables, type Variables } from '../../system/context.js';
-import { encodeWord } from '../../system/files/text.js';
+import { defined, type Variables } from '../../system/context.js';
 import { liftFolder } from '../environment/direnv.js';
 import { mapLayers, putOn, takeApart, withNoLabel } from '../environment/layers.js';
-import { identityAsSet, identityNamesOfLabel, LABEL_MARKERS, LAUNCH_MARKERS } from '../environment/nesting.js';
-import {
-  EMPTY_RECORD,
-  liesOnFolder,
-  readUndoRecord,
-  type OwnValues,
-  type UndoRecord,
-} from '../environment/undo-record.js';
+import { identityAsSet } from '../environment/nesting.js';
+import { stackWithEntriesOf } from '../environment/stack.js';
+import { liesOnFolder, readUndoRecord } from '../environment/undo-record.js';
+import { isRecordGone, variablesOfLabel, withMarkersOf } from './label-copy.js';
+import type { OwnKeys } from './own-keys.js';
 
 export interface Start {
   /** The variables before the start-up files ran, where those are known. */
@@ -22,18 +18,14 @@ export interface Start {
   launchedPid?: number;
 }
 
-export interface OwnKeys {
-  seal: (own: OwnValues) => OwnValues;
-  unseal: (own: OwnValues) => OwnValues;
-}
-
 export interface TakenBack {
   env: Variables;
   takenBack: string[];
   inDoubt: string[];
 }
 
-export function takeBack(env: Variables, start: Start, keys: OwnKeys): TakenBack {
+export function takeBack(found: Variables, start: Start, keys: OwnKeys): TakenBack {
+  const env = start.before ? withRecordOf(start.before, found) : found;
   // A folder that direnv has loaded over the label keeps its values.
   const { under: now, putBack } = lift(env);
   const before = start.before && lift(start.before).under;
@@ -70,23 +62,12 @@ export function takeBack(env: Variables, start: Start, keys: OwnKeys): TakenBack
   return { env: putBack(settled), takenBack, inDoubt };
 }
 
+/** A start-up file may have removed awsenv's own variables, or the label's entry in SHELLSTACK. */
+function withRecordOf(before: Variables, env: Variables): Variables {
+  const whole = isRecordGone(env, before) ? withMarkersOf(before, env) : env;
+  return defined({ ...whole, SHELLSTACK: stackWithEntriesOf(before, whole) });
+}
+
 function lift(env: Variables): ReturnType<typeof liftFolder> {
   return liesOnFolder(readUndoRecord(env), env) ? { under: env, putBack: (under) => under } : liftFolder(env);
-}
-
-/** AWSENV_START, for a label that start-up files are about to run over. They may replace its keys, so it has a copy. */
-export function startCopyOf(env: Variables): string {
-  return encodeWord({ ...variablesOfLabel(env, readUndoRecord(env) ?? EMPTY_RECORD), AWSENV_UNDO: env.AWSENV_UNDO });
-}
-
-/** All that the label has set, as far as these variables still show it. */
-function variablesOfLabel(env: Variables, record: UndoRecord): Variables {
-  const names = [...LABEL_MARKERS, ...LAUNCH_MARKERS, ...identityNamesOfLabel(env, record)];
-  return defined({
-    ...pickVariables(env, (name) => names.includes(name)),
-    ...record.given,
-    AWS_PROFILE: identityAsSet(env).profile || undefined,
-    AWSENV_START: undefined,
-    AWSENV_UNDO: undefined,
-  });
 }

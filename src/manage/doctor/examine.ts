@@ -7,6 +7,7 @@ import { rememberedAccount } from '../../credentials/account.js';
 import { accountsOfFolder, idleGuards } from '../../credentials/guards/surroundings.js';
 import { planFor, planInAccount } from '../../credentials/plan/plan.js';
 import type { Plan } from '../../credentials/types.js';
+import { awsWrapperProblems } from '../../launch/shell/aws-wrapper.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { chooseStore } from '../../profiles/choose-store.js';
 import { storedNameOf } from '../../profiles/default-profile.js';
@@ -24,7 +25,7 @@ import { cacheProblems, listingProblems, modeProblems, useProblems, writtenLineP
 import { allLabelProblems, planProblems, typoProblems } from './label-problems.js';
 import { problemOf, type Problem, type Report } from './report.js';
 import { describeRules, describeSettings, strayProblems } from './settings.js';
-import { shellProblems, toolVariableProblems, variableProblems } from './shell.js';
+import { folderProblems, shellProblems, toolVariableProblems, variableProblems } from './shell.js';
 import { encryptionProblems, keychainProblems } from './stores.js';
 
 /** Checks the set-up, and the named label or else all. It makes no credentials, and goes on after a failed check. */
@@ -81,6 +82,8 @@ export async function examine(context: Context, named: string | undefined): Prom
     facts.push(`clock: ${await checkClock(connectionToCheck(catalogue, plan), report)}`);
   });
   await check(() => [...variableProblems(context, rows), ...toolVariableProblems(context), ...shellProblems(context)]);
+  await check(() => folderProblems(context));
+  await check(() => awsWrapperProblems(context));
 
   const byCause = groupBy(report.problems, ({ cause, what }) => cause ?? what);
   return { ...report, problems: [...byCause.values()].flatMap((same) => same.slice(0, 1)) };

@@ -1,23 +1,17 @@
 // The checks of the calling shell: its variables, its program and its start-up files.
 
-import { readdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { identityAsSet, labelInForce } from '../../launch/environment/nesting.js';
-import { INIT_LINES } from '../../launch/shell/init-lines.js';
+import { identityAsSet, labelInForce, START_COPY } from '../../launch/environment/nesting.js';
+import { whyNotThisFolders } from '../../launch/shell/marks.js';
+import { programName, shellAt, SHELLS } from '../../launch/shell/shells.js';
+import { loadsSnippet, readStartUpFiles } from '../../launch/shell/start-up-files.js';
 import { valueOf } from '../../profiles/entry.js';
 import { isIdentityVariable } from '../../profiles/identity-variables.js';
 import type { Listed } from '../../profiles/listing.js';
 import type { Context } from '../../system/context.js';
-import { attempt } from '../../system/errors.js';
-import { inHome, pathFromVariable } from '../../system/files/paths.js';
-import { readText } from '../../system/files/read.js';
 import { IS_BASH_A_LOGIN_SHELL } from '../../system/platform.js';
 import { findProgram, userShell } from '../../system/processes/programs.js';
 import { outrankingVariables } from '../current.js';
 import type { Problem } from './report.js';
-
-const shellName = (context: Context) => basename(userShell(context).toLowerCase(), '.exe');
-const textOf = (file: string) => attempt(() => readText(file)) ?? '';
 
 export function variableProblems(context: Context, rows: Listed[]): Problem[] {
   const { rawEnv } = context;
@@ -61,17 +55,14 @@ export function toolVariableProblems(context: Context): Problem[] {
 }
 
 function unsetCommand(context: Context, names: string[]): string {
-  switch (shellName(context)) {
-    case 'fish':
-      return `set -e ${names.join(' ')}`;
-    case 'pwsh':
-    case 'powershell':
-      return `${names.map((name) => `$env:${name} = `).join('')}$null`;
-    case 'cmd':
-      return names.map((name) => `set "${name}="`).join(' & ');
-    default:
-      return `unset ${names.join(' ')}`;
-  }
+  const program = userShell(context);
+  if (programName(program) === 'cmd') return names.map((name) => `set "${name}="`).join(' & ');
+  return (shellAt(program) ?? SHELLS.bash).unsetLine(names);
+}
+
+export async function folderProblems(context: Context): Promise<Problem[]> {
+  const what = await whyNotThisFolders(context);
+  return what ? [{ what, fix: "Switch to a label of this folder's, or leave the folder." }] : [];
 }
 
 export function shellProblems(context: Context): Problem[] {
@@ -81,25 +72,14 @@ export function shellProblems(context: Context): Problem[] {
 }
 
 function snippetProblems(context: Context): Problem[] {
-  const shell = shellName(context);
-  if (shell !== 'bash' && shell !== 'zsh' && shell !== 'fish') return [];
-  const files = startUpFiles(context, shell);
-  const loadsSnippet = (file: string) => /^[^#\n]*awsenv(?: init |\.)(?:bash|zsh|fish)/m.test(textOf(file));
-  const isLoaded = context.rawEnv.AWSENV_SEGMENT && !context.rawEnv.AWSENV_START;
-  if (isLoaded || files.some(loadsSnippet)) return [];
-  const what = `AWSENV_HOOK is off and the shell snippet is not in ${files[0]}, so the prompt shows no label`;
+  const shell = shellAt(userShell(context));
+  const files = shell ? readStartUpFiles(context, userShell(context)) : [];
+  const isLoaded = context.rawEnv.AWSENV_SEGMENT && !context.rawEnv[START_COPY];
+  if (!shell || !files[0] || isLoaded || loadsSnippet(files)) return [];
+  const what = `AWSENV_HOOK is off and the shell snippet is not in ${files[0].path}, so the prompt shows no label`;
   const loginHint =
-    shell === 'bash' && IS_BASH_A_LOGIN_SHELL
+    IS_BASH_A_LOGIN_SHELL && files[0].path.endsWith('.bashrc')
       ? '\nTerminal starts bash as a login shell, so ~/.bash_profile needs: source ~/.bashrc'
       : '';
-  return [{ what, fix: `Add at its end: ${INIT_LINES[shell]}${loginHint}` }];
-}
-
-/** The first of them is the file to add a line to. */
-function startUpFiles(context: Context, shell: 'bash' | 'zsh' | 'fish'): string[] {
-  if (shell === 'zsh') return [join(pathFromVariable(context, 'ZDOTDIR') ?? context.home, '.zshrc')];
-  if (shell === 'bash') return [inHome(context, '.bashrc')];
-  const folder = join(pathFromVariable(context, 'XDG_CONFIG_HOME') ?? inHome(context, '.config'), 'fish');
-  const extras = attempt(() => readdirSync(join(folder, 'conf.d'))) ?? [];
-  return [join(folder, 'config.fish'), ...extras.map((name) => join(folder, 'conf.d', name))];
+  return [{ what, fix: `Add at its end: ${shell.initLine}${loginHint}` }];
 }

@@ -28,6 +28,11 @@ export const YIELDING_WORDS = ['switch', 'renew'] as const;
 
 export type CommandName = (typeof COMMAND_WORDS | typeof YIELDING_WORDS)[number];
 
+/** The words of `awsenv init`. Each has a row in `launch/shell/shells.ts`. */
+export const SHELL_KINDS = ['bash', 'zsh', 'fish', 'powershell'] as const;
+
+export type ShellKind = (typeof SHELL_KINDS)[number];
+
 export const isReservedWord = (word: string) => COMMAND_WORDS.some((reserved) => reserved === word);
 
 export function isCommandName(word: string | undefined): word is CommandName {

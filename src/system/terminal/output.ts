@@ -36,6 +36,13 @@ export function silenceNotices(): void {
   quiet = true;
 }
 
+/** For work whose notices a launch has given already. */
+export async function withoutNotices<T>(work: () => Promise<T>): Promise<T> {
+  const wasQuiet = quiet;
+  quiet = true;
+  return work().finally(() => (quiet = wasQuiet));
+}
+
 /** Writes one line to stderr, once, unless `--quiet` was given. */
 export function notice(message: string): void {
   if (quiet || alreadySaid.has(message)) return;

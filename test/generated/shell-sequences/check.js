@@ -37,7 +37,7 @@ async function checkAccount({ box, seen, now }) {
 /** The values, with whatever is packed into awsenv's own variables. */
 function textsOf(env) {
   const unpack = (value) => Buffer.from(value, 'base64url').toString();
-  return Object.entries(env).map(([name, value]) => [name, /^AWSENV_(UNDO|START)$/.test(name) ? unpack(value) : value]);
+  return Object.entries(env).map(([name, value]) => [name, /^(AWSENV_UNDO|SHELLSTACK_START)$/.test(name) ? unpack(value) : value]);
 }
 
 function checkOtherLabels({ box, seen, now }) {
