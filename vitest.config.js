@@ -24,7 +24,7 @@ const runtimeFiles = Object.values(BY_RUNTIME).flatMap((names) => names.map((nam
 class LongestFirst extends BaseSequencer {
   async sort(files) {
     const isLong = ({ moduleId }) =>
-      /faults-|snippets|limits|refresh|import-from|network|endpoint|windows|property|terraform|sandboxes|only/.test(
+      /faults-|snippets|folder-tools|self-check|limits|refresh|import-from|network|endpoint|windows|property|terraform|sandboxes|only/.test(
         moduleId,
       );
     return (await super.sort(files)).toSorted((a, b) => isLong(b) - isLong(a));

@@ -327,28 +327,35 @@ _awsenv_remove_files() {
 
 _awsenv_lost='awsenv: that ran in a subshell, as in a pipe, so your shell is as it was; type it by itself'
 
+# The text of a switch, of one in front of | or &, and of one that is all of a $( ).
+_awsenv_switch=$'awsenv[^;&|)\n]* (switch|renew)([^;&|)\n]|>&)*'
+_awsenv_piped="$_awsenv_switch([|][^|]|&([^&>]|\$))"
+_awsenv_captured="[\$][(]${_awsenv_switch}[)]"
+
 # A subshell that ends with its switch has run nothing in the label, so its parent was meant.
 _awsenv_fail_if_lost() {
   [[ -n ${_awsenv_is_subshell-} ]] || return 0
-  [[ $BASH_COMMAND == *_awsenv_result* || $BASH_COMMAND == *'$(awsenv '* ]] || return 0
-  echo "$_awsenv_lost" >&2
-  # A plain ( ) may be a script's way to try a label out. Only there has the function returned, and lost its variable.
-  if [[ -n ${_awsenv_result-} || $BASH_COMMAND == *'$(awsenv '* ]]; then
+  # Where the function is the whole subshell, its variable is still there.
+  if [[ $BASH_COMMAND =~ $_awsenv_captured || ($BASH_COMMAND == *_awsenv_result* && -n ${_awsenv_result-}) ]]; then
+    echo "$_awsenv_lost" >&2
     exit 1
+  fi
+  # A plain ( ) may be a script's way to try a label out, so that does not fail.
+  if [[ $BASH_COMMAND == *_awsenv_result* ]]; then
+    echo "$_awsenv_lost" >&2
   fi
 }
 
 # An older bash runs no EXIT trap for a function in a pipe, so only the text of the calling line can tell.
-_awsenv_is_piped_in_old_bash() {
-  local code=${BASH_EXECUTION_STRING-} line='awsenv[^;&|)]* (switch|renew)([^;&|)]|>&)*'
-  local pattern="$line([|][^|]|&([^&>]|\$))|[\$][(]${line}[)]"
+_awsenv_is_lost_in_old_bash() {
+  local code=${BASH_EXECUTION_STRING-}
   ((BASH_VERSINFO[0] < 5)) || return 1
   if [[ -f ${BASH_SOURCE[3]-} ]]; then
     code=$(command sed -n "${BASH_LINENO[2]}p" "${BASH_SOURCE[3]}")
   elif [[ $- == *i* ]]; then
     code=$(builtin history 1)
   fi
-  [[ $code =~ $pattern ]]
+  [[ $code =~ $_awsenv_piped || $code =~ $_awsenv_captured ]]
 }
 
 # Has the program take a line that may be `switch` or `renew`. Status 3 says that the word is a label.
@@ -360,7 +367,7 @@ _awsenv_run_line() {
   _awsenv_ask line "$_awsenv_moment" "$@" || return
   _awsenv_find_pid
   [[ $_awsenv_pid != "$$" ]] || return 0
-  if _awsenv_is_piped_in_old_bash; then
+  if _awsenv_is_lost_in_old_bash; then
     echo "$_awsenv_lost" >&2
     return 1
   fi

@@ -25,7 +25,8 @@ typeset -g _awsenv_wait_file
 typeset -g _awsenv_watched=${_awsenv_watched:-AWSENV_UNDO} _awsenv_folder=${_awsenv_folder-$PWD}
 
 # Their values at the last prompt, and the program's own notes. These can hold keys, and are never exported.
-typeset -g +x _awsenv_seen=${_awsenv_seen-} _awsenv_left=${_awsenv_left:-none}
+typeset -g _awsenv_seen=${_awsenv_seen-} _awsenv_left=${_awsenv_left:-none}
+typeset -g +x _awsenv_seen _awsenv_left
 
 # With no label in force: the undo record, and the same again if a launch needs it.
 typeset -g _awsenv_memory _awsenv_for_launch
@@ -230,15 +231,21 @@ _awsenv_remove_files() {
 
 # A subshell that ends with its switch runs nothing in the label, so its parent was meant. `code` is the calling line.
 _awsenv_fail_if_lost() {
-  local code=$1 line=$'awsenv[^;&|\n)]* (switch|renew)([^;&|\n)]|>&)*'
+  local code=$1
   local lost='awsenv: that ran in a subshell, as in a pipe, so your shell is as it was; type it by itself'
   ((ZSH_SUBSHELL > 0)) || return 0
-  if [[ $code =~ "$line([|][^|]|&([^&>]|\$))|[\$][(]${line}[)]" ]]; then
+
+  # The text of a switch, of one in front of | or &, of one that is all of a $( ), and of one that is all of a ( ).
+  local switch=$'awsenv[^;&|)\n]* (switch|renew)([^;&|)\n]|>&)*'
+  local piped="$switch([|][^|]|&([^&>]|\$))"
+  local captured="[\$][(]${switch}[)]"
+  local alone="[(][[:space:]]*${switch}[[:space:]]*[)]"
+  if [[ $code =~ $piped || $code =~ $captured ]]; then
     print -r -- $lost >&2
     return 1
   fi
-  # A plain ( ) may be a script's way to try a label out.
-  if [[ $code =~ "[(][[:space:]]*${line}[[:space:]]*[)]" ]]; then
+  # A plain ( ) may be a script's way to try a label out, so that does not fail.
+  if [[ $code =~ $alone ]]; then
     print -r -- $lost >&2
   fi
 }

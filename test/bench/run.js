@@ -15,11 +15,12 @@ import {
   INSTALLED,
 } from './homes.js';
 import { interleave, peakMemory, processorTime, timeToShow } from './measure.js';
+import { Prompt } from './prompts.js';
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 100);
 const FEW_ROUNDS = Math.ceil(ROUNDS / 10);
 const WORK_WIDTH = 54;
-const GROUPS = { cached, memory, profiles, guards, labels, cli, each, scale };
+const GROUPS = { cached, memory, profiles, guards, loop, prompt, labels, cli, each, scale };
 
 const scratch = homeWith(0);
 const awsenv = (words, where = scratch) => ({ command: ['awsenv', ...words.split(' ')], scratch: where });
@@ -100,6 +101,46 @@ async function guards() {
     const times = Object.values(await interleave(cases, ROUNDS));
     if (aws.calls.length > 0) throw new Error('a cached launch has called AWS');
     report(`${kind}, 50 sections / ${BENCH_EARLIER ? 'earlier release' : 'none'}`, times, 'ms', { atMost: 1.05 });
+  }
+}
+
+/** Times one typed line in shells that each have been through these lines, in a home with or without the snippet. */
+async function timeTyped(shell, line, states, rounds) {
+  const prompts = {};
+  for (const [name, { lines, hasSnippet = true }] of Object.entries(states)) {
+    const home = homeWith(0);
+    home.writeShellFiles();
+    home.write('lines', 'a line\n'.repeat(50_000));
+    const rc = { bash: '.bashrc', zsh: '.zshrc', fish: '.config/fish/config.fish' }[shell];
+    if (!hasSnippet) home.edit(rc, /.*awsenv init.*/, '');
+    prompts[name] = await Prompt.open(home, shell, lines);
+  }
+  const times = await interleave(prompts, rounds, (one) => one.time(line));
+  for (const one of Object.values(prompts)) one.close();
+  return times;
+}
+
+async function loop() {
+  // With no sign-in to renew by, the shell is left with credentials that are due.
+  const ended = 'awsenv lock; rm -r ~/.aws/sso; export AWSENV_RENEW_AT=1 AWSENV_EXPIRES_AT=1';
+  const states = {
+    none: {},
+    'in a label': { lines: ['awsenv switch prod'] },
+    'after --off': { lines: ['awsenv switch prod', 'awsenv switch --off'] },
+    'sign-in ended': { lines: ['awsenv switch prod', ended] },
+  };
+  const { none, ...others } = await timeTyped('bash', 'while read -r line; do :; done <lines', states, 2 * FEW_ROUNDS);
+  for (const [state, time] of Object.entries(others)) {
+    report(`bash, a typed loop ${state} / no label`, [time, none], 'ms', { atMost: 1.2 });
+  }
+}
+
+async function prompt() {
+  const states = { label: { lines: ['awsenv switch prod'] }, none: {}, bare: { hasSnippet: false } };
+  for (const shell of ['bash', 'zsh', 'fish'].filter((name) => existsSync(`/usr/bin/${name}`))) {
+    const { label, none, bare } = await timeTyped(shell, 'true', states, 3 * ROUNDS);
+    report(`${shell}, an idle prompt in a label / no snippet`, [label, bare], 'ms', {});
+    report(`${shell}, an idle prompt with no label / no snippet`, [none, bare], 'ms', {});
   }
 }
 

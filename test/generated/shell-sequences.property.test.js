@@ -3,7 +3,7 @@
 // For a long run: PROPERTY_RUNS=3000 PROPERTY_SEED=7 npm test -- shell-sequences. A failure lists the lines typed.
 
 import fc from 'fast-check';
-import { programOf, SHELLS } from '../shell/shells.js';
+import { MISE, programOf, SHELLS } from '../shell/shells.js';
 import { PROPERTY } from '../support/property.js';
 import { testWith } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS } from '../support/vaults.js';
@@ -13,13 +13,19 @@ import { NAMES, World } from './shell-sequences/world.js';
 
 const choices = fc.array(fc.nat(1000), { minLength: 3, maxLength: 3 });
 // A step that can only follow another needs more than one chance. An expiry takes seconds, so it has one.
-const names = [...Object.keys(STEPS), ...Object.keys(STEPS).filter((name) => name !== 'expiry'), 'switch', 'switch'];
+const names = [
+  ...Object.keys(STEPS),
+  ...Object.keys(STEPS).filter((name) => name !== 'expiry'),
+  'switch',
+  'switch',
+  'home',
+];
 const sequence = fc.record({
   startUp: fc.record({
     names: fc.subarray(NAMES),
     appends: fc.boolean(),
     switches: fc.constantFrom(false, false, true),
-    order: fc.shuffledSubarray(['exports', 'init', 'direnv'], { minLength: 3 }),
+    order: fc.shuffledSubarray(['exports', 'init', 'direnv', 'mise', 'hook'], { minLength: 5 }),
   }),
   folderNames: fc.subarray(NAMES, { minLength: 1 }),
   steps: fc.shuffledSubarray(names, { minLength: names.length }),
@@ -36,6 +42,7 @@ for (const [place, shell] of Object.keys(SHELLS).entries()) {
     testWith(
       programOf(shell),
       'direnv',
+      MISE,
       'python3',
       ...KEYRING_PROGRAMS,
     )(

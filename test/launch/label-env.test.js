@@ -1,4 +1,4 @@
-import { expect } from 'vitest';
+import { describe, expect } from 'vitest';
 import { DEV, PROD, succeeded, test, testWith, toolPath } from '../support/sandbox.js';
 
 const SHARED = '[default]\nawsenv_env =\n  KUBECONFIG = ~/.kube/{label}\n  TF_VAR_account = {account}\n  TIER = low\n';
@@ -113,4 +113,32 @@ test('a PATH that names itself is plain text, and each way to meet that names th
     const { stdout, stderr } = await box.sh(script);
     expect(stdout + stderr).toMatch(new RegExp(`${line}awsenv_env takes \\$PATH as plain text`));
   }
+});
+
+describe("the user's own value of a variable that a label replaces", () => {
+  const env = { VAULT_TOKEN: 'hvs.my-own-token' };
+  const unpacked = (text) => text.replace(/eyJ[\w-]+/g, (word) => Buffer.from(word, 'base64url').toString());
+  const LOAD = 'eval "$(awsenv init bash)"';
+
+  test.for([
+    ...['sh', 'fish', 'powershell', 'cmd', 'dotenv'].map((format) => `awsenv export prod -F ${format}`),
+    ...['prod', 'prod --refresh', 'prod --only', 'each prod'].map((words) => `awsenv ${words} -- env`),
+    'awsenv prod -- awsenv export prod',
+    `${LOAD}; awsenv switch prod; export VAULT_TOKEN=typed; awsenv switch prod; env`,
+  ])('cannot be read in the output of %s', async (script, { box }) => {
+    inProd(box, 'awsenv_env =\n  VAULT_TOKEN = of-prod');
+    const text = unpacked(succeeded(await box.sh(script, { env })));
+    expect([text.includes('of-prod'), text.includes(env.VAULT_TOKEN)]).toEqual([true, false]);
+    expect(box.filesHolding(env.VAULT_TOKEN)).toEqual([]);
+  });
+
+  test('is named where an export gives it back, or where its key is gone', async ({ box }) => {
+    inProd(box, 'awsenv_env =\n  VAULT_TOKEN = of-prod');
+    expect((await box.sh('awsenv prod -- awsenv export dev', { env })).stderr).toContain('has your own VAULT_TOKEN');
+    const lose = 'rm ~/.local/state/awsenv/own-keys-1';
+    const lost = await box.sh(`${LOAD}; awsenv switch prod; ${lose}; awsenv switch --off; echo "<$VAULT_TOKEN>"`, {
+      env,
+    });
+    expect(lost).toMatchObject({ stdout: '<>\n', stderr: expect.stringContaining('VAULT_TOKEN cannot come back') });
+  });
 });

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect } from 'vitest';
 import { CAN_EXEC, succeeded, test as anywhere, testWith, until } from '../support/sandbox.js';
 import { CTRL_Z } from '../support/terminal.js';
-import { Session, writeSessionRc } from './session.js';
+import { openWithClusters, Session, writeSessionRc } from './session.js';
 import { programOf, runScript, SHELLS } from './shells.js';
 
 /** Notes each signal, and takes its time to end after the first. */
@@ -43,6 +43,46 @@ describe.each(['bash', 'zsh'])('%s', (shell) => {
   test('a subshell goes on after a launch, whose command sees nothing of the function', async ({ box }) => {
     const lines = ['(awsenv dev -- sleep 0.5; echo next)', 'awsenv dev -- env | grep -c SUBSHELL || true'];
     expect(succeeded(await runScript(box, shell, lines))).toBe('next\n0\n');
+  });
+
+  test('a switch that ends with its subshell says so, and fails', async ({ box }) => {
+    const lines = ['awsenv switch dev 2>&1 | tee log', 'x=$(awsenv switch dev)', 'awsenv renew | cat'];
+    const typed = ['awsenv switch prod', 'set -o pipefail', ...lines.map((line) => `${line} && touch deployed`)];
+    const { stdout, stderr } = await runScript(box, shell, typed);
+    writeSessionRc(box, shell);
+    const session = await Session.open(box, shell);
+    await session.type(...typed);
+    for (const text of [stdout + stderr, session.terminal.text]) {
+      expect(text.match(/that ran in a subshell/g)).toHaveLength(lines.length);
+    }
+    expect([box.exists('deployed'), session.segment]).toEqual([false, 'aws:prod']);
+  });
+
+  test('a subshell that goes on after its switch is not warned', async ({ box }) => {
+    const lines = [
+      '(awsenv switch prod; printenv AWSENV_LABEL) | cat',
+      '(awsenv switch prod && printenv AWSENV_LABEL | cat)',
+      'echo $(awsenv switch prod; echo $AWSENV_LABEL)',
+    ];
+    expect(await runScript(box, shell, lines)).toMatchObject({ status: 0, stdout: 'prod\nprod\nprod\n', stderr: '' });
+  });
+
+  test('a read-only variable fails a switch whole, and marks a launch', async ({ box }) => {
+    const lines = ['export KUBECONFIG=/fixed AWS_PROFILE=mine', 'readonly KUBECONFIG', load];
+    const session = await openWithClusters(box, shell, lines);
+    const env = await session.after('awsenv switch prod && touch deployed');
+    expect([box.exists('deployed'), session.segment, env.AWS_PROFILE]).toEqual([false, '', 'mine']);
+    expect(session.terminal.text).toMatch(/KUBECONFIG.*\n.*has not switched/);
+    const launched = await session.after('awsenv prod');
+    expect([session.segment, launched.AWS_PROFILE]).toEqual(['aws:prod (overridden)', undefined]);
+  });
+
+  test("the prompt's check shows no key in a trace, and exports none under allexport", async ({ box }) => {
+    const session = await openWithClusters(box, shell, ['set -a', load]);
+    const { secret } = box.keyIn(await session.after('set -x', 'awsenv switch prod'));
+    const env = await session.after('export AWS_ACCESS_KEY_ID=other', 'true');
+    expect(session.terminal.text).not.toContain(secret);
+    expect(Object.keys(env).filter((name) => /^_awsenv_(seen|left|now|answer|text)/.test(name))).toEqual([]);
   });
 
   test('a copy of the function alone launches, and says what switch lacks', async ({ box }) => {
@@ -131,6 +171,31 @@ describe("bash's renewal before a command", () => {
     writeSessionRc(box, 'bash', ['shopt -s extdebug', `trap '[[ $BASH_COMMAND != touch*no ]]' DEBUG`]);
     await (await Session.open(box, 'bash', { command: ['awsenv', 'prod'] })).type('touch no', 'touch yes');
     expect([box.exists('no'), box.exists('yes')]).toEqual([false, true]);
+  });
+
+  anywhere.for([
+    ['no trap', '', ''],
+    ["the user's trap", "trap ': own' DEBUG", "trap -- ': own' DEBUG\n"],
+    ['a later prompt command', "PROMPT_COMMAND[BASH_VERSINFO > 4 ? 9 : 0]+=$'\\nhistory -a >/dev/null'", ''],
+  ])('takes itself off at the first command, beside %s', async ([, line, left], { box }) => {
+    const session = await afterBreak(box, [SHELLS.bash.load, line]);
+    await session.type('trap -p DEBUG >~/trap; printenv AWS_ACCESS_KEY_ID >~/key');
+    expect([box.read('trap'), isRenewed(box)]).toEqual([left, true]);
+    for (const before of ['export AWSENV_RENEW_AT=1 AWS_PROFILE=other', 'awsenv switch --off']) {
+      await session.type(before, 'trap -p DEBUG >~/trap');
+      expect(box.read('trap')).toBe(left);
+    }
+  });
+
+  anywhere('works in posix mode, with a switch and its EXIT trap', async ({ box }) => {
+    const session = await afterBreak(box, ['set -o posix', SHELLS.bash.load]);
+    await session.type('printenv AWS_ACCESS_KEY_ID >~/key');
+    expect(isRenewed(box)).toBe(true);
+    await session.type('awsenv switch dev', 'awsenv switch --off', 'awsenv switch prod');
+    expect(session.segment).toBe('aws:prod');
+    session.terminal.type('exit 3');
+    expect([await session.terminal.status(), box.liveFiles()]).toEqual([3, []]);
+    expect(session.terminal.text).not.toMatch(/bash.*: /);
   });
 
   anywhere('comes back after a trap that the user sets later, and stays out of a trace', async ({ box }) => {

@@ -3,7 +3,7 @@
 
 import { describe, expect } from 'vitest';
 import { DEV, keyLines, OTHER, PROD, succeeded, test as anywhere, testWith } from '../support/sandbox.js';
-import { allowFolder, giveClusters, KUBE, Session, writeSessionRc } from './session.js';
+import { allowFolder, giveClusters, KUBE, openWithClusters, Session, writeSessionRc } from './session.js';
 import { programOf, runScript, SHELLS } from './shells.js';
 
 const IN_PROD = { KUBECONFIG: KUBE.prod, AWS_REGION: 'us-west-2', TF_WORKSPACE: 'live' };
@@ -21,11 +21,7 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
   const setAll = (variables) => Object.entries(variables).map((pair) => set(...pair));
   const again = shell === 'pwsh' ? shell : `exec ${shell}`;
 
-  function open(box, lines, options) {
-    giveClusters(box);
-    writeSessionRc(box, shell, lines);
-    return Session.open(box, shell, options);
-  }
+  const open = (box, lines, options) => openWithClusters(box, shell, lines, options);
 
   test('a launch and a child shell win over a switch in the start-up file', async ({ box }) => {
     const session = await open(box, [load, 'awsenv switch dev']);
@@ -248,6 +244,16 @@ testWith('zsh')(
     expect(box.read('drawn')).toBe(`${KUBE.prod} quiet\n`);
   },
 );
+
+anywhere('in bash, an assignment in front of switch leaves nothing behind even on its own line', async ({ box }) => {
+  giveClusters(box);
+  const show = '&& echo "${KUBECONFIG-} ${TF_WORKSPACE-} ${AWS_PROFILE-}"';
+  const lines = ['dev', '--off'].flatMap((to) => [
+    'awsenv switch prod --refresh',
+    `KUBECONFIG=/a TF_WORKSPACE=b AWS_PROFILE=c awsenv switch ${to} ${show}`,
+  ]);
+  expect(succeeded(await runScript(box, 'bash', lines))).toBe(`${KUBE.dev} b \n/a b c\n`);
+});
 
 testWith('zsh')('an assignment in front of switch holds in a function and a script of zsh too', async ({ box }) => {
   giveClusters(box);

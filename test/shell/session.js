@@ -1,6 +1,6 @@
 // A real shell on a terminal, driven line by line.
 
-import { parseVariables } from '../support/sandbox.js';
+import { keyLines, parseVariables } from '../support/sandbox.js';
 import { SHELLS, writeRc } from './shells.js';
 
 /** The prompt shows the number of the line, so that a redrawn one is not taken for the next. */
@@ -23,6 +23,14 @@ export function giveClusters(box) {
 export function writeSessionRc(box, shell, lines = [SHELLS[shell].load]) {
   writeRc(box, shell, [NUMBERED_PROMPT[shell], ...lines]);
   box.program('probe', '#!/bin/sh\nexec env -0 > "$TURN.env"\n');
+}
+
+/** A session with these start-up lines. Besides prod and dev it has the label `bare`, which sets nothing of its own. */
+export function openWithClusters(box, shell, lines, options) {
+  giveClusters(box);
+  box.append('.aws/credentials', `[bare]\n${keyLines(box.devKey)}`);
+  writeSessionRc(box, shell, lines);
+  return Session.open(box, shell, options);
 }
 
 export async function allowFolder(box, lines) {

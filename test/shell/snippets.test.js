@@ -70,7 +70,7 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
     const strace = ['strace', '-qq', ...threads, '-o', 'trace', '-e', 'trace=fork,vfork,clone,clone3,%file'];
     const terminal = box.terminal(['awsenv', 'prod', ...strace, shell], { env: { SHELL: shell } });
     await terminal.answer('m) ready> ', probe('first'));
-    for (const line of ['echo 1', 'echo 2', probe('last'), 'exit']) {
+    for (const line of ['echo 1', 'cd /usr/lib', 'echo 2', probe('last'), 'exit']) {
       await terminal.answer(/\n.*m\) ready> /, line);
     }
     await terminal.status();

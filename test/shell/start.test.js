@@ -1,4 +1,5 @@
 import { describe, expect } from 'vitest';
+import { asMacOS, testAsMacOS } from '../support/conditions.js';
 import { blocksOf } from '../support/manual.js';
 import { PROD, test as anywhere, testWith, toolPath } from '../support/sandbox.js';
 import { programOf, SHELLS, writeRc } from './shells.js';
@@ -215,6 +216,78 @@ anywhere('another shell gets one line', async ({ box }) => {
   const terminal = box.terminal(['awsenv', 'prod'], { env: { SHELL: '/bin/sh' } });
   await terminal.answer('awsenv: this shell is in prod; type exit to leave it\n', 'exit 3');
   expect(await terminal.status()).toBe(3);
+});
+
+anywhere('a bash that starts in posix mode reads the file that ENV names, and gets the snippet', async ({ box }) => {
+  const ENV = box.write('posix-rc', `PS1='$(printf "\\nposix> ")'; export AWS_PROFILE=work\n`);
+  const terminal = box.terminal(['awsenv', 'prod'], { env: { SHELL: 'bash', POSIXLY_CORRECT: '1', ENV } });
+  await terminal.see(/aws:prod \s*posix> /);
+  expect(await terminal.valueOf('AWS_PROFILE,$ENV')).toBe(`,${ENV}`);
+});
+
+testAsMacOS('on macOS, bash reads its login file where there is no .bashrc', async ({ box }) => {
+  const env = { SHELL: 'bash', ...asMacOS(box) };
+  for (const file of ['.profile', '.bash_profile', '.bashrc']) {
+    box.write(file, `PS1='${file}> '; export AWS_PROFILE=work\n`);
+    await box.terminal(['awsenv', 'prod'], { env }).see(`aws:prod ${file}> `);
+  }
+});
+
+describe('where a start-up file has the last word', () => {
+  async function warningsOf(box, shell, env) {
+    const terminal = box.terminal(['awsenv', 'dev', '--refresh'], { env: { SHELL: shell, ...env } });
+    await terminal.see('ready> ');
+    return {
+      terminal,
+      warnings: terminal.text.match(/warning: .*/g)?.map((line) => line.replace(box.home, '~')) ?? [],
+    };
+  }
+
+  testWith('zsh')('as when it ends in exec of another shell, a launch warns', async ({ box }) => {
+    writeRc(box, 'zsh');
+    box.write('.exports', 'export AWS_PROFILE=prod\n');
+    box.write('.bashrc', '# exec fish\nexec 3>&2\n. "$HOME/.exports"\n[ -t 0 ] && exec zsh\n');
+    expect((await warningsOf(box, 'bash')).warnings).toEqual([
+      'warning: ~/.exports sets AWS_PROFILE, and in zsh nothing puts dev back on top',
+    ]);
+
+    writeRc(box, 'zsh', [SHELLS.zsh.load]);
+    box.write('.bashrc', 'export AWS_PROFILE=prod\nexec zsh\n');
+    const { terminal, warnings } = await warningsOf(box, 'bash');
+    expect([warnings, await terminal.valueOf('AWS_PROFILE')]).toEqual([[], expect.stringMatching(/^awsenv-refresh/)]);
+  });
+
+  for (const [shell, file, prompt, line, env] of [
+    ['dash', '.shinit', "PS1='ready> '", 'AWS_PROFILE=prod; export AWS_PROFILE', { ENV: '$HOME/.shinit' }],
+    ['tcsh', '.cshrc', "set prompt='ready> '", 'setenv AWS_PROFILE prod'],
+    ['bash', '.bashrc', "PS1='ready> '", 'export AWS_PROFILE=prod', { AWSENV_HOOK: 'off' }],
+  ]) {
+    testWith(shell)(`as in ${shell} with no snippet, a launch warns`, async ({ box }) => {
+      box.write(file, `${prompt}\n# ${line}\n`);
+      expect((await warningsOf(box, shell, env)).warnings).toEqual([]);
+      expect((await warningsOf(box, shell, { ...env, AWS_PROFILE: 'prod' })).warnings).toEqual([
+        `warning: if the start-up files of ${shell} set AWS_PROFILE again, its programs may leave the label`,
+      ]);
+      box.append(file, `${line}\n`);
+      expect((await warningsOf(box, shell, env)).warnings).toEqual([
+        `warning: ~/${file} sets AWS_PROFILE, and in ${shell} nothing puts dev back on top`,
+      ]);
+    });
+  }
+});
+
+anywhere.for([
+  ['exec launcher exec work -- aws "$@"', true],
+  ['exec /usr/bin/aws --profile work "$@"', true],
+  ['exec launcher prod /usr/bin/aws "$@"', true],
+  ['exec version-manager exec "aws" "$@" 2>/dev/null', false],
+])('a script named aws with `%s` is named at the start and by doctor: %s', async ([line, isNamed], { box }) => {
+  box.program('aws', `#!/bin/sh\n# Not for --profile\n${line}\n`);
+  const terminal = launch(box, 'bash', []);
+  await terminal.see('ready> ');
+  const { status, stdout } = await box.awsenv('doctor');
+  const named = [terminal.text, stdout].map((text) => /the script \S+aws may take the AWS CLI/.test(text));
+  expect([...named, status]).toEqual([isNamed, isNamed, Number(isNamed)]);
 });
 
 const THEMES = [

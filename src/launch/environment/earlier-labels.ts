@@ -35,7 +35,7 @@ export const isCovered = ({ covered }: EarlierLabel) => covered.length > 0;
 export const mayBeSaved = (one: EarlierLabel) => isCovered(one) || Object.keys(one.digests).length > 0;
 
 /** Where the shell was when its label came. */
-export function folderOfLaunch({ AWSENV_LAUNCH }: Variables): string | undefined {
+function folderOfLaunch({ AWSENV_LAUNCH }: Variables): string | undefined {
   return decodeWord(AWSENV_LAUNCH)?.folder as string | undefined;
 }
 

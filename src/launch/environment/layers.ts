@@ -28,7 +28,7 @@ export interface Layers {
   wasLoadedInLabel?: true;
 }
 
-export type Notes = Omit<UndoRecord, 'version' | 'own' | 'folder' | 'keyDigests'>;
+export type Notes = Omit<UndoRecord, 'version' | 'own' | 'folder'>;
 
 export function takeApart(env: Variables): Layers {
   const [record, outside] = [readUndoRecord(env), outsideFolder(env)];
@@ -84,7 +84,9 @@ export function putOn(layers: Layers, set: Variables, notes: Notes): Variables {
   const here = coverWith(layers.here, set);
   const { outside } = layers;
   const env = outside ? withWayOut(here, coverWith(outside, setOutsideFolder(layers, set, notes))) : here;
-  return { ...env, AWSENV_UNDO: encodeRecord(layers, env, { ...notes, keyDigests: keyDigestsOf(set) }) };
+  // A label that is put back may have had its keys replaced, and they can still come back.
+  const { keyDigests = keyDigestsOf(set) } = notes;
+  return { ...env, AWSENV_UNDO: encodeRecord(layers, env, { ...notes, keyDigests }) };
 }
 
 /** A region that the label has borrowed from the folder stays there. */

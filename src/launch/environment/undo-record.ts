@@ -64,6 +64,9 @@ type Written = UndoRecord & { covered?: [name: string, valueDigest: string, own:
 
 export const EMPTY_RECORD: UndoRecord = { version: 1, given: {}, own: { variables: {} } };
 
+/** Those of three sets of temporary credentials. */
+const MOST_KEY_DIGESTS = 12;
+
 /** A run reads the same record many times, and opening it takes a file and a cipher. */
 const opened = new Map<string, UndoRecord | undefined>();
 
@@ -106,10 +109,11 @@ function mapOwnValues(record: UndoRecord, change: (own: OwnValues) => OwnValues)
   };
 }
 
-/** The record's variable after a renewal. */
+/** The record's variable after a renewal. A folder's tool may have saved the keys from before. */
 export function recordWithKeys(env: Variables, keys: Variables): Variables {
   const record = decodeRecord(env);
-  return record ? { AWSENV_UNDO: encodeWord({ ...record, keyDigests: keyDigestsOf(keys) }) } : {};
+  const keyDigests = [...new Set([...keyDigestsOf(keys), ...(record?.keyDigests ?? [])])].slice(0, MOST_KEY_DIGESTS);
+  return record ? { AWSENV_UNDO: encodeWord({ ...record, keyDigests }) } : {};
 }
 
 /** Whether the label came after direnv had loaded the present folder. */

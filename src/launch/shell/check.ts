@@ -3,7 +3,6 @@
 import { pickVariables, withValues, defined, type Context, type Variables } from '../../system/context.js';
 import { say } from '../../system/terminal/output.js';
 import { namesOfFolder } from '../environment/direnv.js';
-import { folderOfLaunch } from '../environment/earlier-labels.js';
 import { isMarker } from '../environment/nesting.js';
 import { stackWithEntriesOf } from '../environment/stack.js';
 import { readUndoRecord, writeUndoRecord } from '../environment/undo-record.js';
@@ -31,7 +30,7 @@ export function check(context: Context, left: LastLeft | undefined, lastFolder: 
   // An export, or a launch that direnv has loaded, brings its own record.
   if (!record || found.AWSENV_UNDO !== last.AWSENV_UNDO) return NO_CHANGE;
 
-  const move = moveBetween(lastFolder, context.cwd, folderOfLaunch(label));
+  const move = moveBetween(lastFolder, context.cwd, left.folder);
   const changed = watchedValues(record).filter((name) => found[name] !== last[name]);
   const ofDirenv = namesOfFolder(found);
   const review = new Review(found, record, { left, move, keys: ownKeysOf(context) });

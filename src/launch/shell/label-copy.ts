@@ -17,6 +17,8 @@ export interface LastLeft {
   typed: string[];
   /** What this shell's start-up files were seen to change. */
   fromFiles: string[];
+  /** Where the shell was when the label was last put on top. */
+  folder?: string;
   /** direnv had loaded the launch itself. */
   isOfFolder: boolean;
   /** The digest of what has been said about an `aws` that is not the AWS CLI. */

@@ -46,7 +46,9 @@ export class Review {
 
   run(changed: string[]): this {
     const isIdentity = (name: string) => IDENTITY_NAMES.includes(name) && !(name in this.record.given);
-    const lent = lentRegionNames(this.record, this.own.variables);
+    // The shell may just have left the direnv folder whose region it was.
+    const lenders = [this.record.own, this.record.folder?.own ?? this.record.own];
+    const lent = lenders.flatMap(({ variables }) => lentRegionNames(this.record, variables));
     const stillInDoubt = (this.record.inDoubt ?? []).filter((name) => !changed.includes(name));
     // This comes first, since an earlier label's private config tells whose profile has come back.
     if (changed.some(isIdentity)) this.reviewIdentity(changed.filter(isIdentity));
@@ -116,12 +118,14 @@ export class Review {
     const { move, left } = this.scene;
     const [value, own] = [this.env[name], this.own.variables[name]];
     if (value === given) return;
+    const withoutLabels = usersValue(this.env, this.record, name);
     if (!move) {
       // With no `init` line, nothing says that a start-up file has been read again.
-      if (left.fromFiles.includes(name) && usersValue(this.env, this.record, name) === own) this.inDoubt.push(name);
+      if (left.fromFiles.includes(name) && withoutLabels === own) this.inDoubt.push(name);
       return;
     }
-    if (left.typed.includes(name)) return;
+    // A value that is built from the label's, such as a longer PATH, is not one from before the label.
+    if (left.typed.includes(name) || withoutLabels !== value) return;
 
     const wasLabels = this.last[name] === given;
     const mayBeRestored = wasLabels && own !== undefined && move.hasLeft;

@@ -54,7 +54,7 @@ export async function withWatch(
   const isNews = problems.length > 0 && wrapper !== report.left?.wrapper;
   if (isNews) for (const { what } of problems) say(`warning: ${what}`);
 
-  const left = { ...describeShell(recorded, watched, report.left, answer), wrapper };
+  const left = { ...describeShell({ ...context, rawEnv: recorded }, watched, report.left, answer), wrapper };
   return followedBy(answer, {
     change: diffEnv(answered, env, []),
     kept: {
@@ -86,10 +86,10 @@ function isSameLabel(one: Variables, other: Variables): boolean {
 }
 
 function describeShell(
-  env: Variables,
+  { rawEnv: env, cwd }: Context,
   watched: string[],
   before: LastLeft | undefined,
-  { typed = before?.typed, fromFiles = [] }: Answer,
+  { typed = before?.typed, fromFiles, isWhole }: Answer,
 ): Omit<LastLeft, 'wrapper'> {
   // What has been replaced meanwhile is only in the earlier copy.
   const isKept = (name: string) => IDENTITY_NAMES.includes(name) || name === 'AWSENV_LABEL' || name === 'SHELLSTACK';
@@ -97,12 +97,15 @@ function describeShell(
     ...(before && isSameLabel(before.label, env) && pickVariables(before.label, isKept)),
     ...copyOfLabel(env),
   };
+  // A switch or a start-up file has just had its say.
+  const isPutOnTop = isWhole || fromFiles || !before || !hasLabel(before.label);
   const differing = watched.filter((name) => env[name] !== label[name]);
   return {
     label,
     differing: Object.fromEntries(differing.map((name) => [name, env[name] ?? null])),
     typed: differing.filter((name) => typed?.includes(name) ?? true),
-    fromFiles: [...new Set([...(before?.fromFiles ?? []), ...fromFiles])],
+    fromFiles: [...new Set([...(before?.fromFiles ?? []), ...(fromFiles ?? [])])],
+    folder: isPutOnTop ? cwd : before.folder,
     isOfFolder: namesOfFolder(env).includes('AWSENV_LAUNCH'),
   };
 }

@@ -1,25 +1,29 @@
 import { expect } from 'vitest';
 import { CLIENTS } from '../../support/clients.js';
 import { succeeded } from '../../support/sandbox.js';
-import { LABELS, TEAM_FOLDER } from './world.js';
+import { CLIENT_FOLDER, LABELS, TEAM_FOLDER } from './world.js';
 
 /** What differs between any two shells. */
-const NOT_THE_USERS = /^(_|SHLVL|TURN|PS1|DIRENV_(DIFF|WATCHES)|PSModulePath|__PWSH.*)$/;
+const NOT_THE_USERS = /^(_|SHLVL|TURN|PS1|DIRENV_(DIFF|WATCHES)|PSModulePath|__PWSH.*|__MISE_.*|HOOK_SAVED)$/;
 
 export async function checkShell(world) {
   const { real, twin, now } = world;
   [world.seen, world.seenInTwin] = await Promise.all([real.after(), twin.after()]);
   const stack = now.entries.map((label) => `aws:${label}`).join(' ');
-  expect(real.segment.replace(' (overridden)', ''), 'the prompt').toBe(stack);
+  const isOverridden = real.segment.endsWith('(overridden)');
+  const isElsewhere = now.place === CLIENT_FOLDER && now.destination && now.destination.label !== 'dev';
+  const mark = isOverridden ? ' (overridden)' : isElsewhere ? " (not this folder's)" : '';
+  expect(real.segment, 'the prompt').toBe(stack + mark);
   expect(world.seen.SHELLSTACK).toBe(`vim ${stack}`.trim());
 
-  const isOverridden = real.segment.endsWith('(overridden)');
   if (now.destination && !isOverridden) await checkAccount(world);
-  if (isOverridden && !now.exported) expect([...now.covered].join(), 'why it is overridden').toMatch(/PROFILE|KEY/);
+  const isInDoubt = isOverridden && now.mayBeInDoubt;
+  if (isOverridden && !now.exported && !isInDoubt)
+    expect([...now.covered].join(), 'why it is overridden').toMatch(/PROFILE|KEY/);
   // An export is not held against direnv, nor against a start-up file.
   if (now.exported) return;
   checkOtherLabels(world);
-  if (now.destination) checkLabel(world);
+  if (now.destination) checkLabel(world, isInDoubt);
   else checkOwnVariables(world);
 }
 
@@ -37,7 +41,10 @@ async function checkAccount({ box, seen, now }) {
 /** The values, with whatever is packed into awsenv's own variables. */
 function textsOf(env) {
   const unpack = (value) => Buffer.from(value, 'base64url').toString();
-  return Object.entries(env).map(([name, value]) => [name, /^(AWSENV_UNDO|SHELLSTACK_START)$/.test(name) ? unpack(value) : value]);
+  return Object.entries(env).map(([name, value]) => [
+    name,
+    /^(AWSENV_UNDO|SHELLSTACK_START)$/.test(name) ? unpack(value) : value,
+  ]);
 }
 
 function checkOtherLabels({ box, seen, now }) {
@@ -54,25 +61,25 @@ function checkOtherLabels({ box, seen, now }) {
   expect(found, 'values of another label').toEqual([]);
 }
 
-function checkLabel({ seen, seenInTwin, now, ownSecrets }) {
-  for (const [name, value] of Object.entries(LABELS[now.destination.label].values)) {
+function checkLabel({ seen, seenInTwin, now, ownSecrets, isInFolder }, isInDoubt) {
+  for (const [name, value] of isInDoubt ? [] : Object.entries(LABELS[now.destination.label].values)) {
     const last = (text) => text?.split(':').at(-1);
     if (!now.covered.has(name)) expect(seen[name], `the label's ${name}`).toBe(value);
-    else if (!now.isInFolder) expect(last(seen[name]), `the user's change of ${name}`).toBe(last(seenInTwin[name]));
+    else if (!isInFolder) expect(last(seen[name]), `the user's change of ${name}`).toBe(last(seenInTwin[name]));
   }
   const packed = textsOf(seen).filter(([name]) => name.startsWith('AWSENV_'));
-  const open = now.covered.has('AWS_ACCESS_KEY_ID') ? packed : textsOf(seen);
+  const open = now.covered.has('AWS_ACCESS_KEY_ID') || isInDoubt ? packed : textsOf(seen);
   expect(open.filter(([, text]) => ownSecrets.some((secret) => text.includes(secret)))).toEqual([]);
 }
 
-function checkOwnVariables({ seen, seenInTwin, twinBin, setInFolder, now }) {
+function checkOwnVariables({ seen, seenInTwin, twinBin, unknowable, isInFolder }) {
   // A launch drops a folder's keys, and --off may have direnv load them again.
-  const isReloaded = (name) => now.isInFolder && /KEY/.test(name) && !(name in seenInTwin);
+  const isReloaded = (name) => isInFolder && /KEY/.test(name) && !(name in seenInTwin);
   const partsOf = (value) => [...new Set(value.split(':'))].filter((part) => part && part !== twinBin).join(':');
   const comparable = (env) =>
     Object.fromEntries(
       Object.entries(env).flatMap(([name, value]) =>
-        NOT_THE_USERS.test(name) || setInFolder.has(name) || isReloaded(name) ? [] : [[name, partsOf(value)]],
+        NOT_THE_USERS.test(name) || unknowable.has(name) || isReloaded(name) ? [] : [[name, partsOf(value)]],
       ),
     );
   expect(comparable(seen), "the user's own variables").toEqual(comparable(seenInTwin));

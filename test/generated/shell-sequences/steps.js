@@ -1,13 +1,13 @@
 // Each step types into both shells, and tells the model. One that does not apply gives false.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LABELS, NAMES, TEAM_FOLDER } from './world.js';
+import { CLIENT_FOLDER, LABELS, NAMES, TEAM_FOLDER } from './world.js';
 
 const destinationIn = (world) => ({
   label: world.pick(Object.keys(LABELS)),
   refresh: world.pick([false, false, true]),
 });
-const wordsFor = ({ label, refresh }) => `'${label}'${refresh ? ' --refresh' : ''}`;
+const wordsFor = ({ label, refresh }) => `'${label}' --yes${refresh ? ' --refresh' : ''}`;
 
 function pushShell(world) {
   const { now } = world;
@@ -24,12 +24,35 @@ async function switchTo(world, words, destination) {
 }
 
 /** direnv takes back what is typed for a variable of its folder, but not once a label has covered that. */
-const freeNames = (world) => NAMES.filter((name) => !(world.now.isInFolder && world.folderNames.includes(name)));
+const freeNames = (world) => NAMES.filter((name) => !(world.isInFolder && world.folderNames.includes(name)));
+
+/** `place` is a folder's name, or empty for the home. */
+async function goTo(world, place) {
+  const { now, folderNames } = world;
+  if (place === now.place) return false;
+  const [wasInFolder, isSideways] = [world.isInFolder, now.place !== '' && place !== ''];
+  // From one folder's tool straight to the next, even the twin's values depend on the order of the hooks.
+  if (wasInFolder && isSideways && place !== CLIENT_FOLDER) await goTo(world, '');
+  else if (isSideways) now.mayBeInDoubt = true;
+  await world.type(`cd ~/${place}`);
+  const hasLeft = world.isInFolder;
+  now.place = place;
+  if (!hasLeft && !world.isInFolder) return;
+
+  const { underFolder } = now;
+  now.underFolder = world.isInFolder ? new Set(now.covered) : undefined;
+  for (const name of folderNames) {
+    if (world.isInFolder || underFolder?.has(name)) now.covered.add(name);
+    else now.covered.delete(name);
+  }
+}
 
 export const STEPS = {
   /** From a shell that is in a label, this nests. */
   async launch(world) {
     const destination = destinationIn(world);
+    // PowerShell has no function that could hand that record to a launch.
+    if (world.shell === 'pwsh' && !world.now.destination && world.isUnderOtherTool) return false;
     await world.type(`awsenv ${wordsFor(destination)}`);
     pushShell(world);
     world.now.previous = undefined;
@@ -48,11 +71,13 @@ export const STEPS = {
     return switchTo(world, wordsFor(destination), destination);
   },
 
-  back: (world) => (world.now.previous ? switchTo(world, '-', world.now.previous) : false),
+  back: (world) => (world.now.previous ? switchTo(world, '- --yes', world.now.previous) : false),
 
   off: (world) => switchTo(world, '--off', undefined),
 
   async newShell(world) {
+    // With no label there is no record to inherit, so a new shell cannot know what the tool has saved.
+    if (!world.now.destination && world.isUnderOtherTool) return false;
     const isExec = world.shell !== 'pwsh' && world.pick([true, false]);
     await world.type(`${isExec ? 'exec ' : ''}${world.shell}`);
     if (!isExec) pushShell(world);
@@ -97,17 +122,36 @@ export const STEPS = {
     world.now.exported = true;
   },
 
-  async folder(world) {
-    if (!world.syntax.direnv) return false;
-    const { now, folderNames } = world;
-    await world.type(now.isInFolder ? 'cd ~' : 'cd ~/project');
-    now.isInFolder = !now.isInFolder;
-    const { underFolder } = now;
-    now.underFolder = now.isInFolder ? new Set(now.covered) : undefined;
-    for (const name of folderNames) {
-      if (now.isInFolder || underFolder?.has(name)) now.covered.add(name);
-      else now.covered.delete(name);
-    }
+  direnvFolder: (world) => Boolean(world.syntax.direnv) && goTo(world, 'project'),
+
+  miseFolder: (world) => goTo(world, 'mise'),
+
+  hookFolder: (world) => goTo(world, 'hook'),
+
+  clientFolder: (world) => goTo(world, CLIENT_FOLDER),
+
+  home: (world) => goTo(world, ''),
+
+  /** As a clean-up alias does. The stand-in's address is set again. */
+  async clear(world) {
+    const { now, syntax, box } = world;
+    if (world.isInFolder || now.exported) return false;
+    const kept = ['AWS_ENDPOINT_URL', 'AWS_EC2_METADATA_DISABLED'].map((name) => syntax.set(name, box.env[name]));
+    await world.type([syntax.clearAws, ...kept].join('; '));
+    if (!now.destination) return;
+    for (const name of ['AWS_REGION', 'AWS_PROFILE', 'AWS_ACCESS_KEY_ID']) now.covered.add(name);
+    for (const name of ['AWS_PROFILE', 'AWS_ACCESS_KEY_ID']) world.cannotKnow(name);
+    now.mayBeInDoubt = true;
+  },
+
+  async source(world) {
+    const { now, syntax, box } = world;
+    if (now.isActivated || now.exported) return false;
+    await world.type(syntax.loadFile(box.path(syntax.rc)));
+    world.started();
+    // The file's value is known for the file's only where it is the one that the user had before the label.
+    now.mayBeInDoubt = Boolean(now.destination);
+    if (world.real.segment.endsWith('(overridden)')) for (const name of world.startUp.names) now.covered.add(name);
   },
 
   async virtualEnvironment(world) {

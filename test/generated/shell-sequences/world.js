@@ -1,6 +1,7 @@
 // The shell under test, its twin without awsenv, and a model of which label each nested shell should be in.
 
 import { join } from 'node:path';
+import { FOLDER_TOOLS } from '../../shell/folder-tools.js';
 import { allowFolder, giveClusters, KUBE, Session, writeSessionRc } from '../../shell/session.js';
 import { SHELLS } from '../../shell/shells.js';
 import { DEV, keyLines, OTHER, PROD } from '../../support/sandbox.js';
@@ -18,6 +19,12 @@ export const LABELS = {
   'Dev Team:Admin': { account: '333333333333', values: {} },
 };
 
+/** These folders set variables. The tools of the last two restore what they have saved, and awsenv has no note of theirs. */
+export const TOOL_FOLDERS = ['project', 'mise', 'hook'];
+
+/** Its `.awsenv` names only dev's account. */
+export const CLIENT_FOLDER = 'client';
+
 /** To the twin a launch is a child shell that lacks the outer one's keys, and every other line is nothing. */
 const NO_AWSENV = `#!/bin/sh
 case $1 in init | switch | renew | export) echo ' ' && exit ;; esac
@@ -28,11 +35,11 @@ export class World {
   history = [];
   choices = [];
   /** From the outermost shell to the one at the prompt. */
-  shells = [{ entries: [], covered: new Set() }];
+  shells = [{ entries: [], covered: new Set(), place: '' }];
   /** The secret of each key that is the user's or the folder's. */
   ownSecrets = [];
-  /** Names that a start-up file has set inside the folder. Whether that lasts outside it depends on what lay on top. */
-  setInFolder = new Set();
+  /** Names whose own value awsenv cannot know, as the manual says. They may differ from the twin's. */
+  unknowable = new Set();
   #values = 0;
 
   constructor(box, shell, { startUp, folderNames }) {
@@ -41,6 +48,15 @@ export class World {
 
   get now() {
     return this.shells.at(-1);
+  }
+
+  get isInFolder() {
+    return TOOL_FOLDERS.includes(this.now.place);
+  }
+
+  /** In a folder whose tool awsenv does not know. */
+  get isUnderOtherTool() {
+    return this.isInFolder && this.now.place !== 'project';
   }
 
   pick(options) {
@@ -77,6 +93,11 @@ export class World {
       box,
       ofFolder.map((pair) => `export ${pair.join('=')}`),
     );
+    box.write(`${CLIENT_FOLDER}/.awsenv`, `account = ${DEV}\n`);
+    const toolLine = (name) => {
+      const values = Object.fromEntries(this.folderNames.flatMap((one) => this.assignments(one, name)));
+      return FOLDER_TOOLS[name].setUp(box, shell, values, { folder: name });
+    };
     this.startUpValues = Object.fromEntries(startUp.names.flatMap((name) => this.assignments(name, 'rc')));
     const parts = {
       exports: Object.entries(this.startUpValues).map(([name, value]) =>
@@ -84,6 +105,8 @@ export class World {
       ),
       init: [syntax.load, ...(startUp.switches ? ['awsenv switch dev'] : [])],
       direnv: [syntax.direnv ?? ''],
+      mise: [toolLine('mise')],
+      hook: [toolLine('hook')],
     };
     const lines = startUp.order.flatMap((part) => parts[part]);
     writeSessionRc(box, shell, lines);
@@ -106,15 +129,27 @@ export class World {
   /** The shell at the prompt is now in this label, with nothing on top of it. */
   enter(destination, entries) {
     Object.assign(this.now, { destination, entries, exported: false, covered: new Set(), underFolder: undefined });
+    this.now.mayBeInDoubt = false;
+    // When the tool restores what is in force already, or what the label hides, nothing shows that it has.
+    if (destination && this.isUnderOtherTool) for (const name of this.folderNames) this.cannotKnow(name);
+  }
+
+  cannotKnow(name) {
+    this.unknowable.add(name);
+    if (name === 'AWS_ACCESS_KEY_ID') this.unknowable.add('AWS_SECRET_ACCESS_KEY');
   }
 
   /** The shell at the prompt has just read its start-up file. */
   started() {
     const { now, startUp } = this;
     now.isActivated = false;
-    if (now.isInFolder) for (const name of Object.keys(this.startUpValues)) this.setInFolder.add(name);
+    // Whether what the file sets inside a folder lasts outside it depends on what lay on top.
+    if (this.isInFolder) for (const name of startUp.names) this.cannotKnow(name);
+    if (now.destination && this.isUnderOtherTool) for (const name of this.folderNames) this.cannotKnow(name);
     if (!now.destination && startUp.switches) return this.enter({ label: 'dev' }, ['dev']);
     // Once other keys have been typed, the label's are nowhere to be taken back from.
     for (const name of startUp.names) if (name !== 'AWS_ACCESS_KEY_ID') now.covered.delete(name);
+    // A tool may set its values again, before or after the label is put back.
+    if (this.isUnderOtherTool) for (const name of this.folderNames) now.covered.add(name);
   }
 }
