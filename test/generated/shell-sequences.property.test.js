@@ -59,6 +59,7 @@ for (const [place, shell] of Object.keys(SHELLS).entries()) {
           }
         } catch (error) {
           error.message += `\n\nAfter these lines:\n${world.history.join('\n')}`;
+          error.message += `\n\nThe end of the screen:\n${world.real?.terminal.text.replace(/ {9,}/g, '').slice(-1500)}`;
           throw error;
         }
       },

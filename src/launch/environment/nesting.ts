@@ -92,6 +92,9 @@ export function usersValue(env: Variables, record: UndoRecord, name: string, hol
   const [parts, ownParts] = [value.split(delimiter), own ? own.split(delimiter) : []];
   const isLabels = (part: string) =>
     (part === given || (isPath(part) && given.split(delimiter).includes(part))) && !ownParts.includes(part);
+  // A tool may only have put the label's list into another order.
+  const isKnown = (part: string) => isLabels(part) || ownParts.includes(part);
+  if (parts.some(isLabels) && parts.every(isKnown)) return own;
   const merged = parts.flatMap((part) => (isLabels(part) ? ownParts : part));
   const rest = parts.some(isLabels) ? [...new Set(merged)].join(delimiter) || undefined : value;
   return rest !== undefined && holdsWord(rest, given) ? own : rest;

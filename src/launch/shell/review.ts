@@ -121,7 +121,9 @@ export class Review {
     const withoutLabels = usersValue(this.env, this.record, name);
     if (!move) {
       // With no `init` line, nothing says that a start-up file has been read again.
-      if (left.fromFiles.includes(name) && withoutLabels === own) this.inDoubt.push(name);
+      // Such a file may also add to a list, as tools do all the time to PATH.
+      const isOwnAgain = value === own || (withoutLabels === own && !given.includes(delimiter));
+      if (left.fromFiles.includes(name) && isOwnAgain) this.inDoubt.push(name);
       return;
     }
     // A value that is built from the label's, such as a longer PATH, is not one from before the label.
