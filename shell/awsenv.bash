@@ -246,7 +246,7 @@ _awsenv_trap_debug() {
   fi
 
   # To catch output takes a process, or a file.
-  if [[ -O ${_awsenv_scratch-} ]] && trap -p DEBUG 2>/dev/null >|"$_awsenv_scratch"; then
+  if [[ -O ${_awsenv_scratch-} && ! -L $_awsenv_scratch ]] && trap -p DEBUG 2>/dev/null >|"$_awsenv_scratch"; then
     _awsenv_read_own_trap <"$_awsenv_scratch"
   else
     _awsenv_read_own_trap <<<"$(trap -p DEBUG)"

@@ -202,6 +202,22 @@ awsenv_renew() {
 
 # ---- Before each command
 
+# For one line, which gets what the function would have handed to its launch.
+_awsenv_step_aside() {
+  disable -f awsenv
+  if [[ -z $AWSENV_UNDO && -n $_awsenv_for_launch ]]; then
+    export AWSENV_UNDO=$_awsenv_for_launch
+  fi
+}
+
+_awsenv_step_back() {
+  ((${+dis_functions[awsenv]})) || return 0
+  enable -f awsenv
+  if [[ $AWSENV_UNDO == "$_awsenv_for_launch" ]]; then
+    unset AWSENV_UNDO
+  fi
+}
+
 _awsenv_before_command() {
   emulate -L zsh
   _awsenv_line=$3
@@ -210,9 +226,9 @@ _awsenv_before_command() {
     _awsenv_settle switched
   fi
   # After Ctrl-Z a function's job has no name and loses its status, so a line that is one launch gets the program itself.
-  if [[ -o interactive && $functions[awsenv] == *_awsenv_* && -z $_awsenv_for_launch ]]; then
+  if [[ -o interactive && $functions[awsenv] == *_awsenv_* ]]; then
     if [[ $_awsenv_line == 'awsenv '* && $_awsenv_line != *(switch|renew|[$'$`;\n']|'&&'|'||')* ]]; then
-      disable -f awsenv
+      _awsenv_step_aside
     fi
   fi
   # Credentials can end while the shell waits at its prompt.
@@ -373,9 +389,7 @@ _awsenv_decorate() {
 
 awsenv_hook() {
   emulate -L zsh
-  if ((${+dis_functions[awsenv]})); then
-    enable -f awsenv
-  fi
+  _awsenv_step_back
   _awsenv_settle_if_due
   _awsenv_check
   _awsenv_renew_if_due

@@ -44,6 +44,12 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
       expect([session.segment, nested.KUBECONFIG]).toEqual(['aws:prod aws:dev', KUBE.dev]);
     });
 
+    test('so it does where a new shell in the folder has had the label put back on top', async ({ box }) => {
+      const session = await openWith(box, { KUBECONFIG: '/kube/folder' });
+      await session.type('cd project', 'awsenv switch prod', 'cd ..', 'cd project', shell, 'awsenv switch bare');
+      expect((await session.after('cd ..')).KUBECONFIG).toBeUndefined();
+    });
+
     test("the folder's keys are whole, and leaving it brings back none of an earlier label's", async ({ box }) => {
       const session = await openWith(box, TEST_KEYS);
       const inside = await session.after('awsenv switch prod', 'cd project');

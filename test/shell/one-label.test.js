@@ -82,6 +82,14 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
     expect(session.segment).toBe('aws:prod');
   });
 
+  test('a value that was typed before a new shell is not taken for that of a file that is read again', async ({
+    box,
+  }) => {
+    const session = await open(box, [load]);
+    const env = await session.after('awsenv switch prod', set('AWS_REGION', 'typed'), again, loadFile(box.path(rc)));
+    expect(env.AWS_REGION).toBe('typed');
+  });
+
   test("a variable with a piece of the label's value loses that piece, and a whole name leaves the stack", async ({
     box,
   }) => {

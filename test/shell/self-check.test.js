@@ -76,6 +76,14 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
     expect([session.segment, bare.KUBECONFIG, bare.TF_WORKSPACE]).toEqual(['aws:bare', MINE.KUBECONFIG, undefined]);
   });
 
+  test('so is a label under --only, with its limit', async ({ box }) => {
+    const reachStandIn = ['AWS_ENDPOINT_URL', 'AWS_EC2_METADATA_DISABLED'].map((name) => set(name, box.env[name]));
+    const session = await open(box, [clearAws, ...reachStandIn], { command: ['awsenv', 'prod', '--only'] });
+    const env = await session.after('awsenv dev -- true');
+    expect([session.segment, env.AWS_CONFIG_FILE]).toEqual(['aws:prod', expect.stringContaining(env.AWSENV_FOLDER)]);
+    expect(session.terminal.text).toContain('dev is refused');
+  });
+
   test('with no init line, a start-up file that is read again shows, and renewal goes on', async ({ box }) => {
     const session = await open(box, [set('KUBECONFIG', MINE.KUBECONFIG)], { command: ['awsenv', 'prod'] });
     await session.type(set('KUBECONFIG', '/typed'));

@@ -39,7 +39,7 @@ function folderOfLaunch({ AWSENV_LAUNCH }: Variables): string | undefined {
   return decodeWord(AWSENV_LAUNCH)?.folder as string | undefined;
 }
 
-/** A value that nothing has covered is remembered only if the shell has moved, since a folder may set the same one. */
+/** A value that nothing can have saved is not remembered, since a folder may set the same one. */
 function describeLabel(label: string, env: Variables, record: UndoRecord, hasMoved: boolean): EarlierLabel {
   const { keyId, profile } = identityAsSet(env);
   const own = ownValuesIn(record, env);
@@ -49,7 +49,8 @@ function describeLabel(label: string, env: Variables, record: UndoRecord, hasMov
     AWS_PROFILE: profile || undefined,
   });
   const covered = Object.keys(values).filter((name) => env[name] !== values[name]);
-  const remembered = Object.entries(values).filter(([name]) => hasMoved || covered.includes(name));
+  const touched = [...covered, ...(record.touched ?? [])];
+  const remembered = Object.entries(values).filter(([name]) => hasMoved || touched.includes(name));
   const digests = Object.fromEntries(remembered.map(([name, value]) => [name, digest(value)]));
   const privateConfig = env.AWSENV_LAUNCH_ID && record.given.AWS_CONFIG_FILE;
   const isNeeded = (name: string) => name in digests || name === 'AWS_CONFIG_FILE' || PROFILE_VARIABLES.includes(name);

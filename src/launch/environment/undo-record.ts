@@ -26,6 +26,8 @@ export interface UndoRecord {
   hiddenIn?: string;
   /** The labels that this shell has left, the latest first. */
   earlier?: EarlierLabel[];
+  /** The label's variables that a start-up file or a folder's tool has changed at some time, and so may have saved. */
+  touched?: string[];
   /** Names in `given` that something has changed, which may not have been the user. */
   inDoubt?: string[];
   /** The labels' entries of SHELLSTACK that are more than one word. */
@@ -129,6 +131,12 @@ export function withOwnValues(record: UndoRecord, env: Variables, own: OwnValues
   return record.folder && liesOnFolder(record, env)
     ? { ...record, folder: { ...record.folder, own } }
     : { ...record, own };
+}
+
+export function withTouched(record: UndoRecord, names: string[]): UndoRecord {
+  const { given, touched = [] } = record;
+  const more = names.filter((name) => (name in given || name === 'AWS_PROFILE') && !touched.includes(name));
+  return more.length > 0 ? { ...record, touched: [...touched, ...more] } : record;
 }
 
 export function keyDigestsOf(variables: Variables): string[] {

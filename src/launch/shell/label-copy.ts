@@ -38,6 +38,9 @@ export const IDENTITY_NAMES = [
 
 export const hasLabel = ({ AWSENV_LABEL, AWSENV_LAUNCH }: Variables) => Boolean(AWSENV_LABEL || AWSENV_LAUNCH);
 
+/** AWSENV_ONLY is no marker, since no inner launch may take it off. It must come back with them all the same. */
+const isOwnOfAwsenv = (name: string) => isMarker(name) || name === 'AWSENV_ONLY';
+
 export function valuesLastLeft({ label, differing }: LastLeft): Variables {
   const others = Object.entries(differing).map(([name, value]) => [name, value ?? undefined] as const);
   return defined({ ...label, ...Object.fromEntries(others) });
@@ -47,7 +50,7 @@ export function valuesLastLeft({ label, differing }: LastLeft): Variables {
 export function variablesOfLabel(env: Variables, record: UndoRecord): Variables {
   const identity = identityNamesOfLabel(env, record);
   return defined({
-    ...pickVariables(env, (name) => isMarker(name) || identity.includes(name)),
+    ...pickVariables(env, (name) => isOwnOfAwsenv(name) || identity.includes(name)),
     ...record.given,
     AWS_PROFILE: identityAsSet(env).profile || undefined,
     [START_COPY]: undefined,
@@ -73,5 +76,5 @@ export function isRecordGone(env: Variables, label: Variables): boolean {
 
 /** `env`, with those of awsenv's own variables that it has lost. */
 export function withMarkersOf(label: Variables, env: Variables): Variables {
-  return { ...env, ...pickVariables(label, (name) => isMarker(name) && !env[name]) };
+  return { ...env, ...pickVariables(label, (name) => isOwnOfAwsenv(name) && !env[name]) };
 }

@@ -12,6 +12,7 @@ import {
   keyDigestOf,
   ownValuesIn,
   withOwnValues,
+  withTouched,
   type EarlierLabel,
   type UndoRecord,
 } from '../environment/undo-record.js';
@@ -57,6 +58,7 @@ export class Review {
       if (!this.takeOutEarlier(name, given) && given !== undefined) this.reviewLabelsVariable(name, given);
     }
     this.lendRegionAgain(lent);
+    if (this.scene.move) this.record = withTouched(this.record, changed);
     if (this.inDoubt.length > 0 || this.record.inDoubt) {
       this.record = { ...this.record, inDoubt: [...stillInDoubt, ...this.inDoubt] };
     }
@@ -88,7 +90,11 @@ export class Review {
     const { move } = this.scene;
     const value = this.env[name];
     if (value === undefined) return undefined;
-    if (name === 'AWS_CONFIG_FILE' && this.earlierKeysIn([name])) return this.earlierKeysIn([name]);
+    const ofConfig = name === 'AWS_CONFIG_FILE' ? this.earlierKeysIn([name]) : undefined;
+    if (ofConfig) {
+      this.forgetKeys(ofConfig, [value]);
+      return ofConfig;
+    }
 
     const digests = [value, ...value.split(delimiter)].map((text) => digest(text));
     const earlier = this.record.earlier?.find((one) => digests.includes(one.digests[name] ?? ''));
@@ -178,10 +184,17 @@ export class Review {
     }
     const takenOut = changed.filter((name) => name in before && before[name] !== this.env[name]);
     this.noteTakenOut(earlier, takenOut);
-    // The user may mean it, and can then set them once more.
-    const isLikelySaved = this.scene.move && earlier.covered.length > 0;
-    const isKey = (one: string) => takenOut.some((name) => keyDigestOf(before[name] ?? '') === one);
-    if (!isLikelySaved) this.amend(earlier, { keyDigests: earlier.keyDigests.filter((one) => !isKey(one)) });
+    this.forgetKeys(
+      earlier,
+      takenOut.map((name) => before[name] ?? ''),
+    );
+  }
+
+  /** Unless a tool has most likely saved them, the user may mean them, and can then set them once more. */
+  private forgetKeys(earlier: EarlierLabel, values: string[]): void {
+    if (this.scene.move && earlier.covered.length > 0) return;
+    const digests = values.map(keyDigestOf);
+    this.amend(earlier, { keyDigests: earlier.keyDigests.filter((one) => !digests.includes(one)) });
   }
 
   /** A tool knows only the name that it has set, so the borrowed copy must follow. */

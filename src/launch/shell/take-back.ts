@@ -7,13 +7,15 @@ import { liftFolder } from '../environment/direnv.js';
 import { mapLayers, putOn, takeApart, withNoLabel } from '../environment/layers.js';
 import { identityAsSet } from '../environment/nesting.js';
 import { stackWithEntriesOf } from '../environment/stack.js';
-import { liesOnFolder, readUndoRecord } from '../environment/undo-record.js';
+import { liesOnFolder, readUndoRecord, withTouched } from '../environment/undo-record.js';
 import { isRecordGone, variablesOfLabel, withMarkersOf } from './label-copy.js';
 import type { OwnKeys } from './own-keys.js';
 
 export interface Start {
   /** The variables before the start-up files ran, where those are known. */
   before?: Variables;
+  /** Names that the user had typed before the files were read, and that have not changed since. */
+  typed?: string[];
   /** The shell's process id, if a launcher has started this very shell. */
   launchedPid?: number;
 }
@@ -45,7 +47,8 @@ export function takeBack(found: Variables, start: Start, keys: OwnKeys): TakenBa
   );
   // With nothing to compare with, a start-up file is known by setting the value that the user had outside the label.
   const own = before ? undefined : keys.unseal(record.own).variables;
-  const isFromFile = (name: string) => (before ? now[name] !== before[name] : name in now && now[name] === own?.[name]);
+  const isOwnAgain = (name: string) => name in now && now[name] === own?.[name] && !start.typed?.includes(name);
+  const isFromFile = (name: string) => (before ? now[name] !== before[name] : isOwnAgain(name));
   const takenBack = changed.filter((name) => canGiveBack(name) && isFromFile(name));
   const staying = changed.filter((name) => !takenBack.includes(name));
   // The snippet sees by itself when the identity has been replaced.
@@ -55,7 +58,7 @@ export function takeBack(found: Variables, start: Start, keys: OwnKeys): TakenBa
   const launched = start.launchedPid && file ? { pid: start.launchedPid, file } : record.launched;
   const layers = mapLayers(takeApart(now), (values) => keys.seal(keys.unseal(values)));
   const settled = defined({
-    ...putOn(layers, label, { ...record, launched }),
+    ...putOn(layers, label, { ...withTouched(record, changed), launched }),
     ...Object.fromEntries(staying.map((name) => [name, now[name]])),
     ...(inDoubt.length > 0 && { AWSENV_LABEL: undefined }),
   });

@@ -7,7 +7,7 @@ import { digest } from '../../system/digest.js';
 import { encodeWord } from '../../system/files/text.js';
 import { say } from '../../system/terminal/output.js';
 import { namesOfFolder } from '../environment/direnv.js';
-import { isCovered } from '../environment/earlier-labels.js';
+import { mayBeSaved } from '../environment/earlier-labels.js';
 import { identityAsSet, identityNamesOfLabel, isMarker } from '../environment/nesting.js';
 import { readUndoRecord, type UndoRecord } from '../environment/undo-record.js';
 import { diffEnv, withChange } from '../environment/variables.js';
@@ -61,7 +61,7 @@ export async function withWatch(
       ...keptFilesFor(context, shell, env),
       watched: watched.join(' '),
       left: encodeWord(left satisfies LastLeft),
-      for_launch: (!hasLabel(env) && record?.earlier?.some(isCovered) && recorded.AWSENV_UNDO) || '',
+      for_launch: (!hasLabel(env) && record?.earlier?.some(mayBeSaved) && recorded.AWSENV_UNDO) || '',
     },
     code: isNews ? quietenTheme(shell.kind) : [],
   });

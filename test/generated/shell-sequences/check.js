@@ -72,14 +72,17 @@ function checkLabel({ seen, seenInTwin, now, ownSecrets, isInFolder }, isInDoubt
   expect(open.filter(([, text]) => ownSecrets.some((secret) => text.includes(secret)))).toEqual([]);
 }
 
-function checkOwnVariables({ seen, seenInTwin, twinBin, unknowable, isInFolder }) {
+function checkOwnVariables({ seen, seenInTwin, twinBin, unknowable, isInFolder, isPathReordered }) {
   // A launch drops a folder's keys, and --off may have direnv load them again.
   const isReloaded = (name) => isInFolder && /KEY/.test(name) && !(name in seenInTwin);
-  const partsOf = (value) => [...new Set(value.split(':'))].filter((part) => part && part !== twinBin).join(':');
+  const partsOf = (name, value) => {
+    const parts = [...new Set(value.split(':'))].filter((part) => part && part !== twinBin);
+    return (name === 'PATH' && isPathReordered ? parts.sort() : parts).join(':');
+  };
   const comparable = (env) =>
     Object.fromEntries(
       Object.entries(env).flatMap(([name, value]) =>
-        NOT_THE_USERS.test(name) || unknowable.has(name) || isReloaded(name) ? [] : [[name, partsOf(value)]],
+        NOT_THE_USERS.test(name) || unknowable.has(name) || isReloaded(name) ? [] : [[name, partsOf(name, value)]],
       ),
     );
   expect(comparable(seen), "the user's own variables").toEqual(comparable(seenInTwin));

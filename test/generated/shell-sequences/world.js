@@ -143,6 +143,8 @@ export class World {
   started() {
     const { now, startUp } = this;
     now.isActivated = false;
+    // mise then sorts PATH by a label's, which lacks its own folder.
+    if (now.destination?.label === 'Dev Team:Admin') this.isPathReordered = true;
     // Whether what the file sets inside a folder lasts outside it depends on what lay on top.
     if (this.isInFolder) for (const name of startUp.names) this.cannotKnow(name);
     if (now.destination && this.isUnderOtherTool) for (const name of this.folderNames) this.cannotKnow(name);
