@@ -280,10 +280,16 @@ _awsenv_read_own_trap() {
   fi
 }
 
+# The trap also fires for the rest of the prompt, for completion and for key bindings.
+_awsenv_is_typed_command() {
+  local IFS=$'\n'
+  [[ -z ${COMP_LINE+set}${READLINE_POINT+set} && $BASH_COMMAND != awsenv_hook ]] &&
+    [[ "$IFS${PROMPT_COMMAND[*]-}$IFS" != *"$IFS$BASH_COMMAND$IFS"* ]]
+}
+
 _awsenv_before_command() {
   local status_of_own_trap=$1
-  # The trap also fires for the rest of the prompt, for completion and for key bindings.
-  if [[ ${#FUNCNAME[@]} -eq 1 && $BASH_COMMAND != awsenv_hook && -z ${COMP_LINE+set}${READLINE_POINT+set} ]]; then
+  if [[ ${#FUNCNAME[@]} -eq 1 ]] && _awsenv_is_typed_command; then
     # An earlier release's trap calls this too, until the next prompt replaces it.
     if [[ -n ${_awsenv_whole_trap-} ]]; then
       trap "${_awsenv_own_trap:--}" DEBUG
@@ -525,6 +531,8 @@ _awsenv_add_hooks() {
 # in case the other does the same. A stand-in keeps its place, since to cut it out could break the line around it.
 _awsenv_stay_last() {
   local hooks=${PROMPT_COMMAND[*]-}
+  # bash-preexec's last hook changes no variable, and must stay last.
+  hooks=${hooks%?__bp_interactive_mode}
   if [[ $hooks == *_awsenv_trap_debug?awsenv_hook?* && $hooks != *_awsenv_moved* ]]; then
     PROMPT_COMMAND=("${PROMPT_COMMAND[@]//awsenv_hook/_awsenv_moved}")
     _awsenv_add_hooks
