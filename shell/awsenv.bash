@@ -340,7 +340,7 @@ _awsenv_captured="[\$][(]${_awsenv_switch}[)]"
 
 # A subshell that ends with its switch has run nothing in the label, so its parent was meant.
 _awsenv_fail_if_lost() {
-  [[ -n ${_awsenv_is_subshell-} ]] || return 0
+  [[ -n ${_awsenv_is_subshell-} ]] && ((BASH_VERSINFO[0] >= 5)) || return 0
   # Where the function is the whole subshell, its variable is still there.
   if [[ $BASH_COMMAND =~ $_awsenv_captured || ($BASH_COMMAND == *_awsenv_result* && -n ${_awsenv_result-}) ]]; then
     echo "$_awsenv_lost" >&2
@@ -352,7 +352,8 @@ _awsenv_fail_if_lost() {
   fi
 }
 
-# An older bash runs no EXIT trap for a function in a pipe, so only the text of the calling line can tell.
+# An older bash runs no EXIT trap for a function in a pipe, and loses track of the last command. There only the text of
+# the calling line can tell.
 _awsenv_is_lost_in_old_bash() {
   local code=${BASH_EXECUTION_STRING-}
   ((BASH_VERSINFO[0] < 5)) || return 1

@@ -43,14 +43,16 @@ export const SHELLS: Record<ShellKind, Shell> = {
     initFile: IS_BASH_A_LOGIN_SHELL ? '~/.bash_profile' : '~/.bashrc',
     startUpFiles: (context) => [bashFile(context)],
     start({ context, environment, write }) {
-      // A bash that starts in posix mode reads only the file that ENV names.
       const { ENV, POSIXLY_CORRECT, SHELLOPTS = '' } = environment;
-      if (POSIXLY_CORRECT !== undefined || SHELLOPTS.split(':').includes('posix')) {
-        const own = ENV === undefined ? 'unset ENV' : `ENV=${quoteSh(ENV)}`;
-        const file = quoteSh(pathFromVariable(context, 'ENV') ?? '');
-        return { words: [], variables: { ENV: write('bashrc', `_awsenv_own_file=${file}; ${own}\n`) } };
+      const ownFile = `_awsenv_own_file=~/${basename(bashFile(context))}\n`;
+      if (POSIXLY_CORRECT === undefined && !SHELLOPTS.split(':').includes('posix')) {
+        return { words: ['--rcfile', write('bashrc', ownFile)] };
       }
-      return { words: ['--rcfile', write('bashrc', `_awsenv_own_file=~/${basename(bashFile(context))}\n`)] };
+      // A bash that starts in posix mode reads only the file that ENV names. 3.2 may still take the option.
+      const ownEnv = ENV === undefined ? 'unset ENV' : `ENV=${quoteSh(ENV)}`;
+      const posixFile = quoteSh(pathFromVariable(context, 'ENV') ?? '');
+      const file = write('bashrc', `${ownFile}${ownEnv}; ! shopt -qo posix || _awsenv_own_file=${posixFile}\n`);
+      return { words: ['--rcfile', file], variables: { ENV: file } };
     },
     dialect: 'sh',
     unsetLine: unsetInSh,

@@ -2,7 +2,7 @@
 // prompt stays. Where awsenv cannot tell the two apart, the prompt says `(overridden)`.
 
 import { isIdentityVariable, KEY_VARIABLES } from '../../profiles/identity-variables.js';
-import { defined, type Variables } from '../../system/context.js';
+import { defined, withValues, type Variables } from '../../system/context.js';
 import { liftFolder } from '../environment/direnv.js';
 import { mapLayers, putOn, takeApart, withNoLabel } from '../environment/layers.js';
 import { identityAsSet } from '../environment/nesting.js';
@@ -56,7 +56,17 @@ export function takeBack(found: Variables, start: Start, keys: OwnKeys): TakenBa
 
   const { AWS_CREDENTIAL_FILE: file } = label;
   const launched = start.launchedPid && file ? { pid: start.launchedPid, file } : record.launched;
-  const layers = mapLayers(takeApart(now), (values) => keys.seal(keys.unseal(values)));
+  // A value that stays may be a folder's, so it does not take the place of what the user had.
+  const layers = mapLayers(
+    takeApart(
+      withValues(
+        now,
+        staying.filter((name) => name in record.given),
+        label,
+      ),
+    ),
+    (values) => keys.seal(keys.unseal(values)),
+  );
   const settled = defined({
     ...putOn(layers, label, { ...withTouched(record, changed), launched }),
     ...Object.fromEntries(staying.map((name) => [name, now[name]])),

@@ -18,8 +18,9 @@ export async function checkShell(world) {
 
   if (now.destination && !isOverridden) await checkAccount(world);
   const isInDoubt = isOverridden && now.mayBeInDoubt;
-  if (isOverridden && !now.exported && !isInDoubt)
+  if (isOverridden && !now.exported && !isInDoubt) {
     expect([...now.covered].join(), 'why it is overridden').toMatch(/PROFILE|KEY/);
+  }
   // An export is not held against direnv, nor against a start-up file.
   if (now.exported) return;
   checkOtherLabels(world);
