@@ -18,7 +18,9 @@ export async function checkShell(world) {
 
   if (now.destination && !isOverridden) await checkAccount(world);
   const isInDoubt = isOverridden && now.mayBeInDoubt;
-  if (isOverridden && !now.exported && !isInDoubt) {
+  // When something else changes PATH, mise may build it anew from the one that it started with.
+  const hasLostPath = now.destination?.label === 'Dev Team:Admin' && !world.seen.PATH.includes(TEAM_FOLDER);
+  if (isOverridden && !now.exported && !isInDoubt && !hasLostPath) {
     expect([...now.covered].join(), 'why it is overridden').toMatch(/PROFILE|KEY/);
   }
   // An export is not held against direnv, nor against a start-up file.
