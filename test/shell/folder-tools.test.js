@@ -119,6 +119,26 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
     },
   );
 
+  testWith(shell, 'direnv')("a value in doubt keeps its mark through direnv's folder", async ({ box }) => {
+    await allowFolder(box, ['export KUBECONFIG=/kube/folder']);
+    box.write('other/.keep', '');
+    const session = await open(box, [direnv, load], { env: MINE });
+    await session.type('cd other', 'awsenv switch prod', `cd ../.aws; ${set('KUBECONFIG', '/either')}`);
+    expect(session.segment).toBe('aws:prod (overridden)');
+    const env = await session.after('cd ../project', 'cd ..');
+    expect([session.segment, env.KUBECONFIG]).toEqual(['aws:prod (overridden)', '/either']);
+    await session.type(set('KUBECONFIG', '/typed'));
+    expect(session.segment).toBe('aws:prod');
+  });
+
+  testWith(shell, 'direnv')("a shell that starts under the folder's keys gets the label's whole", async ({ box }) => {
+    await allowFolder(box, ['export AWS_ACCESS_KEY_ID=test AWS_SECRET_ACCESS_KEY=test']);
+    const ownKeys = [set('AWS_ACCESS_KEY_ID', 'mine'), set('AWS_SECRET_ACCESS_KEY', 'mine')];
+    const session = await open(box, [load, direnv, ...ownKeys]);
+    const env = await session.after('awsenv switch prod', 'cd project', shell, 'cd ..');
+    expect([session.segment, box.keyIn(env).account]).toEqual(['aws:prod', PROD]);
+  });
+
   testWith(shell, 'direnv')("direnv's folder may set an earlier label's value, or load a launch", async ({ box }) => {
     await allowFolder(box, [`export KUBECONFIG=${KUBE.prod}`]);
     box.write('launched/.envrc', 'direnv_load awsenv prod -- direnv dump\n');

@@ -127,6 +127,8 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
     expect(session.segment).toBe('aws:dev');
     await session.type(activate, 'awsenv switch prod');
     expect((await session.after('deactivate', 'awsenv switch --off')).PATH).toBe(PATH);
+    await session.type('awsenv switch prod', SHELLS[shell].append('PATH', ':/more'), activate, 'awsenv switch --off');
+    expect((await session.after('deactivate')).PATH).not.toContain('/of/prod');
   });
 
   if (!direnv) return;

@@ -1,5 +1,6 @@
 // How a snippet is told to change its shell's variables.
 
+import { delimiter } from 'node:path';
 import type { ShellKind } from '../../system/command-line/command-words.js';
 import type { Variables } from '../../system/context.js';
 import { SAVED_PATH } from '../environment/nesting.js';
@@ -67,7 +68,11 @@ export function quietenTheme(shell: ShellKind): string[] {
 export function mendSavedPath(shell: ShellKind, env: Variables): string[] {
   const { given, own } = readUndoRecord(env) ?? EMPTY_RECORD;
   if (!given.PATH || !own.variables.PATH || SHELLS[shell].dialect !== 'sh') return [];
-  return [`[[ \${${SAVED_PATH}-} != ${quoteSh(given.PATH)} ]] || ${SAVED_PATH}=${quoteSh(own.variables.PATH)}`];
+  // Something may have added to the label's PATH before it was saved.
+  const ownFolders = own.variables.PATH.split(delimiter);
+  const labelsFolders = given.PATH.split(delimiter).filter((folder) => folder && !ownFolders.includes(folder));
+  const patterns = [`:${quoteSh(given.PATH)}:`, ...labelsFolders.map((folder) => `*:${quoteSh(folder)}:*`)].join(' | ');
+  return [`case :\${${SAVED_PATH}-}: in ${patterns}) ${SAVED_PATH}=${quoteSh(own.variables.PATH)} ;; esac`];
 }
 
 function linesForSh(change: Change, kept: [string, string][], { code = [], isWhole }: Answer): string[] {

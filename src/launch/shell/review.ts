@@ -50,7 +50,6 @@ export class Review {
     // The shell may just have left the direnv folder whose region it was.
     const lenders = [this.record.own, this.record.folder?.own ?? this.record.own];
     const lent = lenders.flatMap(({ variables }) => lentRegionNames(this.record, variables));
-    const stillInDoubt = (this.record.inDoubt ?? []).filter((name) => !changed.includes(name));
     // This comes first, since an earlier label's private config tells whose profile has come back.
     if (changed.some(isIdentity)) this.reviewIdentity(changed.filter(isIdentity));
     for (const name of changed.filter((one) => !isIdentity(one))) {
@@ -59,10 +58,17 @@ export class Review {
     }
     this.lendRegionAgain(lent);
     if (this.scene.move) this.record = withTouched(this.record, changed);
-    if (this.inDoubt.length > 0 || this.record.inDoubt) {
-      this.record = { ...this.record, inDoubt: [...stillInDoubt, ...this.inDoubt] };
-    }
+    this.noteDoubts(changed);
     return this;
+  }
+
+  /** A doubt ends with the label's value or a typed one. A tool may only cover the value, and bring it back later. */
+  private noteDoubts(changed: string[]): void {
+    const { inDoubt: before, given } = this.record;
+    if (!before && this.inDoubt.length === 0) return;
+    const isSettled = (name: string) => changed.includes(name) && (!this.scene.move || this.env[name] === given[name]);
+    const lasting = before?.filter((name) => !isSettled(name)) ?? [];
+    this.record = { ...this.record, inDoubt: [...new Set([...lasting, ...this.inDoubt])] };
   }
 
   private get own(): OwnValues {

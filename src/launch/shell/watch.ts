@@ -75,8 +75,8 @@ function withWholeKeys(env: Variables, left: LastLeft | undefined): Variables {
     const ofLabel = identityNamesOfLabel(env, readUndoRecord(env)).filter((name) => KEYS_AND_FILE.includes(name));
     return pickVariables(env, (name) => !ofLabel.includes(name));
   }
-  if (!left || !isSameLabel(left.label, env) || (valuesLastLeft(left).AWS_ACCESS_KEY_ID ?? '') === keyId) return env;
-  const whole = { ...pickVariables(left.label, (name) => KEYS_AND_FILE.includes(name)), ...env };
+  if (left && (!isSameLabel(left.label, env) || (valuesLastLeft(left).AWS_ACCESS_KEY_ID ?? '') === keyId)) return env;
+  const whole = { ...pickVariables(left?.label ?? {}, (name) => KEYS_AND_FILE.includes(name)), ...env };
   // A shell that started under the other key has never seen the label's token, and gets it by a renewal.
   return keyId && env.AWSENV_RENEW_AT && !whole.AWS_SESSION_TOKEN ? { ...whole, AWSENV_RENEW_AT: '1' } : whole;
 }
