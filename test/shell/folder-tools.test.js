@@ -50,6 +50,14 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
       expect((await session.after('cd ..')).KUBECONFIG).toBeUndefined();
     });
 
+    test("a value from before the label is marked where it comes back over another than the label's", async ({
+      box,
+    }) => {
+      const session = await openWith(box, { KUBECONFIG: '/kube/folder' }, { env: MINE });
+      const env = await session.after('cd project', 'awsenv switch prod', set('KUBECONFIG', '/typed'), 'cd ..');
+      expect([session.segment, env.KUBECONFIG]).toEqual(['aws:prod (overridden)', MINE.KUBECONFIG]);
+    });
+
     test("the folder's keys are whole, and leaving it brings back none of an earlier label's", async ({ box }) => {
       const session = await openWith(box, TEST_KEYS);
       const inside = await session.after('awsenv switch prod', 'cd project');

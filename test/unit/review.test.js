@@ -8,7 +8,7 @@ import { digest } from '../../src/system/digest.js';
 /** The shell was in /no/a, where its label came. */
 const MOVES = { stays: '/no/a', down: '/no/a/b', up: '/no', aside: '/no/other' };
 
-function verdict({ move, now, last = 'label', own, earlier, typed = [], fromFiles = [] }) {
+function verdict({ move, now, last = 'label', own, earlier, typed = {}, fromFiles = [] }) {
   const withName = (value) => (value === undefined ? {} : { NAME: value });
   const ofEarlier = {
     label: 'prod',
@@ -45,7 +45,11 @@ test.for([
   [{ move: 'down', now: undefined, own: 'mine' }, { own: 'mine', isInDoubt: true }],
   [{ move: 'up', now: undefined, last: 'folder', own: 'mine' }, { value: 'label', own: 'mine' }],
   [{ move: 'up', now: 'mine', last: 'folder', own: 'mine' }, { value: 'label', own: 'mine' }],
-  [{ move: 'up', now: undefined, last: 'folder', typed: ['NAME'] }, {}],
+  [{ move: 'up', now: undefined, last: 'folder', typed: { NAME: null } }, {}],
+  [{ move: 'up', now: 'typed', last: 'folder', own: 'mine', typed: { NAME: 'typed' } }, { value: 'typed', own: 'mine' }],
+  [{ move: 'down', now: 'folder', last: 'typed', own: 'mine', typed: { NAME: 'typed' } }, { value: 'folder', own: 'mine' }],
+  [{ move: 'up', now: 'mine', last: 'again', own: 'folder', typed: { NAME: 'again' } }, { value: 'mine', own: 'folder', isInDoubt: true }],
+  [{ move: 'up', now: 'mine', last: 'folder', own: 'folder' }, { value: 'mine', own: 'folder', isInDoubt: true }],
   [{ move: 'up', now: 'label-and-more', own: 'mine' }, { value: 'label-and-more', own: 'mine' }],
   [{ move: 'stays', now: 'mine', own: 'mine' }, { value: 'mine', own: 'mine' }],
   [{ move: 'stays', now: 'mine', own: 'mine', fromFiles: ['NAME'] }, { value: 'mine', own: 'mine', isInDoubt: true }],

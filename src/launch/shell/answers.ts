@@ -6,6 +6,7 @@ import type { Variables } from '../../system/context.js';
 import { SAVED_PATH } from '../environment/nesting.js';
 import { EMPTY_RECORD, readUndoRecord } from '../environment/undo-record.js';
 import { MARKS, withChange, type Change } from '../environment/variables.js';
+import type { Snapshot } from './label-copy.js';
 import { SHELLS, type Shell } from './shells.js';
 import { quoteFish, quoteSh, renderFish, renderSh } from './syntax.js';
 
@@ -26,7 +27,7 @@ export interface Answer {
   /** A start-up file is still running, so the variables are not yet as awsenv will leave them. */
   isUnwatched?: true;
   /** What the answer has learned for `LastLeft`. */
-  typed?: string[];
+  typed?: Snapshot;
   fromFiles?: string[];
 }
 

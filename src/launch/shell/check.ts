@@ -9,7 +9,7 @@ import { readUndoRecord, writeUndoRecord } from '../environment/undo-record.js';
 import { diffEnv } from '../environment/variables.js';
 import { NO_CHANGE, type Answer } from './answers.js';
 import { moveBetween } from './folder-move.js';
-import { hasLabel, isRecordGone, valuesLastLeft, withMarkersOf, type LastLeft } from './label-copy.js';
+import { hasLabel, isRecordGone, snapshotOf, valuesLastLeft, withMarkersOf, type LastLeft } from './label-copy.js';
 import { ownKeysOf } from './own-keys.js';
 import { Review } from './review.js';
 import { watchedValues } from './watch.js';
@@ -43,7 +43,7 @@ export function check(context: Context, left: LastLeft | undefined, lastFolder: 
   return {
     change: diffEnv(rawEnv, env, []),
     kept: hasLabel(found) ? {} : defined({ memory: text }),
-    typed: move ? left.typed : [...left.typed, ...changed],
+    typed: move ? left.typed : { ...left.typed, ...snapshotOf(env, changed) },
   };
 }
 

@@ -7,14 +7,20 @@ import { identityAsSet, identityNamesOfLabel, isMarker, START_COPY } from '../en
 import { hasEntryOfLaunch } from '../environment/stack.js';
 import { EMPTY_RECORD, readUndoRecord, type UndoRecord } from '../environment/undo-record.js';
 
+/** Null is for a variable that was not set. */
+export type Snapshot = Record<string, string | null>;
+
+export const snapshotOf = (env: Variables, names: string[]): Snapshot =>
+  Object.fromEntries(names.map((name) => [name, env[name] ?? null]));
+
 /** What a snippet keeps, unexported, of how awsenv last left its shell. */
 export interface LastLeft {
   /** With no label, this has only SHELLSTACK and the parked record. */
   label: Variables;
-  /** The watched variables that had another value than the label's. Null is for one that was not set. */
-  differing: Record<string, string | null>;
-  /** Those of them that changed while the shell stayed in its folder. */
-  typed: string[];
+  /** The watched variables that had another value than the label's. */
+  differing: Snapshot;
+  /** Those of them that changed while the shell stayed in its folder, with the values that they then got. */
+  typed: Snapshot;
   /** What this shell's start-up files were seen to change. */
   fromFiles: string[];
   /** Where the shell was when the label was last put on top. */

@@ -66,9 +66,14 @@ export class Review {
   private noteDoubts(changed: string[]): void {
     const { inDoubt: before, given } = this.record;
     if (!before && this.inDoubt.length === 0) return;
-    const isSettled = (name: string) => changed.includes(name) && (!this.scene.move || this.env[name] === given[name]);
+    const isSettled = (name: string) =>
+      changed.includes(name) && (!this.scene.move || this.env[name] === given[name] || this.isAsTyped(name));
     const lasting = before?.filter((name) => !isSettled(name)) ?? [];
     this.record = { ...this.record, inDoubt: [...new Set([...lasting, ...this.inDoubt])] };
+  }
+
+  private isAsTyped(name: string): boolean {
+    return this.scene.left.typed[name] === (this.env[name] ?? null);
   }
 
   private get own(): OwnValues {
@@ -139,11 +144,14 @@ export class Review {
       return;
     }
     // A value that is built from the label's, such as a longer PATH, is not one from before the label.
-    if (left.typed.includes(name) || withoutLabels !== value) return;
+    if (this.isAsTyped(name) || withoutLabels !== value) return;
 
     const wasLabels = this.last[name] === given;
-    const mayBeRestored = wasLabels && own !== undefined && move.hasLeft;
-    if (mayBeRestored && (move.isUp || value === undefined)) {
+    const mayBeRestored = own !== undefined && move.hasLeft;
+    if (name in left.typed) {
+      // What looked typed may have been a tool that set its value again.
+      if (mayBeRestored) this.inDoubt.push(name);
+    } else if (wasLabels && mayBeRestored && (move.isUp || value === undefined)) {
       this.learnOwn([name], this.env);
       this.restore([name]);
     } else if (value === undefined ? !wasLabels : value === own) {
@@ -166,7 +174,7 @@ export class Review {
     if (earlier) return this.takeOutIdentity(earlier, changed, names);
 
     const identity = identityOf(this.env);
-    const isTyped = changed.some((name) => left.typed.includes(name));
+    const isTyped = changed.some((name) => name in left.typed);
     if (!move || isTyped || !hasLabel(this.label) || identity === this.label.AWSENV_IDENTITY) return;
     const [wasLabels, isAbsent] = [identityOf(this.last) === this.label.AWSENV_IDENTITY, identity === identityOf({})];
     if (wasLabels && this.record.hiddenIn && move.hasLeft && (move.isUp || isAbsent)) {

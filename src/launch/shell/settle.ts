@@ -20,7 +20,9 @@ import { takeBack } from './take-back.js';
 export function settle(context: Context, shell: RunningShell, moment: string, left?: LastLeft): Answer {
   const { rawEnv } = context;
   const before = beforeStartUpFiles(rawEnv, shell.pid, moment, left);
-  const typed = left?.typed.filter((name) => rawEnv[name] === left.differing[name] && !left.fromFiles.includes(name));
+  const typed = Object.keys(left?.typed ?? {}).filter(
+    (name) => rawEnv[name] === left?.differing[name] && !left?.fromFiles.includes(name),
+  );
   const start = { before, typed, launchedPid: moment === 'launch' ? shell.pid : undefined };
   const { env: settled, takenBack, inDoubt } = takeBack(rawEnv, start, ownKeysOf(context));
   const env = moment === 'start' ? withOwnLegacyFile(context, shell.pid, settled) : settled;

@@ -13,7 +13,7 @@ import { readUndoRecord, type UndoRecord } from '../environment/undo-record.js';
 import { diffEnv, withChange } from '../environment/variables.js';
 import { followedBy, quietenTheme, type Answer, type RunningShell } from './answers.js';
 import { awsWrapperProblems } from './aws-wrapper.js';
-import { copyOfLabel, hasLabel, IDENTITY_NAMES, valuesLastLeft, type LastLeft } from './label-copy.js';
+import { copyOfLabel, hasLabel, IDENTITY_NAMES, snapshotOf, valuesLastLeft, type LastLeft } from './label-copy.js';
 import { marksOf } from './marks.js';
 import { keptFilesFor, withLegacyFile } from './owned-files.js';
 
@@ -99,11 +99,14 @@ function describeShell(
   };
   // A switch or a start-up file has just had its say.
   const isPutOnTop = isWhole || fromFiles || !before || !hasLabel(before.label);
-  const differing = watched.filter((name) => env[name] !== label[name]);
+  const differing = snapshotOf(
+    env,
+    watched.filter((name) => env[name] !== label[name]),
+  );
   return {
     label,
-    differing: Object.fromEntries(differing.map((name) => [name, env[name] ?? null])),
-    typed: differing.filter((name) => typed?.includes(name) ?? true),
+    differing,
+    typed: Object.fromEntries(Object.entries(typed ?? differing).filter(([name]) => name in differing)),
     fromFiles: [...new Set([...(before?.fromFiles ?? []), ...(fromFiles ?? [])])],
     folder: isPutOnTop ? cwd : before.folder,
     isOfFolder: namesOfFolder(env).includes('AWSENV_LAUNCH'),

@@ -152,6 +152,8 @@ export class World {
     // Once other keys have been typed, the label's are nowhere to be taken back from.
     for (const name of startUp.names) if (name !== 'AWS_ACCESS_KEY_ID') now.covered.delete(name);
     // A tool may set its values again, before or after the label is put back.
-    if (this.isUnderOtherTool) for (const name of this.folderNames) now.covered.add(name);
+    if (!this.isUnderOtherTool) return;
+    for (const name of this.folderNames) now.covered.add(name);
+    now.mayBeInDoubt = true;
   }
 }
