@@ -3,7 +3,7 @@
 import { describe, expect } from 'vitest';
 import { DEV, PROD, testWith } from '../support/sandbox.js';
 import { FOLDER_TOOLS } from './folder-tools.js';
-import { allowFolder, KUBE, openWithClusters } from './session.js';
+import { allowFolder, KUBE, openWithClusters, writeSessionRc } from './session.js';
 import { programOf, SHELLS } from './shells.js';
 
 const MINE = { KUBECONFIG: '/kube/mine' };
@@ -13,7 +13,7 @@ const awsNames = (env) => Object.keys(env).filter((name) => /^AWS_(?!ENDPOINT_UR
 const regionsIn = (env) => [env.AWS_REGION, env.AWS_DEFAULT_REGION];
 
 describe.each(Object.keys(SHELLS))('%s', (shell) => {
-  const { set, append, load, direnv } = SHELLS[shell];
+  const { set, append, load, direnv, exportDev } = SHELLS[shell];
   const test = testWith(programOf(shell));
   const open = (box, lines, options) => openWithClusters(box, shell, lines, options);
 
@@ -145,6 +145,13 @@ describe.each(Object.keys(SHELLS))('%s', (shell) => {
     const session = await open(box, [load, direnv, ...ownKeys]);
     const env = await session.after('awsenv switch prod', 'cd project', shell, 'cd ..');
     expect([session.segment, box.keyIn(env).account]).toEqual(['aws:prod', PROD]);
+
+    // Under --refresh the shell itself renews nothing.
+    writeSessionRc(box, shell, [load, direnv]);
+    await session.type('awsenv switch dev --refresh', exportDev, 'cd project', shell, 'cd ..');
+    expect(session.segment).toBe('aws:dev (overridden)');
+    expect(session.terminal.text).toContain('the exported keys have lost their token');
+    expect([box.keyIn(await session.after(exportDev)).account, session.segment]).toEqual([DEV, 'aws:dev']);
   });
 
   testWith(shell, 'direnv')("direnv's folder may set an earlier label's value, or load a launch", async ({ box }) => {

@@ -35,7 +35,7 @@ export function check(context: Context, left: LastLeft | undefined, lastFolder: 
   const ofDirenv = namesOfFolder(found);
   const review = new Review(found, record, { left, move, keys: ownKeysOf(context) });
   review.run(changed.filter((name) => !ofDirenv.includes(name)));
-  tell(review, label.AWSENV_LABEL ?? '');
+  tell(review, label.AWSENV_LABEL ?? label.AWSENV_LAUNCHED ?? '');
 
   const text = review.record === record ? found.AWSENV_UNDO : writeUndoRecord(review.record, context.userEnv);
   const SHELLSTACK = move || found !== rawEnv ? stackWithEntriesOf(label, found) : found.SHELLSTACK;

@@ -10,7 +10,7 @@ import { namesOfFolder } from '../environment/direnv.js';
 import { mayBeSaved } from '../environment/earlier-labels.js';
 import { identityAsSet, identityNamesOfLabel, isMarker } from '../environment/nesting.js';
 import { readUndoRecord, type UndoRecord } from '../environment/undo-record.js';
-import { diffEnv, withChange } from '../environment/variables.js';
+import { diffEnv, MARKS, withChange } from '../environment/variables.js';
 import { followedBy, quietenTheme, type Answer, type RunningShell } from './answers.js';
 import { awsWrapperProblems } from './aws-wrapper.js';
 import { copyOfLabel, hasLabel, IDENTITY_NAMES, snapshotOf, valuesLastLeft, type LastLeft } from './label-copy.js';
@@ -42,7 +42,10 @@ export async function withWatch(
   if (!answer.change || answer.isUnwatched) return answer;
   const answered = withChange(context.rawEnv, answer.change);
   const whole = await withLegacyFile(context, shell.pid, withWholeKeys(answered, report.left));
-  const env = defined({ ...whole, AWSENV_MARKS: await marksOf({ ...context, rawEnv: whole }) });
+  const isBroken = hasLostToken(whole);
+  if (isBroken) say('warning: the exported keys have lost their token; export them again');
+  const marks = isBroken ? MARKS.overridden : await marksOf({ ...context, rawEnv: whole });
+  const env = defined({ ...whole, AWSENV_MARKS: marks });
 
   // With no label, the record is the snippet's to keep.
   const recorded = hasLabel(env) ? env : defined({ ...env, AWSENV_UNDO: answer.kept?.memory ?? env.AWSENV_UNDO });
@@ -79,6 +82,12 @@ function withWholeKeys(env: Variables, left: LastLeft | undefined): Variables {
   const whole = { ...pickVariables(left?.label ?? {}, (name) => KEYS_AND_FILE.includes(name)), ...env };
   // A shell that started under the other key has never seen the label's token, and gets it by a renewal.
   return keyId && env.AWSENV_RENEW_AT && !whole.AWS_SESSION_TOKEN ? { ...whole, AWSENV_RENEW_AT: '1' } : whole;
+}
+
+/** Exported keys may have no renewal that could bring it back. */
+function hasLostToken(env: Variables): boolean {
+  const { keyId = '' } = identityAsSet(env);
+  return keyId.startsWith('ASIA') && env.AWS_ACCESS_KEY_ID === keyId && !env.AWS_SESSION_TOKEN && !env.AWSENV_RENEW_AT;
 }
 
 function isSameLabel(one: Variables, other: Variables): boolean {

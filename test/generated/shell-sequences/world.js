@@ -154,6 +154,8 @@ export class World {
     // A tool may set its values again, before or after the label is put back.
     if (!this.isUnderOtherTool) return;
     for (const name of this.folderNames) now.covered.add(name);
+    // The new shell does not know what was typed before the tool saved it.
+    now.underFolder = undefined;
     now.mayBeInDoubt = true;
   }
 }
