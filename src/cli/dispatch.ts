@@ -1,13 +1,12 @@
 import { inheritedDescriptors } from '../launch/child/descriptors.js';
 import { LAUNCH_FAILED, type ExitStatus } from '../launch/child/exit-status.js';
-import { isReservedWord, type CommandName } from '../system/command-line/command-words.js';
-import { scan, valuesOf, type Scan } from '../system/command-line/scan.js';
-import { withDialog, withoutQuestions, type Context } from '../system/context.js';
+import type { CommandName } from '../system/command-line/command-words.js';
+import { valuesOf, type Scan } from '../system/command-line/scan.js';
+import type { Context } from '../system/context.js';
 import { Failure, UsageFailure } from '../system/errors.js';
-import { saveDesktopEnv } from '../system/files/save-desktop-env.js';
-import { report, silenceNotices } from '../system/terminal/output.js';
+import { report } from '../system/terminal/output.js';
+import { argumentsOf, scanLine } from './arguments.js';
 import { commandOf, type Arguments } from './grammar.js';
-import { parse } from './parse.js';
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
@@ -84,21 +83,4 @@ async function runCommand(
   if (name && commandOf(name).runsCommand) inheritedDescriptors();
   const input = await argumentsOf(context, found, argv);
   return (await (name ? HANDLERS[name]() : import('./commands/overview.js'))).run(input);
-}
-
-/** A command word that is not reserved yields to a label of the same name. */
-export async function scanLine(context: Context, argv: string[]): Promise<Scan> {
-  const found = scan(argv);
-  if (!found.name || isReservedWord(found.name)) return found;
-  return (await (await import('./is-label.js')).isLabel(context, found.name)) ? scan(argv, found.name) : found;
-}
-
-/** Parses a line, and acts on the options that all commands share. */
-export async function argumentsOf(context: Context, found: Scan, argv: string[]): Promise<Arguments> {
-  const input = await parse(found.name ?? 'run', found, argv);
-  if (input.options.quiet) silenceNotices();
-  // The record of `use` may name another home, and `init` must not write.
-  if (found.name !== 'init' && !input.options.context) saveDesktopEnv(context);
-  if (input.options['no-input']) return { ...input, context: withoutQuestions(context) };
-  return { ...input, context: input.options.dialog ? withDialog(context, 'always') : context };
 }

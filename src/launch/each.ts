@@ -19,7 +19,8 @@ import { runChild } from './child/spawn.js';
 import { planForAll, planRegions, type RegionsRequest } from './each-regions.js';
 import type { LaunchOptions } from './launch.js';
 import { warnOfTmux } from './notices.js';
-import { withLaunch, type Launch } from './prepare.js';
+import { withLaunch } from './prepare.js';
+import type { Launch } from './types.js';
 
 const STOPPING: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
 const RESOLVED_AT_ONCE = 8;

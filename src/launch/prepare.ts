@@ -1,6 +1,4 @@
 import { withAccount } from '../credentials/guards/same-account.js';
-import type { Credentials, Plan } from '../credentials/types.js';
-import type { Catalogue } from '../profiles/catalogue.js';
 import { flagOf } from '../profiles/entry.js';
 import { defined, type Variables } from '../system/context.js';
 import { Failure, unlessUnwritable } from '../system/errors.js';
@@ -11,7 +9,7 @@ import { notice } from '../system/terminal/output.js';
 import { describeSpan } from '../system/time.js';
 import { NOT_FOUND } from './child/exit-status.js';
 import { earlierLabels, mayBeSaved, withoutOwnKeys } from './environment/earlier-labels.js';
-import { deliverKeys } from './environment/key-delivery.js';
+import { deliverKeys } from './delivery/keys.js';
 import { labelEnv, withPathHint } from './environment/label-env.js';
 import { folderOfOwnIdentity, mapLayers, putOn, takeApart, type Notes } from './environment/layers.js';
 import { createLegacyFile, endNoteOf, wantsLegacy } from './environment/legacy-file.js';
@@ -19,30 +17,7 @@ import { stackWithNew } from './environment/stack.js';
 import { colorVariable, labelVariables, markVariable, notesOf } from './environment/variables.js';
 import { warnOfRivals } from './notices.js';
 import { recordOf, type LaunchRecord } from './record.js';
-
-export interface Launch {
-  catalogue: Catalogue;
-  plan: Plan;
-  credentials: Credentials;
-  refresh: boolean;
-  only?: boolean;
-  /** The command, if there is one. */
-  words?: string[];
-  /** The command is the user's shell, which renews at its prompt. */
-  isShell?: boolean;
-  /** No awsenv stays beside the command, so nothing can serve it a port. */
-  isExec?: boolean;
-  /** The launch is one of the many of `each`, whose private configs must not pile up. */
-  isOneOfMany?: boolean;
-}
-
-/** How the label's identity and settings reach the command. */
-export interface Delivery {
-  identity: Variables;
-  /** An inner launch puts the user's own values back in place of these. */
-  settings: Variables;
-  end?: () => void;
-}
+import type { Delivery, Launch } from './types.js';
 
 export interface Prepared {
   /** The variables that a launch sets, but for SHELLSTACK and the undo record. */
@@ -117,8 +92,8 @@ export async function prepareLaunch(launch: Launch): Promise<Prepared> {
 }
 
 async function deliverRenewing(launch: Launch, record: LaunchRecord): Promise<Delivery> {
-  if (launch.only) return (await import('./refresh/only-mode.js')).deliverByFolder(launch, record);
-  const { deliverByRenewal } = await import('./refresh/refresh-mode.js');
+  if (launch.only) return (await import('./delivery/only.js')).deliverByFolder(launch, record);
+  const { deliverByRenewal } = await import('./delivery/refresh.js');
   const delivery = await deliverByRenewal(launch, record).catch(unlessUnwritable);
   if (delivery) return delivery;
   const { expiresAt } = launch.credentials;

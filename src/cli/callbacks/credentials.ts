@@ -2,8 +2,8 @@ import type { Credentials } from '../../credentials/types.js';
 import { renderProcess } from '../../launch/environment/export-formats.js';
 import { identityAsSet } from '../../launch/environment/nesting.js';
 import { readLaunchRecord } from '../../launch/record.js';
-import { touchKeptFile } from '../../launch/refresh/kept-files.js';
-import { renewLaunch } from '../../launch/refresh/renew-launch.js';
+import { touchKeptFile } from '../../launch/private-config/kept-files.js';
+import { renewLaunch } from '../../launch/renewal/renew-launch.js';
 import { withoutQuestions, withoutTerminal, type Context } from '../../system/context.js';
 import { print, silenceNotices } from '../../system/terminal/output.js';
 
@@ -21,7 +21,7 @@ export async function run(context: Context, [recordFile, ...words]: string[]): P
 async function credentialsFor(context: Context, recordFile: string | undefined, words: string[]): Promise<Credentials> {
   const [option, label = '', ...options] = words;
   if (option === '--label' && !hasLostProfile(context, options)) {
-    const { serveNamedLabel } = await import('../../launch/refresh/named-label.js');
+    const { serveNamedLabel } = await import('../../launch/renewal/named-label.js');
     const named = { label, noSession: options.includes('--no-session'), yes: options.includes('--yes') };
     return serveNamedLabel(context, recordFile, named);
   }

@@ -3,7 +3,7 @@ import { identityOf, KEY_VARIABLES } from '../../profiles/identity-variables.js'
 import { recordWithKeys } from '../../launch/environment/undo-record.js';
 import { expiryVariables, keyVariables } from '../../launch/environment/variables.js';
 import { launchInForce, readLaunchRecord } from '../../launch/record.js';
-import { renewLaunch } from '../../launch/refresh/renew-launch.js';
+import { renewLaunch } from '../../launch/renewal/renew-launch.js';
 import { NO_FAILURES, type Answer } from '../../launch/shell/answers.js';
 import { withoutTerminal, type Context } from '../../system/context.js';
 import { digest } from '../../system/digest.js';

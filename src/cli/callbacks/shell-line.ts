@@ -21,7 +21,7 @@ import { renamedLabel } from '../../profiles/renamed.js';
 import { defined, type Context, type Variables } from '../../system/context.js';
 import { Failure, UsageFailure } from '../../system/errors.js';
 import { say } from '../../system/terminal/output.js';
-import { argumentsOf, scanLine } from '../dispatch.js';
+import { argumentsOf, scanLine } from '../arguments.js';
 import { usageFailure, type Arguments } from '../grammar.js';
 import { withLabelOrPick } from '../label-or-words.js';
 import { rememberLabel } from '../recent-labels.js';

@@ -11,7 +11,7 @@ import { SECOND } from '../../system/time.js';
 
 /** Most labels have no private config, and their switch loads nothing for it. */
 const keptFilesOf = ({ AWSENV_LAUNCH_ID }: Variables) =>
-  AWSENV_LAUNCH_ID ? import('../refresh/kept-files.js') : undefined;
+  AWSENV_LAUNCH_ID ? import('../private-config/kept-files.js') : undefined;
 
 /** Gives the snippet's variables. Both are empty where there is nothing to watch. */
 export async function watchConfig(context: Context, shellPid: number, env: Variables): Promise<Variables> {

@@ -10,7 +10,7 @@ import { declaredEnv, labelEnv, selfReferences } from '../../launch/environment/
 import { wantsLegacy } from '../../launch/environment/legacy-file.js';
 import { settingsWithoutEnvVar, settingVariables } from '../../launch/environment/setting-variables.js';
 import { colorVariable } from '../../launch/environment/variables.js';
-import { refuseEnvironmentKeys } from '../../launch/refresh/profile-delivery.js';
+import { refuseEnvironmentKeys } from '../../launch/delivery/by-profile.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { flagOf, settingOf, type Setting } from '../../profiles/entry.js';
 import type { Listed } from '../../profiles/listing.js';

@@ -3,14 +3,14 @@ import { readAwsFiles } from '../../profiles/places/config-and-credentials.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
 import { say } from '../../system/terminal/output.js';
 import { clientSettings } from '../environment/client-settings.js';
-import type { Delivery, Launch } from '../prepare.js';
+import type { Delivery, Launch } from '../types.js';
 import type { LaunchRecord } from '../record.js';
-import { isDecidedByCredentialsFile, ownNameOf, profileKindOf } from './client-view.js';
-import { serveCredentials } from './container-endpoint.js';
-import { CredentialKeeper } from './credential-keeper.js';
-import { acquireConfigFile, keepFile } from './kept-files.js';
-import { PrivateConfig } from './private-config.js';
-import { profileVariables, refuseEnvironmentKeys } from './profile-delivery.js';
+import { isDecidedByCredentialsFile, ownNameOf, profileKindOf } from '../private-config/client-view.js';
+import { serveCredentials } from '../renewal/container-endpoint.js';
+import { CredentialKeeper } from '../renewal/credential-keeper.js';
+import { acquireConfigFile, keepFile } from '../private-config/kept-files.js';
+import { PrivateConfig } from '../private-config/private-config.js';
+import { profileVariables, refuseEnvironmentKeys } from './by-profile.js';
 
 const RESERVED_NAME = 'awsenv-refresh';
 /** The JavaScript SDK passes over a profile with any other character in its name. */

@@ -12,7 +12,7 @@ import type { Context } from '../../system/context.js';
 import { encodeWord } from '../../system/files/text.js';
 import { updateLegacyFile } from '../environment/legacy-file.js';
 import { contextOfLaunch, type LaunchRecord } from '../record.js';
-import { touchKeptFile } from './kept-files.js';
+import { touchKeptFile } from '../private-config/kept-files.js';
 
 /** Gets a running launch its current credentials, which are always in the account that it started in. */
 export async function renewLaunch(caller: Context, record: LaunchRecord, request: Request = {}): Promise<Credentials> {

@@ -11,7 +11,7 @@ import { replaceFile } from '../../system/files/write.js';
 import { HAS_PROC } from '../../system/platform.js';
 import { valuesInOtherProcesses } from '../../system/processes/owners.js';
 import { MINUTE } from '../../system/time.js';
-import type { Launch } from '../prepare.js';
+import type { Launch } from '../types.js';
 import { setEditAside } from './edits.js';
 
 // A command may leave programs behind that go on reading its private config. So these files lie where neither the

@@ -18,14 +18,14 @@ import { joinWords } from '../../system/processes/words.js';
 import { report } from '../../system/terminal/output.js';
 import { clientSettings } from '../environment/client-settings.js';
 import { renderProcess } from '../environment/export-formats.js';
-import type { Delivery, Launch } from '../prepare.js';
+import type { Delivery, Launch } from '../types.js';
 import type { LaunchRecord } from '../record.js';
-import { bareNameOf } from './client-view.js';
-import { CredentialKeeper } from './credential-keeper.js';
-import { setEditAside } from './edits.js';
-import { keepFile } from './kept-files.js';
-import { formatSection } from './private-config.js';
-import { profileVariables, refuseEnvironmentKeys } from './profile-delivery.js';
+import { bareNameOf } from '../private-config/client-view.js';
+import { CredentialKeeper } from '../renewal/credential-keeper.js';
+import { setEditAside } from '../private-config/edits.js';
+import { keepFile } from '../private-config/kept-files.js';
+import { formatSection } from '../private-config/private-config.js';
+import { profileVariables, refuseEnvironmentKeys } from './by-profile.js';
 
 /** botocore starts the line with no shell. A container may have the folder anywhere, or as its ~/.aws. */
 const PRINT_BESIDE_CONFIG = `sh -c 'f=\${AWS_CONFIG_FILE:-$HOME/.aws/config} && cat "\${f%/*}/credentials.json"'`;

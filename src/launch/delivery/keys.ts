@@ -6,10 +6,10 @@ import { labelNames } from '../../profiles/listing.js';
 import { kindOf } from '../../profiles/settings.js';
 import { unlessUnwritable } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
-import type { Delivery, Launch } from '../prepare.js';
+import type { Delivery, Launch } from '../types.js';
 import type { LaunchRecord } from '../record.js';
-import { againstDefaultEndpoint, settingsWithoutEnvVar, settingVariables } from './setting-variables.js';
-import { expiryVariables, keyVariables } from './variables.js';
+import { againstDefaultEndpoint, settingsWithoutEnvVar, settingVariables } from '../environment/setting-variables.js';
+import { expiryVariables, keyVariables } from '../environment/variables.js';
 
 export async function deliverKeys(launch: Launch, record: LaunchRecord): Promise<Delivery> {
   const { catalogue, plan, credentials } = launch;
@@ -30,7 +30,7 @@ export async function deliverKeys(launch: Launch, record: LaunchRecord): Promise
     inConfig.length > 0 ||
     plan.request.policyArns !== undefined ||
     (mode === 'legacy' && (await hasProfileWithoutSource(catalogue, plan.profile.name)));
-  const acquire = needsConfig ? (await import('../refresh/config-for-keys.js')).acquirePrivateConfig : undefined;
+  const acquire = needsConfig ? (await import('../private-config/config-for-keys.js')).acquirePrivateConfig : undefined;
   const config = await acquire?.(launch, record, mode).catch(unlessUnwritable);
   Object.assign(settings, againstDefaultEndpoint(plan, config ? stuck : withoutVariable, settings));
   if (!config) {
@@ -54,7 +54,7 @@ function warnOfNoConfig({ label, request, defaults }: Plan, settings: string[]):
 
 /** The launch's own name does not count, nor does a `[default]` that is no label: neither has another account. */
 async function hasProfileWithoutSource(catalogue: Catalogue, ownName: string): Promise<boolean> {
-  const { hasNoSource } = await import('../refresh/client-view.js');
+  const { hasNoSource } = await import('../private-config/client-view.js');
   const names = catalogue.declaredNames().filter((name) => name !== ownName && hasNoSource(catalogue, name));
   if (names.join() !== 'default') return names.length > 0;
   return (await labelNames(catalogue, true)).includes('default');

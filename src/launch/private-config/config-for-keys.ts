@@ -3,7 +3,7 @@
 import { pickSettings, type Settings } from '../../profiles/entry.js';
 import { isIdentitySetting } from '../../profiles/settings.js';
 import { clientSettings } from '../environment/client-settings.js';
-import type { Launch } from '../prepare.js';
+import type { Launch } from '../types.js';
 import type { LaunchRecord } from '../record.js';
 import { isBeyondClients, ownNameOf, profileKindOf } from './client-view.js';
 import { acquireConfigFile, keepFile, type ConfigLease } from './kept-files.js';

@@ -5,7 +5,7 @@ import { identityFilesOf } from '../../profiles/identity-variables.js';
 import type { Variables } from '../../system/context.js';
 import { failureAt } from '../../system/errors.js';
 import { settingVariables } from '../environment/setting-variables.js';
-import type { Delivery } from '../prepare.js';
+import type { Delivery } from '../types.js';
 
 /** `files` are the variables that name the launch's own AWS files. */
 export function profileVariables(plan: Plan, files: Variables): Delivery {

@@ -1,0 +1,27 @@
+import type { Credentials, Plan } from '../credentials/types.js';
+import type { Catalogue } from '../profiles/catalogue.js';
+import type { Variables } from '../system/context.js';
+
+export interface Launch {
+  catalogue: Catalogue;
+  plan: Plan;
+  credentials: Credentials;
+  refresh: boolean;
+  only?: boolean;
+  /** The command, if there is one. */
+  words?: string[];
+  /** The command is the user's shell, which renews at its prompt. */
+  isShell?: boolean;
+  /** No awsenv stays beside the command, so nothing can serve it a port. */
+  isExec?: boolean;
+  /** The launch is one of the many of `each`, whose private configs must not pile up. */
+  isOneOfMany?: boolean;
+}
+
+/** How the label's identity and settings reach the command. */
+export interface Delivery {
+  identity: Variables;
+  /** An inner launch puts the user's own values back in place of these. */
+  settings: Variables;
+  end?: () => void;
+}
