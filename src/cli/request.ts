@@ -2,6 +2,7 @@
 
 import { isRegionName } from '../aws/partitions.js';
 import { isInsideOnly, onlyRefusal } from '../credentials/guards/only.js';
+import { checkedPolicies } from '../credentials/plan/policies.js';
 import type { Request } from '../credentials/types.js';
 import type { Options } from '../system/command-line/options.js';
 import type { Context } from '../system/context.js';
@@ -9,7 +10,6 @@ import { UsageFailure } from '../system/errors.js';
 import { parseDuration } from '../system/time.js';
 
 const SHORTEST_DURATION = 900;
-const MOST_POLICIES = 10;
 
 export function requestOf(options: Options): Request {
   const { region, 'mfa-code': mfaCode } = options;
@@ -55,17 +55,7 @@ function arnsOf({ 'role-arn': roleArn, policyArns = [] }: Options): Pick<Request
       'Write it like arn:aws:iam::123456789012:role/NAME.',
     );
   }
-  if (!policyArns.every((arn) => /^arn:[a-z-]+:iam::(aws|\d{12}):policy\/[!-~]+$/.test(arn))) {
-    throw new UsageFailure(
-      '--policy-arn: that is not the ARN of a policy',
-      'Write it like arn:aws:iam::aws:policy/ReadOnlyAccess.',
-    );
-  }
-  const policies = [...new Set(policyArns)].sort();
-  if (policies.length > MOST_POLICIES) {
-    throw new UsageFailure(`--policy-arn: STS takes ${MOST_POLICIES} at most`, 'Merge some of the policies into one.');
-  }
-  return { roleArn, policyArns: policies.length > 0 ? policies : undefined };
+  return { roleArn, policyArns: policyArns.length > 0 ? checkedPolicies(policyArns) : undefined };
 }
 
 function secondsOf(options: Options, name: 'duration' | 'min-ttl'): number | undefined {

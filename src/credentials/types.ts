@@ -33,6 +33,7 @@ export interface Request {
   noCache?: boolean;
   mfaCode?: string;
   roleArn?: string;
+  /** In a plan, and so in a record, these are all that narrow the label, whether typed or saved. */
   policyArns?: string[];
   /** Fail when an early renewal fails, though the cached credentials are still valid. */
   noFallback?: boolean;

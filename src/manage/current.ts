@@ -1,4 +1,5 @@
 import type { Signer } from '../aws/client.js';
+import { isNarrowed } from '../credentials/plan/policies.js';
 import type { Request } from '../credentials/types.js';
 import { labelInForce } from '../launch/environment/nesting.js';
 import { recordInForce, requestInForce } from '../launch/record.js';
@@ -36,7 +37,7 @@ export async function currentRequest(catalogue: Catalogue): Promise<{ label?: st
   const { label } = await findCurrent(catalogue);
   // Where AWS_PROFILE names the label of a narrowed launch, clients are still narrowed.
   const record = recordInForce(catalogue.context.rawEnv);
-  const narrowed = record?.request.policyArns && !record.request.roleArn && (await catalogue.find(record.label));
+  const narrowed = record && isNarrowed(record) && !record.request.roleArn && (await catalogue.find(record.label));
   return narrowed && narrowed.name === label ? { label, policyArns: record.request.policyArns } : { label };
 }
 

@@ -8,7 +8,7 @@ import { AwsFile } from './formats/aws-file.js';
 import { exportedBy } from './helper-line.js';
 import type { AwsFiles } from './places/config-and-credentials.js';
 import type { Profile, ProfileParts } from './profile.js';
-import { isIdentitySetting } from './settings.js';
+import { isIdentitySetting, KEEP } from './settings.js';
 
 /** Where `awsenv use` keeps what `[default]` held before. If the name is taken, a number follows it. */
 export const FORMER_DEFAULT = 'default-before-awsenv';
@@ -20,7 +20,7 @@ export const USE_VERSION_KEY = 'awsenv_use';
 export const FORMER_NAME_KEY = 'awsenv_former';
 
 /** The settings of awsenv's own that `[default]` gives to every label. They do not move aside with its identity. */
-export const SHARED_SETTINGS = ['awsenv_env', 'awsenv_legacy', 'awsenv_encrypt'];
+export const SHARED_SETTINGS = ['awsenv_env', 'awsenv_legacy', 'awsenv_encrypt', KEEP];
 
 /** The settings that mark the block of `use`. */
 export function useMarks(former: string): Record<string, string> {

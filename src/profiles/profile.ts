@@ -1,7 +1,7 @@
 import type { Origin } from '../system/errors.js';
 import { parseTime } from '../system/time.js';
 import { settingOf, valueOf, type Entry, type Setting, type Settings } from './entry.js';
-import { END_SETTINGS, KEY_ID, kindOf, SECRET_KEY, SECURITY_TOKEN, SESSION_TOKEN } from './settings.js';
+import { END_SETTINGS, KEY_ID, kindOf, POLICY, SECRET_KEY, SECURITY_TOKEN, SESSION_TOKEN } from './settings.js';
 
 /** Everything that is known about one label, from every file that has a say. */
 export interface Profile extends Origin {
@@ -41,6 +41,8 @@ export function buildProfile(name: string, { config, credentials, guardedLike, e
   if (role) fromAws.set('source_profile', { ...role, value: name });
   // A label found in another place is that place's identity. Only a role on the label's own keys still applies.
   if (elsewhere && valueOf(fromAws, 'source_profile') !== name) {
+    // The policy of a role goes with that role.
+    if (valueOf(fromAws, 'role_arn')) fromAws.delete(POLICY);
     for (const key of fromAws.keys()) if (kindOf(key) === 'source') fromAws.delete(key);
   }
   const settings = new Map<string, Setting>([...(elsewhere?.entry.settings ?? []), ...fromAws]);

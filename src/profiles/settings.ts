@@ -4,7 +4,7 @@ interface Row {
   /**
    * - `key`: a key, its token or its end. These never mix across files.
    * - `source`: chooses where credentials come from.
-   * - `guard`: can stop a launch.
+   * - `guard`: can stop a launch, or limit what it gives.
    * - `own`: the rest of what belongs to one identity.
    * - `endpoint`: sends requests elsewhere, so `[default]` never fills it in.
    * - `client`: a preference of the AWS clients.
@@ -31,6 +31,9 @@ export const SESSION_TOKEN = 'aws_session_token';
 /** The token's older name, which the AWS CLI still puts first. */
 export const SECURITY_TOKEN = 'aws_security_token';
 export const CONFIRM = 'awsenv_confirm';
+export const POLICY = 'awsenv_policy_arn';
+export const ONLY = 'awsenv_only';
+export const KEEP = 'awsenv_keep';
 
 /** Where saml2aws, aws-azure-login, aws-mfa and their kin note when the keys that they saved will end. */
 export const END_SETTINGS = [
@@ -65,6 +68,8 @@ const ROWS: Record<string, Row> = {
 
   aws_account_id: { kind: 'guard' },
   [CONFIRM]: { kind: 'guard', isForLabel: true, isFlag: true },
+  [POLICY]: { kind: 'guard' },
+  [ONLY]: { kind: 'guard', isForLabel: true, isFlag: true },
 
   duration_seconds: { kind: 'own' },
   external_id: { kind: 'own', isSecret: true },
@@ -82,6 +87,7 @@ const ROWS: Record<string, Row> = {
   awsenv_encrypt: { kind: 'own', isFlag: true },
   awsenv_env: { kind: 'own', isForLabel: true, isBlock: true },
   awsenv_isolated: { kind: 'own', isForLabel: true, isFlag: true },
+  [KEEP]: { kind: 'own', isForLabel: true },
   awsenv_legacy: { kind: 'own', isForLabel: true, isFlag: true },
   awsenv_refresh: { kind: 'own', isForLabel: true, isFlag: true },
   awsenv_session: { kind: 'own', isForLabel: true, isFlag: true },

@@ -9,7 +9,7 @@ import { targetsOf } from './formats/header-targets.js';
 import type { AwsFiles } from './places/config-and-credentials.js';
 import { buildProfile, sourceKindOf, type Profile } from './profile.js';
 import { rulesFile } from './rules.js';
-import { CONFIRM, LABEL_SETTINGS } from './settings.js';
+import { CONFIRM, LABEL_SETTINGS, ONLY, POLICY } from './settings.js';
 import { hasWildcard } from './wildcards.js';
 
 export interface Stray {
@@ -22,9 +22,9 @@ export interface Stray {
 
 const WITHOUT_EFFECT: Record<Stray['under'], string[]> = {
   // A sign-in does read its session's browser.
-  session: LABEL_SETTINGS.filter((key) => key !== 'awsenv_browser'),
-  pattern: LABEL_SETTINGS,
-  default: [CONFIRM],
+  session: [...LABEL_SETTINGS.filter((key) => key !== 'awsenv_browser'), POLICY],
+  pattern: [...LABEL_SETTINGS, POLICY],
+  default: [CONFIRM, ONLY, POLICY],
 };
 
 /** Any setting of awsenv's but those of `sync`. */
@@ -78,7 +78,8 @@ export function describeStray({ key, setting, name, under }: Stray): string {
 }
 
 /** Where the setting would do what was meant. */
-export function placeFor({ name, under }: Stray, context: BaseEnv): string {
+export function placeFor({ key, name, under }: Stray, context: BaseEnv): string {
+  if (key === POLICY) return 'the profile of each label that it is to narrow';
   return `${rulesFile(context)}, under ${under === 'pattern' ? `[${name}]` : 'a pattern of labels or an account id'}`;
 }
 

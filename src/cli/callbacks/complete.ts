@@ -7,7 +7,7 @@ import { takesValue } from '../../system/command-line/tokens.js';
 import type { Context } from '../../system/context.js';
 import { printLines, silenceNotices } from '../../system/terminal/output.js';
 import { printable } from '../../system/terminal/wording.js';
-import { scanLine } from '../dispatch.js';
+import { scanLine } from '../arguments.js';
 import { commandOf, COMMANDS, optionsOf, type Command } from '../grammar.js';
 
 /**

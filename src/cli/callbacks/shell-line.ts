@@ -1,4 +1,6 @@
 import { isInsideOnly, onlyRefusal } from '../../credentials/guards/only.js';
+import { planFor } from '../../credentials/plan/plan.js';
+import { isNarrowed } from '../../credentials/plan/policies.js';
 import { START_COPY } from '../../launch/environment/nesting.js';
 import { readUndoRecord, writeUndoRecord, type Destination } from '../../launch/environment/undo-record.js';
 import { diffEnv } from '../../launch/environment/variables.js';
@@ -72,13 +74,21 @@ export async function answerLine(
 }
 
 /** A label wins over start-up files. The failure stops a line that goes on with `&&`. */
-function keepLabel({ options, words }: Arguments, shell: RunningShell, env: Variables, moment: string): Answer {
-  const present = destinationOf(env);
-  const hasOwnRights = [requestOf(options), present?.request].every((one) => !one?.roleArn && !one?.policyArns);
-  if (words.length === 1 && words[0] === present?.label && hasOwnRights) return { ...NO_CHANGE, isUnwatched: true };
+async function keepLabel(input: Arguments, shell: RunningShell, env: Variables, moment: string): Promise<Answer> {
+  if (await asksForPresentLabel(input, destinationOf(env))) return { ...NO_CHANGE, isUnwatched: true };
   const verb = moment === 'start' ? 'starts' : 'is';
   say(`this shell ${verb} in ${env.AWSENV_LAUNCHED}, which wins over the switch in your start-up files`);
   return { code: quietenTheme(shell.kind) };
+}
+
+async function asksForPresentLabel({ context, options, words }: Arguments, present?: Destination): Promise<boolean> {
+  const request = requestOf(options);
+  if (!present || words.length !== 1 || words[0] !== present.label) return false;
+  if (request.roleArn || present.request.roleArn || isNarrowed({ request })) return false;
+  if (!isNarrowed(present)) return true;
+  // The policy may be the label's own.
+  const plan = await planFor(new Catalogue(context).sealed(), present.label).catch(() => undefined);
+  return plan?.request.policyArns?.join() === present.request.policyArns?.join();
 }
 
 async function switchShell(input: Arguments, shellPid: number): Promise<Switched> {

@@ -16,8 +16,9 @@ import { chainOf, type Chain } from './chain.js';
 import { launchProfile } from './label-settings.js';
 import { withinOnly } from '../guards/only.js';
 import { pinOf } from '../guards/pin.js';
+import { canBeNarrowed, cannotNarrow, isNarrowed, narrowed, narrowingOf, unreadPolicies } from './policies.js';
 import { fitForOptIn, fitsPartition, homeRegionOf, inheritedRegion, regionOf, stsRegionFor } from './regions.js';
-import { narrowed, roleTitle } from './role-settings.js';
+import { roleTitle } from './role-settings.js';
 import { routesOf } from './routes.js';
 import type { Notice, Plan, Request, Step } from '../types.js';
 
@@ -36,6 +37,7 @@ export async function planFor(caller: Catalogue, label: string, asked: Request =
   }
   for (const misspelt of misspeltSettings(profile)) notice(`warning: ${await describeMisspelt(...misspelt)}`);
   const plan = await planProfile(catalogue, label, profile, request);
+  for (const what of isNarrowed(plan) ? [] : unreadPolicies(plan.chain)) notice(`warning: ${what}`);
   const strays = plan.strays.length > 0 ? withoutOwnSections(plan.strays, await labelNames(catalogue, true)) : [];
   for (const stray of strays) {
     notice(`warning: ${describeStray(stray)}; move it to ${placeFor(stray, plan.context)}`);
@@ -69,16 +71,19 @@ async function planChain(
   catalogue: Catalogue,
   label: string,
   chain: Chain,
-  request: Request,
+  asked: Request,
   account?: string,
 ): Promise<Plan> {
   const { aws, rules } = catalogue;
+  const narrowing = narrowingOf(chain, asked.policyArns);
+  const request = { ...asked, policyArns: narrowing?.arns };
   const profile = launchProfile(rules, withAliasSource(chain.path), request, account);
   const asking = flagOf(profile.settings, 'awsenv_dialog') ? catalogue.withDialog() : catalogue;
   const context = catalogue.mayOpen ? await openStore(asking) : chooseStore(asking);
   const notices: Notice[] = [];
   const { usual, withMfa, ifCached } = routesOf(catalogue, chain, profile, request, notices);
-  const narrow = (route: Step[]) => narrowed(route, label, request.policyArns);
+  if (narrowing && !canBeNarrowed(usual)) throw await cannotNarrow(catalogue, chain, narrowing);
+  const narrow = (route: Step[]) => narrowed(route, request.policyArns);
   const steps = narrow(usual);
   // flagOf fails on a value that is neither true nor false, so a mistyped flag is named before anything runs.
   for (const key of profile.settings.keys()) if (rowOf(key)?.isFlag) flagOf(profile.settings, key);

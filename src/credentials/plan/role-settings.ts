@@ -3,10 +3,10 @@
 import { accountInArn } from '../../profiles/account-settings.js';
 import { settingOf, valueOf, type Setting } from '../../profiles/entry.js';
 import type { Profile } from '../../profiles/profile.js';
-import { Failure, failureAt } from '../../system/errors.js';
+import { failureAt } from '../../system/errors.js';
 import { pinOf } from '../guards/pin.js';
 import { originOf, secretOf } from './step-fields.js';
-import type { Step, StepOf } from '../types.js';
+import type { StepOf } from '../types.js';
 
 const MOST_TAGS = 50;
 
@@ -37,17 +37,6 @@ export function extraRoleStep(label: Profile, roleArn: string): StepOf<'role'> {
 /** What a launch with `--role-arn` is called. */
 export function roleTitle(roleArn: string): string {
   return `${roleArn.slice(roleArn.lastIndexOf('/') + 1)}@${accountInArn(roleArn)}`;
-}
-
-/** `--policy-arn`: the same steps, with fewer rights at their end. */
-export function narrowed(steps: Step[], label: string, policyArns: string[] | undefined): Step[] {
-  const last = steps.at(-1);
-  if (!policyArns) return steps;
-  if (last?.kind === 'role' || last?.kind === 'web-identity') return [...steps.slice(0, -1), { ...last, policyArns }];
-  throw new Failure(
-    `--policy-arn cannot narrow ${label}, which ends in no role that awsenv assumes`,
-    'Nothing was run. Add --role-arn ARN, or name a label that has a role_arn.',
-  );
 }
 
 export function roleArnOf(profile: Profile): string {

@@ -5,6 +5,7 @@ import { describeOrigin } from '../../system/errors.js';
 import { equivalentsOf } from './alias.js';
 import type { Chain } from './chain.js';
 import { offeredDevice, requiredDevice } from '../mfa/device.js';
+import { sourcePolicies } from './policies.js';
 import { extraRoleStep, roleStep } from './role-settings.js';
 import { mayBeLongTerm } from './sources.js';
 import type { Mfa, Notice, Request, Step, StepOf } from '../types.js';
@@ -42,8 +43,15 @@ export function routesOf(
   // An alias sets the length of its source's credentials.
   const labelSource = equivalentsOf(label).at(-1)?.uri;
   const lengthOf = (profile: Profile) => durationOf(profile.uri === labelSource ? label : profile, notices);
-  const source = chain.source.kind === 'web-identity' ? { ...chain.source, duration: lengthOf(root) } : chain.source;
-  const asWritten = chain.roles.map((profile) => roleStep(profile, lengthOf(profile)));
+  const policies = sourcePolicies(chain);
+  const source =
+    chain.source.kind === 'web-identity'
+      ? { ...chain.source, duration: lengthOf(root), policyArns: policies.get(root) }
+      : chain.source;
+  const asWritten = chain.roles.map((profile): StepOf<'role'> => ({
+    ...roleStep(profile, lengthOf(profile)),
+    policyArns: policies.get(profile),
+  }));
   if (request.roleArn) asWritten.push(extraRoleStep(label, request.roleArn));
   const roles = withGrantedDurations(source, asWritten, request, notices);
 

@@ -23,8 +23,11 @@ export function roleHint(refusal: Refusal, step: StepOf<'role' | 'web-identity'>
   if (isAboutDuration(refusal)) {
     return 'Change --duration or duration_seconds. A role allows 15 minutes to one hour, unless it is set to more.';
   }
+  if (kind.startsWith('PackedPolicyTooLarge')) {
+    return 'The policies and tags of the session are too large together. Name fewer or smaller policies in --policy-arn or awsenv_policy_arn, or shorten session_tags.';
+  }
   if (step.policyArns && /polic/i.test(kind)) {
-    return "Check --policy-arn: each policy must be AWS's, or in the role's account.";
+    return "Check --policy-arn or awsenv_policy_arn: each policy must be AWS's, or in the role's account.";
   }
   if (step.kind === 'web-identity') return `Check that the token is current, and the trust policy of ${profile}.`;
   if (mfa && isCodeRefused(refusal)) return wrongCodeHint(mfa);

@@ -1,5 +1,6 @@
 // A plain launch: keys and settings as variables, and a private config only where those are not enough.
 
+import { isNarrowed } from '../../credentials/plan/policies.js';
 import type { Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { labelNames } from '../../profiles/listing.js';
@@ -28,7 +29,7 @@ export async function deliverKeys(launch: Launch, record: LaunchRecord): Promise
   const inConfig = withoutVariable.filter((key) => !stuck.includes(key));
   const needsConfig =
     inConfig.length > 0 ||
-    plan.request.policyArns !== undefined ||
+    isNarrowed(plan) ||
     (mode === 'legacy' && (await hasProfileWithoutSource(catalogue, plan.profile.name)));
   const acquire = needsConfig ? (await import('../private-config/config-for-keys.js')).acquirePrivateConfig : undefined;
   const config = await acquire?.(launch, record, mode).catch(unlessUnwritable);
@@ -44,12 +45,13 @@ export async function deliverKeys(launch: Launch, record: LaunchRecord): Promise
   };
 }
 
-function warnOfNoConfig({ label, request, defaults }: Plan, settings: string[]): void {
+function warnOfNoConfig(plan: Plan, settings: string[]): void {
+  const { label, request, defaults } = plan;
   const warn = (cost: string) => notice(`warning: nothing can be written here, so ${cost}`);
   // againstDefaultEndpoint has dealt with the endpoint of [default].
   const lost = settings.filter((key) => kindOf(key) !== 'endpoint' || !defaults.has(key));
   if (lost.length > 0) warn(`the command gets ${lost.join(', ')} from [default], and not from ${label}`);
-  if (request.policyArns && !request.roleArn) warn(`a program that names the profile ${label} is not narrowed`);
+  if (isNarrowed(plan) && !request.roleArn) warn(`a program that names the profile ${label} is not narrowed`);
 }
 
 /** The launch's own name does not count, nor does a `[default]` that is no label: neither has another account. */

@@ -1,3 +1,4 @@
+import { isNarrowed } from '../../credentials/plan/policies.js';
 import type { Settings } from '../../profiles/entry.js';
 import { readAwsFiles } from '../../profiles/places/config-and-credentials.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
@@ -37,7 +38,7 @@ export async function deliverByRenewal(launch: Launch, record: LaunchRecord): Pr
   };
   const config = acquireConfigFile(launch, 'refresh', contentFor, recordFile);
   // Programs record AWS_PROFILE for later, when the own name would have no policy.
-  const name = ownName && PORTABLE_NAME.test(ownName) && !plan.request.policyArns ? ownName : reservedName(config.slot);
+  const name = ownName && PORTABLE_NAME.test(ownName) && !isNarrowed(plan) ? ownName : reservedName(config.slot);
 
   const keeper = launch.isExec ? undefined : new CredentialKeeper(context, recordFile, launch.credentials);
   // Where nothing may listen, the programs that know a credential_process are still served.

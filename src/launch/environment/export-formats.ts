@@ -1,5 +1,6 @@
 import { quote } from 'shlex';
 import { borrowedRegion } from '../../credentials/plan/alias.js';
+import { isNarrowed } from '../../credentials/plan/policies.js';
 import type { Credentials, Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { formatSetting } from '../../profiles/formats/aws-ini.js';
@@ -27,11 +28,9 @@ const forShell =
     return render(exportChange(plan.context, labelVariables(plan, keys, settings), notes));
   };
 
-function exportNote(
-  { label, request: { roleArn, policyArns } }: Plan,
-  { accessKeyId }: Credentials,
-): Notes['exported'] {
-  return roleArn || policyArns ? { label, request: { roleArn, policyArns }, keyId: accessKeyId } : undefined;
+function exportNote(plan: Plan, { accessKeyId: keyId }: Credentials): Notes['exported'] {
+  const { roleArn, policyArns } = plan.request;
+  return roleArn || isNarrowed(plan) ? { label: plan.label, request: { roleArn, policyArns }, keyId } : undefined;
 }
 
 async function exportedVariables(

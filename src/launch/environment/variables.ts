@@ -1,4 +1,5 @@
 import { renewalTime } from '../../credentials/cache/cache.js';
+import { isNarrowed } from '../../credentials/plan/policies.js';
 import { identityOf } from '../../profiles/identity-variables.js';
 import type { Credentials, Plan } from '../../credentials/types.js';
 import { settingOf } from '../../profiles/entry.js';
@@ -60,8 +61,8 @@ export function colorVariable({ profile }: Plan): Variables {
 
 export const MARKS = { overridden: '(overridden)', narrowed: '(narrowed)', otherFolder: "(not this folder's)" };
 
-export function markVariable({ request }: Plan): Variables {
-  return request.policyArns ? { AWSENV_MARKS: MARKS.narrowed } : {};
+export function markVariable(plan: Plan): Variables {
+  return isNarrowed(plan) ? { AWSENV_MARKS: MARKS.narrowed } : {};
 }
 
 export function withChange(env: Variables, { set, unset }: Change): Variables {

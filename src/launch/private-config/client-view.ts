@@ -1,5 +1,6 @@
 // What an AWS client would make of a profile by itself.
 
+import { isNarrowed } from '../../credentials/plan/policies.js';
 import type { Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { chooseStore } from '../../profiles/choose-store.js';
@@ -7,6 +8,7 @@ import { isComplete, placeExportedBy } from '../../profiles/completeness.js';
 import { valueOf } from '../../profiles/entry.js';
 import { INCLUDE_SETTINGS } from '../../profiles/peer-settings.js';
 import { buildProfile, sourceKindOf, type Profile, type SourceKind } from '../../profiles/profile.js';
+import { POLICY } from '../../profiles/settings.js';
 import { MAX_CHAIN_LINKS } from '../../system/limits.js';
 import { notice } from '../../system/terminal/output.js';
 
@@ -25,7 +27,7 @@ export type ProfileKind =
   | 'used-default'
   /** No copy of the config may hold those. */
   | 'keys-in-config'
-  /** It needs a stored key, MFA, an encrypted sign-in or the settings of another tool. */
+  /** It needs a stored key, MFA, an encrypted sign-in, a saved policy or the settings of another tool. */
   | 'needs-awsenv'
   /** Its sections name no source. */
   | 'empty';
@@ -36,6 +38,7 @@ const UNKNOWN_TO_CLIENTS = [
   'session_tags',
   'source_identity',
   'granted_sso_start_url',
+  POLICY,
 ];
 
 const ROLE_SOURCES = ['role_arn', 'source_profile', 'credential_source', 'web_identity_token_file'];
@@ -124,7 +127,7 @@ export function bareNameOf({ label, profile, request }: Plan): string | undefine
 export function ownNameOf(catalogue: Catalogue, plan: Plan): string | undefined {
   const name = bareNameOf(plan);
   if (!name || !isDecidedByCredentialsFile(catalogue, name)) return name;
-  if (plan.request.policyArns) {
+  if (isNarrowed(plan)) {
     const { file } = catalogue.aws.credentials;
     notice(`warning: a program that names the profile ${name} is not narrowed, since clients find it in ${file}`);
   }

@@ -1,5 +1,6 @@
 // The private config of a launch that hands over keys, where that needs one.
 
+import { isNarrowed } from '../../credentials/plan/policies.js';
 import { pickSettings, type Settings } from '../../profiles/entry.js';
 import { isIdentitySetting } from '../../profiles/settings.js';
 import { clientSettings } from '../environment/client-settings.js';
@@ -18,7 +19,7 @@ export async function acquirePrivateConfig(launch: Launch, record: LaunchRecord,
   const identity = pickSettings(config.settingsOf('default'), isIdentitySetting);
   const profiles = new Map<string, Settings>([['default', new Map([...identity, ...settings])]]);
   const name = ownNameOf(catalogue, plan);
-  if (name && (plan.request.policyArns || isBeyondClients(profileKindOf(catalogue, name)))) {
+  if (name && (isNarrowed(plan) || isBeyondClients(profileKindOf(catalogue, name)))) {
     const recordFile = keepFile(plan.context, 'launch', JSON.stringify(record));
     profiles.set(name, config.withCredentialProcess(settings, [recordFile]));
   }

@@ -1,5 +1,6 @@
 // What the prompt says of a label in brackets, where only awsenv can know it. `current` and `doctor` give the reasons.
 
+import { isNarrowed } from '../../credentials/plan/policies.js';
 import { readDirectoryGuard } from '../../profiles/directory-files.js';
 import type { Context } from '../../system/context.js';
 import { Failure, failureOrThrow } from '../../system/errors.js';
@@ -14,7 +15,7 @@ export async function marksOf(context: Context): Promise<string | undefined> {
   const { given = {}, inDoubt = [] } = readUndoRecord(rawEnv) ?? {};
   if (inDoubt.some((name) => rawEnv[name] !== given[name])) return MARKS.overridden;
   const marks = [
-    requestInForce(context)?.policyArns && MARKS.narrowed,
+    isNarrowed({ request: requestInForce(context) ?? {} }) && MARKS.narrowed,
     (await whyNotThisFolders(context, { mayAskSts: true })) && MARKS.otherFolder,
   ];
   return marks.filter(Boolean).join(' ') || undefined;
