@@ -2,6 +2,8 @@ import { closeSync, fstatSync, openSync } from 'node:fs';
 import { dispatch } from './cli/dispatch.js';
 import type { ExitStatus } from './launch/child/exit-status.js';
 import { withoutOuterLaunch } from './launch/environment/nesting.js';
+import { withHiddenContainer } from './launch/record.js';
+import { withOnlyLaunch } from './profiles/only-folder.js';
 import { homeOf, type Context } from './system/context.js';
 import { attempt } from './system/errors.js';
 import { IS_WINDOWS } from './system/platform.js';
@@ -22,7 +24,9 @@ process.removeAllListeners('warning');
 silenceCrashReports();
 if (!IS_WINDOWS) keepPipesBlocking();
 
-void dispatch(captureContext(), process.argv.slice(2)).then(end);
+void withHiddenContainer(withOnlyLaunch(captureContext()))
+  .then((context) => dispatch(context, process.argv.slice(2)))
+  .then(end);
 
 function captureContext(): Context {
   const { AWSENV_SUBSHELL, ...rawEnv } = captureVariables();

@@ -19,8 +19,8 @@ export async function scanLine(context: Context, argv: string[]): Promise<Scan> 
 export async function argumentsOf(context: Context, found: Scan, argv: string[]): Promise<Arguments> {
   const input = await parse(found.name ?? 'run', found, argv);
   if (input.options.quiet) silenceNotices();
-  // The record of `use` may name another home, and `init` must not write.
-  if (found.name !== 'init' && !input.options.context) saveDesktopEnv(context);
+  // The record of `use` may name another home, and neither `init` nor an awsenv inside `--only` may write.
+  if (found.name !== 'init' && !context.only && !input.options.context) saveDesktopEnv(context);
   if (input.options['no-input']) return { ...input, context: withoutQuestions(context) };
   return { ...input, context: input.options.dialog ? withDialog(context, 'always') : context };
 }

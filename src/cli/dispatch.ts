@@ -81,6 +81,7 @@ async function runCommand(
 
   // This comes first, since yargs, the picker and the keychain open descriptors that would pass for the caller's.
   if (name && commandOf(name).runsCommand) inheritedDescriptors();
-  const input = await argumentsOf(context, found, argv);
+  let input = await argumentsOf(context, found, argv);
+  if (context.only && name) input = await (await import('./inside-only.js')).checkInsideOnly(context.only, name, input);
   return (await (name ? HANDLERS[name]() : import('./commands/overview.js'))).run(input);
 }

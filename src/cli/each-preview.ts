@@ -1,7 +1,6 @@
 // `each --dry-run`. It looks only at what is in the files and the cache, so it opens, calls and asks nothing.
 
 import { expectedAccount } from '../credentials/account.js';
-import { withinOnly } from '../credentials/guards/only.js';
 import type { ExitStatus } from '../launch/child/exit-status.js';
 import { planRegions, type RegionsRequest } from '../launch/each-regions.js';
 import { regionGiven } from '../launch/environment/setting-variables.js';
@@ -39,7 +38,6 @@ export async function preview(
 }
 
 async function rowsOf(sealed: Catalogue, label: string, wanted: RegionsRequest): Promise<Row[]> {
-  withinOnly(sealed.context, label, wanted.request);
   try {
     return (await planRegions(sealed, label, wanted)).map((plan) => ({
       label,

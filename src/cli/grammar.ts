@@ -42,7 +42,7 @@ const REQUEST: OptionName[] = [
   'dialog',
   'yes',
 ];
-const LAUNCH: OptionName[] = [...REQUEST, 'refresh', 'only', 'exec'];
+const LAUNCH: OptionName[] = [...REQUEST, 'refresh', 'only', 'also', 'exec'];
 
 export const COMMANDS = {
   run: { synopsis: '[LABEL] [[--] COMMAND...]', options: LAUNCH, arity: [0, 1], takes: 'label', runsCommand: true },
@@ -62,7 +62,7 @@ export const COMMANDS = {
   renew: { synopsis: '', options: [], arity: [0, 0] },
   each: {
     synopsis: 'PATTERN... -- COMMAND...',
-    options: ['regions', 'jobs', 'json', 'dry-run', ...REQUEST, 'refresh', 'only'],
+    options: ['regions', 'jobs', 'json', 'dry-run', ...REQUEST, 'refresh', 'only', 'also'],
     arity: [1, Infinity],
     takes: 'label',
     runsCommand: true,

@@ -30,6 +30,7 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
       ['awsenv prod', 'A shell in prod, until you exit'],
       ['awsenv prod --refresh -- ./migrate', 'A job that outlasts its credentials'],
       ['awsenv dev --only -- claude', 'A program that sees no other profile'],
+      ['awsenv dev --only --also bedrock -- claude', 'The same, with one more that it can name'],
     ],
   },
   pick: {

@@ -18,6 +18,7 @@ export async function parse(name: CommandName, found: Scan, argv: string[]): Pro
   if (name === 'import' && options.from === undefined) options.label ??= options.profile;
   else words.unshift(...valuesOf(found, 'profile'));
   options.policyArns = valuesOf(found, 'policy-arn');
+  options.alsoLabels = valuesOf(found, 'also');
   if (words.length < arity[0]) throw usageFailure(name, `${name} needs more arguments`);
   if (words.length > arity[1]) throw usageFailure(name, `${name} got too many arguments`);
   options.format ??= defaultFormat;

@@ -13,7 +13,7 @@ export function recentLabels(context: Context): string[] {
 /** The list only orders the picker, so a home that cannot be written is no failure. */
 export function rememberLabel(context: Context, label: string): void {
   const known = recentLabels(context);
-  if (known[0] === label) return;
+  if (known[0] === label || context.only) return;
   const labels = [...new Set([label, ...known])].slice(0, MOST_REMEMBERED);
   attempt(() => noteOf(context, 'recentLabels').write({ labels }));
 }

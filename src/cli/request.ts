@@ -1,11 +1,10 @@
 // What the options of a launch ask for.
 
 import { isRegionName } from '../aws/partitions.js';
-import { isInsideOnly, onlyRefusal } from '../credentials/guards/only.js';
 import { checkedPolicies } from '../credentials/plan/policies.js';
 import type { Request } from '../credentials/types.js';
+import type { LaunchOptions } from '../launch/types.js';
 import type { Options } from '../system/command-line/options.js';
-import type { Context } from '../system/context.js';
 import { UsageFailure } from '../system/errors.js';
 import { parseDuration } from '../system/time.js';
 
@@ -36,16 +35,16 @@ export function regionsOf({ region, regions }: Options): string[] | undefined {
   throw new UsageFailure(`--regions: "${bad}" is not a region`, 'Write it like us-east-1,eu-west-1.');
 }
 
-/** A launch inside `--only` is one too, or its programs would see every profile again. */
-export function onlyOf(context: Context, { only = false, exec }: Options): boolean {
-  if (exec && isInsideOnly(context)) throw onlyRefusal(context, '--exec is refused');
+/** What a launch and `each` share. */
+export function launchOptionsOf(options: Options): LaunchOptions {
+  const { yes = false, refresh = false, only = false, exec = false, alsoLabels = [] } = options;
   if (exec && only) {
     throw new UsageFailure(
       '--only cannot go with --exec: an awsenv must stay to renew its folder',
       'Leave out --exec.',
     );
   }
-  return only || isInsideOnly(context);
+  return { request: requestOf(options), yes, refresh, only, exec, also: [...new Set(alsoLabels)] };
 }
 
 function arnsOf({ 'role-arn': roleArn, policyArns = [] }: Options): Pick<Request, 'roleArn' | 'policyArns'> {

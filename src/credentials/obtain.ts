@@ -13,15 +13,17 @@ interface Wanted {
   yes: boolean;
 }
 
-/** From a label to its credentials, with every question on the way. */
+/** From a label to its credentials, with every question on the way. `check` can refuse the plan before any of them. */
 export function obtainCredentials(
   catalogue: Catalogue,
   label: string,
   request: Request,
   yes: boolean,
+  check?: (plan: Plan) => void,
 ): Promise<{ plan: Plan; credentials: Credentials }> {
   return oneWindowFor(catalogue, { label, request, yes }, async () => {
     const { plan, pass } = await approachGate(catalogue, await planFor(catalogue, label, request), { yes });
+    check?.(plan);
     const resolve = await pass();
     return { plan, credentials: await resolve() };
   });

@@ -76,11 +76,21 @@ interface AssumedRole extends Role {
   mfa?: Mfa;
 }
 
+interface Keys {
+  id: Secret;
+  secret: Secret;
+  token?: Secret;
+  isFromEnvironment?: boolean;
+  endsAt?: number;
+  /** Known for the keys in the folder of `--only`. */
+  account?: string;
+}
+
 /** A file, or a shell command that prints the token. */
 type WebToken = { tokenFile: string } | { tokenFile?: undefined; command: Secret; inputs: HelperInputs };
 
 export type Step = { origin: Origin & { name: string } } & (
-  | { kind: 'keys'; id: Secret; secret: Secret; token?: Secret; isFromEnvironment?: boolean; endsAt?: number }
+  | ({ kind: 'keys' } & Keys)
   | { kind: 'process'; command: Secret; inputs: HelperInputs }
   | { kind: 'login'; tokenFile: string; session: string; region?: string }
   | { kind: 'sso'; portal: Portal; tokenFile: string; accountId: string; roleName: string }

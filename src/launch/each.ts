@@ -13,14 +13,14 @@ import { ownLiveFiles, removeLiveFile, sweepLiveFiles } from '../system/files/li
 import { OWN_GROUP, signalGroup } from '../system/processes/signals.js';
 import { noteSignal } from '../system/processes/subshell.js';
 import { SECOND } from '../system/time.js';
+import { checkAlso, obtainAlso } from './also.js';
 import { LAUNCH_FAILED, type ExitStatus } from './child/exit-status.js';
 import { handlePendingSignals } from './child/signal-relay.js';
 import { runChild } from './child/spawn.js';
 import { planForAll, planRegions, type RegionsRequest } from './each-regions.js';
-import type { LaunchOptions } from './launch.js';
 import { warnOfTmux } from './notices.js';
 import { withLaunch } from './prepare.js';
-import type { Launch } from './types.js';
+import type { Launch, LaunchOptions, Obtained } from './types.js';
 
 const STOPPING: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
 const RESOLVED_AT_ONCE = 8;
@@ -56,7 +56,7 @@ export class EachRunner {
 
   constructor(
     private readonly catalogue: Catalogue,
-    private readonly options: Omit<LaunchOptions, 'exec'> & RegionsRequest & { jobs: number },
+    private readonly options: LaunchOptions & RegionsRequest & { jobs: number },
     private readonly observer: Observer,
   ) {}
 
@@ -78,14 +78,16 @@ export class EachRunner {
     const atOnce = { concurrency: Math.max(RESOLVED_AT_ONCE, options.jobs) };
     const approach = async (plans: Plan[] | Failure) => {
       if (plans instanceof Failure) return plans;
-      const { account, pass } = await approachGate(catalogue, planForAll(plans), { yes: options.yes });
-      return { plans: await Promise.all(plans.map((plan) => planInAccount(catalogue, plan, account))), pass };
+      const { plan, account, pass } = await approachGate(catalogue, planForAll(plans), { yes: options.yes });
+      checkAlso(plan, options);
+      return { plans: await Promise.all(plans.map((one) => planInAccount(catalogue, one, account))), pass };
     };
     const atGate = await pMap(planned, approach, atOnce);
     // One label that is not confirmed stops them all.
     const confirm = async (one: (typeof atGate)[number]) =>
       one instanceof Failure ? one : { plans: one.plans, resolve: await one.pass() };
     const confirmed = await pMap(atGate, confirm, { concurrency: 1 });
+    const also = await obtainAlso(catalogue, options);
 
     const prepareLabel = async (one: (typeof confirmed)[number], index: number): Promise<Prepared[]> => {
       const runs = regions.map((region) => ({ label: labels[index] ?? '', region }));
@@ -94,7 +96,7 @@ export class EachRunner {
       if (credentials instanceof Failure) return runs.map((run) => ({ run, failure: credentials }));
       return one.plans.map((plan, at) => ({
         run: runs[at] as Run,
-        launch: { catalogue, plan, credentials, refresh, only, isOneOfMany: true },
+        launch: { catalogue, plan, credentials, refresh, only, also, isOneOfMany: true },
       }));
     };
     return (await pMap(confirmed, prepareLabel, atOnce)).flat();
@@ -114,13 +116,15 @@ export class EachRunner {
 
   private async start(run: Run, launch: Launch, command: string[]): Promise<ExitStatus | undefined> {
     // A label may have waited long for its turn.
-    const isDue = !this.stoppedBy && !isFresh(launch.credentials);
-    const credentials = isDue ? await renew(launch) : launch.credentials;
+    const current = async (one: Obtained) =>
+      this.stoppedBy || isFresh(one.credentials) ? one.credentials : renew(one);
+    const credentials = await current(launch);
+    const also = await pMap(launch.also ?? [], async (one) => ({ ...one, credentials: await current(one) }));
     if (this.stoppedBy) return undefined;
     return new Promise((resolve, reject) => {
       const giveUp = () => resolve(undefined);
       this.starting.add(giveUp);
-      withLaunch({ ...launch, credentials, words: command }, async (env) => {
+      withLaunch({ ...launch, credentials, also, words: command }, async (env) => {
         await handlePendingSignals();
         this.starting.delete(giveUp);
         return this.stoppedBy ? undefined : this.spawn(run, command, env);
@@ -162,7 +166,7 @@ export class EachRunner {
 }
 
 /** The guards and sections that were chosen for an account must not come to hold in another. */
-async function renew({ plan, credentials }: Launch): Promise<Credentials> {
+async function renew({ plan, credentials }: Obtained): Promise<Credentials> {
   const renewed = await resolveCredentials({ ...plan, context: withoutTerminal(plan.context) });
   if (!credentials.account) return renewed;
   await requireSameAccount(startingIdentity(plan, credentials), plan, renewed);

@@ -1,5 +1,5 @@
+import { refuseWithoutKeeper } from '../credentials/guards/only.js';
 import { obtainCredentials } from '../credentials/obtain.js';
-import type { Request } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { sweepLiveFiles } from '../system/files/live-files.js';
 import { followsSubshell } from '../system/processes/subshell.js';
@@ -9,33 +9,32 @@ import { handlePendingSignals, SignalRelay } from './child/signal-relay.js';
 import { runChild } from './child/spawn.js';
 import { explainFailure, warnOfTmux } from './notices.js';
 import { withLaunch } from './prepare.js';
-
-export interface LaunchOptions {
-  request: Request;
-  yes: boolean;
-  refresh: boolean;
-  only: boolean;
-  exec: boolean;
-}
+import type { LaunchOptions } from './types.js';
 
 /** Runs the command, or with none the user's shell, in the label's account. */
 export async function launch(
   catalogue: Catalogue,
   label: string,
   words: string[],
-  { request, yes, refresh, only, exec }: LaunchOptions,
+  options: LaunchOptions,
 ): Promise<ExitStatus> {
-  if (exec) requireExecve();
+  const { request, yes, refresh, only, exec } = options;
   sweepLiveFiles(catalogue.context);
 
-  const { plan, credentials } = await obtainCredentials(catalogue, label, request, yes);
+  const forAlso = options.also.length > 0 ? await import('./also.js') : undefined;
+  const { plan, credentials } = await obtainCredentials(catalogue, label, request, yes, (planned) => {
+    if (exec) refuseWithoutKeeper(planned, '--exec');
+    if (exec) requireExecve();
+    forAlso?.checkAlso(planned, options);
+  });
+  const also = await forAlso?.obtainAlso(catalogue, options);
   await warnOfTmux(plan, words);
 
   const isShell = words.length === 0;
   // Only an awsenv that stays can end the command when its subshell is killed.
   const isExec = exec && !followsSubshell();
   const relay = new SignalRelay(plan.context);
-  const wanted = { catalogue, plan, credentials, refresh, only, words, isShell, isExec };
+  const wanted = { catalogue, plan, credentials, refresh, only, also, words, isShell, isExec };
   return withLaunch(wanted, async (environment, set) => {
     const start = isShell
       ? (await import('./shell/start.js')).shellStart(plan, environment, set)

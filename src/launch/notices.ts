@@ -1,4 +1,5 @@
-import { basename } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, sep } from 'node:path';
 import { noticeNoIam } from '../credentials/mfa/notices.js';
 import type { Credentials, Plan } from '../credentials/types.js';
 import { PROFILE_VARIABLES } from '../profiles/identity-variables.js';
@@ -16,11 +17,17 @@ export async function warnOfTmux(plan: Plan, words: string[]): Promise<void> {
 
 /** Warns where the command is likely to find another identity than the launch's. Most launches load nothing for it. */
 export async function warnOfRivals(plan: Plan, words: string[], environment: Variables): Promise<void> {
+  await warnOfDotenvHere(plan.context, environment);
   const replaced = replacedIdentity(plan.context, environment);
   if (!replaced && environment.AWS_ACCESS_KEY_ID) return;
   const { warnOfPolars, warnOfStartUpFiles } = await import('./rivals.js');
   if (replaced) warnOfStartUpFiles(words, environment, replaced);
   warnOfPolars(plan.context, words, environment);
+}
+
+export async function warnOfDotenvHere(context: Context, environment: Variables): Promise<void> {
+  const file = `${context.cwd ?? ''}${sep}.env`;
+  if (existsSync(file)) (await import('./dotenv-warning.js')).warnOfDotenv(context, file, environment);
 }
 
 /** An identity variable that the user had, most likely from a start-up file, and that the launch has replaced. */

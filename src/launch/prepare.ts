@@ -1,3 +1,4 @@
+import { impliesOnly } from '../credentials/guards/only.js';
 import { withAccount } from '../credentials/guards/same-account.js';
 import { flagOf } from '../profiles/entry.js';
 import { defined, type Variables } from '../system/context.js';
@@ -8,11 +9,13 @@ import { ownCommand } from '../system/installation.js';
 import { notice } from '../system/terminal/output.js';
 import { describeSpan } from '../system/time.js';
 import { NOT_FOUND } from './child/exit-status.js';
+import { keptTokens, noticeRemovedTokens } from './environment/bearer-tokens.js';
 import { earlierLabels, mayBeSaved, withoutOwnKeys } from './environment/earlier-labels.js';
 import { deliverKeys } from './delivery/keys.js';
 import { labelEnv, withPathHint } from './environment/label-env.js';
 import { folderOfOwnIdentity, mapLayers, putOn, takeApart, type Notes } from './environment/layers.js';
 import { createLegacyFile, endNoteOf, wantsLegacy } from './environment/legacy-file.js';
+import { portPastProxy } from './environment/no-proxy.js';
 import { stackWithNew } from './environment/stack.js';
 import { colorVariable, labelVariables, markVariable, notesOf } from './environment/variables.js';
 import { warnOfRivals } from './notices.js';
@@ -57,12 +60,17 @@ export async function withLaunch<T>(
 export async function prepareLaunch(launch: Launch): Promise<Prepared> {
   const { catalogue, plan } = launch;
   const { context } = plan;
-  const isRenewing = launch.only || launch.refresh || flagOf(plan.profile.settings, 'awsenv_refresh');
-  const credentials = isRenewing || launch.isShell ? await withAccount(plan, launch.credentials) : launch.credentials;
+  const isOnly = launch.only || impliesOnly(plan);
+  const isRenewing = isOnly || launch.refresh || flagOf(plan.profile.settings, 'awsenv_refresh');
+  const credentials =
+    isRenewing || launch.isShell ? await withAccount(plan, launch.credentials, isOnly) : launch.credentials;
   const ownEnv = await labelEnv(catalogue, plan, credentials);
-  const isLegacy = !launch.only && wantsLegacy(catalogue, plan);
+  const kept = keptTokens(catalogue, plan);
+  noticeRemovedTokens(plan, kept);
+  const isLegacy = !isOnly && wantsLegacy(catalogue, plan);
   const record = recordOf(plan, credentials, isLegacy);
-  const delivery = await (isRenewing ? deliverRenewing : deliverKeys)(launch, record);
+  const deliver = isOnly ? deliverOnly : isRenewing ? deliverRenewing : deliverKeys;
+  const delivery = await deliver(launch, record);
   let legacyFile: string | undefined;
   const end = () => {
     if (legacyFile) removeFile(legacyFile);
@@ -73,8 +81,13 @@ export async function prepareLaunch(launch: Launch): Promise<Prepared> {
     if (isLegacy) legacyFile = createLegacyFile(catalogue, plan, credentials);
     // The snippets run both words, so env stands in front of a single executable.
     const [AWSENV_NODE = '', AWSENV_SCRIPT = ''] = ['/usr/bin/env', ...ownCommand(context)].slice(-2);
-    const given = { ...ownEnv, ...delivery.settings };
+    const given = {
+      ...ownEnv,
+      ...delivery.settings,
+      ...portPastProxy({ ...context.userEnv, ...ownEnv }, delivery.identity),
+    };
     const set = {
+      ...kept,
       ...labelVariables(plan, delivery.identity, given),
       ...colorVariable(plan),
       ...markVariable(plan),
@@ -84,15 +97,18 @@ export async function prepareLaunch(launch: Launch): Promise<Prepared> {
       AWSENV_NODE,
       AWSENV_SCRIPT,
     };
-    return { set, notes: notesOf(plan, given), end };
+    return { set, notes: notesOf(catalogue, plan, given), end };
   } catch (error) {
     end();
     throw error;
   }
 }
 
+async function deliverOnly(launch: Launch, record: LaunchRecord): Promise<Delivery> {
+  return (await import('./delivery/only.js')).deliverByFolder(launch, record);
+}
+
 async function deliverRenewing(launch: Launch, record: LaunchRecord): Promise<Delivery> {
-  if (launch.only) return (await import('./delivery/only.js')).deliverByFolder(launch, record);
   const { deliverByRenewal } = await import('./delivery/refresh.js');
   const delivery = await deliverByRenewal(launch, record).catch(unlessUnwritable);
   if (delivery) return delivery;

@@ -4,13 +4,10 @@ import { startingIdentity, type StartingIdentity } from '../credentials/guards/s
 import { isIdentityVariable, PROFILE_VARIABLES } from '../profiles/identity-variables.js';
 import type { Credentials, Plan, Request } from '../credentials/types.js';
 import { pickVariables, type PromptMode, type Context, type Variables } from '../system/context.js';
-import { digest } from '../system/digest.js';
-import { attempt, Failure, ifWritable } from '../system/errors.js';
-import { pathOf } from '../system/files/own-files.js';
-import { readJsonIfWhole, readText } from '../system/files/read.js';
-import { decodeWord } from '../system/files/text.js';
-import { replaceRuntimeFile } from '../system/files/write.js';
-import { Store, type StoreContext } from '../system/store.js';
+import { attempt, Failure } from '../system/errors.js';
+import { readJsonIfWhole, readStream } from '../system/files/read.js';
+import { decodeWord, parseJsonObject } from '../system/files/text.js';
+import { keepContainer, openContainer } from './environment/container.js';
 import { labelInForce } from './environment/nesting.js';
 import { saveEnv, withSavedEnv, type SavedEnv } from './environment/saved-env.js';
 import { readUndoRecord, type UndoRecord } from './environment/undo-record.js';
@@ -36,8 +33,6 @@ export interface LaunchRecord extends LaunchEnvironment, StartingIdentity {
   noLegacy?: true;
 }
 
-const TOKEN_VARIABLE = 'AWS_CONTAINER_AUTHORIZATION_TOKEN';
-
 export function environmentOf(context: Context, isKept = isConnectionVariable): LaunchEnvironment {
   return {
     version: 1,
@@ -51,27 +46,27 @@ export function recordOf(plan: Plan, credentials: Credentials, isLegacy: boolean
   const { context, label, steps } = plan;
   const { region, duration, noSession, noCache, roleArn, policyArns } = plan.request;
   const [root] = steps;
-  const token = context.userEnv[TOKEN_VARIABLE];
+  const container = root?.kind === 'machine' ? keepContainer(context) : undefined;
   const isKept = (name: string) =>
-    isConnectionVariable(name) ||
-    (root?.kind === 'machine' && name.startsWith('AWS_CONTAINER_') && name !== TOKEN_VARIABLE) ||
-    (root?.kind === 'process' && PROFILE_VARIABLES.includes(name));
+    isConnectionVariable(name) || (root?.kind === 'process' && PROFILE_VARIABLES.includes(name));
+  const environment = environmentOf(context, isKept);
   return {
-    ...environmentOf(context, isKept),
+    ...environment,
+    awsVariables: { ...environment.awsVariables, ...container?.variables },
     ...startingIdentity(plan, credentials),
     label,
     request: { region, duration, noSession, noCache, roleArn, policyArns },
     helperVariables: root && 'inputs' in root ? root.inputs.variables : undefined,
-    containerToken:
-      root?.kind === 'machine' && token ? ifWritable(() => keepContainerToken(context, token)) : undefined,
+    containerToken: container?.tokenFile,
     folder: context.cwd,
     noLegacy: isLegacy ? undefined : true,
   };
 }
 
-/** Takes the encoded record, or the path of a file that holds it as JSON. */
+/** Takes the encoded record, or the path of a file that holds it as JSON, or `-` for standard input. */
 export function readLaunchRecord(reference = ''): LaunchRecord {
-  const record = isAbsolute(reference) ? readJsonIfWhole(reference) : decodeWord(reference);
+  const read = isAbsolute(reference) ? readJsonIfWhole : decodeWord;
+  const record = reference === '-' ? parseJsonObject(readStream('-').toString()) : read(reference);
   if (record?.version === 1) return record as unknown as LaunchRecord;
   throw new Failure('the launch that started this program has left no record', 'Start it again with awsenv LABEL.');
 }
@@ -107,6 +102,13 @@ export function requestInForce(context: Context): ({ label: string } & Request) 
   return { label: record?.label ?? label, roleArn: record?.request.roleArn, policyArns: record?.request.policyArns };
 }
 
+/** Gives the context the container that the label around it has hidden. One that cannot be opened stays hidden. */
+export async function withHiddenContainer(context: Context): Promise<Context> {
+  const { container } = readUndoRecord(context.rawEnv) ?? {};
+  const hiddenContainer = container && (await openContainer(context, container).catch(() => undefined));
+  return hiddenContainer ? { ...context, hiddenContainer } : context;
+}
+
 /** The context of the launch, rebuilt from that of the program which asks for a renewal. */
 export async function contextOfLaunch(caller: Context, record: LaunchEnvironment): Promise<Context> {
   const userEnv = {
@@ -117,27 +119,10 @@ export async function contextOfLaunch(caller: Context, record: LaunchEnvironment
   const promptMode = { ...caller.promptMode, dialog: caller.promptMode.dialog ?? record.dialog };
   const context = withSavedEnv({ ...caller, userEnv, cwd, promptMode }, record.surroundings);
   // The token is read last, since the keychain that may guard it is found through the saved variables.
-  const token = record.containerToken && (await readContainerToken(context, record.containerToken));
-  return token ? { ...context, userEnv: { ...context.userEnv, [TOKEN_VARIABLE]: token } } : context;
+  const token = await openContainer(context, { variables: {}, tokenFile: record.containerToken });
+  return { ...context, userEnv: { ...context.userEnv, ...token } };
 }
 
 function isConnectionVariable(name: string): boolean {
   return /^AWS_(REGION|DEFAULT_REGION|CA_BUNDLE|ENDPOINT_|IGNORE_|USE_|EC2_|STS_)/.test(name);
-}
-
-/** A `--refresh` launch replaces the container's token with its own, so its renewals read the real one from this file. */
-function keepContainerToken(context: StoreContext, token: string): string {
-  const { store } = context;
-  const file = store.isEncrypted
-    ? store.fileOf(context, 'encryptedContainerToken', digest(token), '')
-    : pathOf(context, 'containerToken', digest(token));
-  replaceRuntimeFile(context, file, store.isEncrypted ? store.encrypt(file, {}, token) : token);
-  return file;
-}
-
-async function readContainerToken(context: Context, file: string): Promise<string | undefined> {
-  if (!file.endsWith('.encrypted')) return attempt(() => readText(file));
-  const store = new Store('run');
-  await store.open(context);
-  return store.decrypt(file, readJsonIfWhole(file));
 }

@@ -1,13 +1,28 @@
-import type { Credentials, Plan } from '../credentials/types.js';
+import type { Credentials, Plan, Request } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import type { Variables } from '../system/context.js';
 
-export interface Launch {
-  catalogue: Catalogue;
+export interface LaunchOptions {
+  request: Request;
+  yes: boolean;
+  refresh: boolean;
+  only: boolean;
+  /** The labels of `--also`. */
+  also: string[];
+  exec: boolean;
+}
+
+/** A label that has passed the gate. */
+export interface Obtained {
   plan: Plan;
   credentials: Credentials;
+}
+
+export interface Launch extends Obtained {
+  catalogue: Catalogue;
   refresh: boolean;
   only?: boolean;
+  also?: Obtained[];
   /** The command, if there is one. */
   words?: string[];
   /** The command is the user's shell, which renews at its prompt. */

@@ -76,6 +76,7 @@ export class Catalogue {
 
   /** Highest priority first. */
   get places(): Place[] {
+    if (this.context.only) return [];
     return (this.knownPlaces ??= PLACES.flatMap((places) => places(this.context)).reverse());
   }
 

@@ -42,6 +42,8 @@ export async function openStore(catalogue: Catalogue): Promise<StoreContext> {
  */
 function encryptionScope(catalogue: Catalogue): Store['encryptedFor'] {
   const { context, aws } = catalogue;
+  // Nothing is cached there, and a sandbox may hide the keychain.
+  if (context.only) return undefined;
   const isByVariable = isSetByVariable(context);
   const file = inHome(context, '.aws', 'config');
   const text = aws.config.file === file ? undefined : attempt(() => readText(file));

@@ -103,7 +103,7 @@ function awsenvCalls(argv: string[]): Call[] {
   const found = scan(argv);
   const command = argv.slice(found.commandStart ?? argv.length);
   const isExport = found.name === 'export';
-  const labels = [...valuesOf(found, 'profile'), ...found.words, ...(isExport ? command : [])];
+  const labels = [...valuesOf(found, 'profile'), ...found.words, ...(isExport ? command : valuesOf(found, 'also'))];
   const noSession = valuesOf(found, 'no-session').length > 0;
   const [recordFile] = valuesOf(found, 'context');
   const calls = labels.map((label): Call => ({ tool: 'awsenv', label, isExport, noSession, recordFile }));

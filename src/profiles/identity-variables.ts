@@ -44,6 +44,8 @@ export const IDENTITY_VARIABLES = [
   'AMAZON_SESSION_TOKEN',
 ];
 
+export const isBearerToken = (name: string) => /^AWS_BEARER_TOKEN_\w+$/.test(name);
+
 export function isIdentityVariable(name: string): boolean {
   return (
     name[0] === 'A' &&

@@ -5,6 +5,7 @@ import { likelyAccount } from './account-settings.js';
 import type { Catalogue } from './catalogue.js';
 import { holdsWords, wordsIn, type Searchable } from './label-search.js';
 import { listLabels } from './listing.js';
+import { notInFolder } from './only-folder.js';
 import { renamedLabel } from './renamed.js';
 import { describeTypos } from './typos.js';
 
@@ -51,6 +52,8 @@ export async function explainMissingLabel(
   message: string,
   isSearch = false,
 ): Promise<Failure> {
+  const { only } = catalogue.context;
+  if (only) return notInFolder(only, label);
   const renamed = renamedLabel(catalogue, label);
   if (renamed) {
     const hint = 'Write the new name in its place.';

@@ -5,8 +5,8 @@ import { statFile } from '../system/files/read.js';
 import type { Browser } from '../system/processes/browser.js';
 import { splitCommand } from '../system/processes/words.js';
 import type { Setting } from './entry.js';
-import { isIdentityVariable } from './identity-variables.js';
-import { isIdentitySetting, KNOWN_SETTINGS, rowOf } from './settings.js';
+import { isBearerToken, isIdentityVariable } from './identity-variables.js';
+import { isIdentitySetting, KEEP, KNOWN_SETTINGS, rowOf } from './settings.js';
 
 const COLORS = ['black', 'red', 'green', 'yellow', 'blue', 'magenta', 'cyan', 'white'];
 export const BAD_COLOR = `awsenv_color must be one of ${COLORS.join(', ')}`;
@@ -26,6 +26,17 @@ export function browserWords(setting: Setting): Browser {
   const words = attempt(() => statFile(setting.value)) ? [setting.value] : splitCommand(setting.value);
   if (words?.[0]) return words;
   throw failureAt(setting, 'awsenv_browser has an unclosed quote, or no program', 'Write it like firefox %s');
+}
+
+/** The names of an `awsenv_keep`. What stands in a name's place may be a pasted token, so no error shows it. */
+export function bearerTokensIn(setting: Setting): string[] {
+  const names = setting.value.split(/[\s,]+/).filter(Boolean);
+  if (names.every(isBearerToken)) return names;
+  throw failureAt(
+    setting,
+    `${KEEP} takes only names that start with AWS_BEARER_TOKEN_`,
+    `Write it like ${KEEP} = AWS_BEARER_TOKEN_BEDROCK, with no value. A variable that chooses no identity passes anyway.`,
+  );
 }
 
 /** The variables of an `awsenv_env` as written, over those of the blocks beneath it. A bad line is a Failure. */

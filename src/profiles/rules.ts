@@ -1,6 +1,6 @@
 // `~/.aws/awsenv.ini` gives settings to many labels at once. They lie beneath a profile's own.
 
-import type { BaseEnv } from '../system/context.js';
+import type { BaseEnv, Context } from '../system/context.js';
 import { inHome } from '../system/files/paths.js';
 import { readText } from '../system/files/read.js';
 import { provenAccount } from './account-settings.js';
@@ -30,9 +30,9 @@ export function withConfirmation(profile: Profile, line: Setting | undefined): P
 export class Rules {
   readonly all: Rule[];
 
-  constructor(context: BaseEnv) {
+  constructor(context: Context) {
     const file = rulesFile(context);
-    const text = readText(file);
+    const text = context.only ? '' : readText(file);
     this.all = text ? parseRules(text, file) : [];
   }
 

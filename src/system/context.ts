@@ -16,6 +16,28 @@ export interface BaseEnv {
   userEnv: Readonly<Variables>;
 }
 
+/** One label in the folder of `--only`. */
+export interface ServedLabel {
+  label: string;
+  roleArn?: string;
+  policyArns?: string[];
+  account?: string;
+  /** The name that chooses it in the folder's config. */
+  profile: string;
+  /** Its region there is only that of the user's `[default]`. */
+  isRegionLent?: boolean;
+  /** awsenv's own settings, which the folder lacks. */
+  settings?: Variables;
+}
+
+/** What AWSENV_ONLY holds. Fields are only ever added, since a launch may outlast an upgrade. */
+export interface OnlyLaunch extends ServedLabel {
+  folder: string;
+  /** Stands for the user's credentials file. */
+  emptyFile: string;
+  also: ServedLabel[];
+}
+
 /** Everything outside the command line that a result can depend on. It is captured once and passed down. */
 export interface Context extends BaseEnv {
   /** The variables as they arrived, with those of an outer launch. */
@@ -25,6 +47,10 @@ export interface Context extends BaseEnv {
   promptMode: PromptMode;
   /** When this run began. An answer that the user has given since is a new one. */
   startedAt: number;
+  /** The `AWS_CONTAINER_*` variables that were the user's before the label around this. */
+  hiddenContainer?: Variables;
+  /** The launch with `--only` that this runs inside. */
+  only?: OnlyLaunch;
 }
 
 export function homeOf(variables: Variables): string {

@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Context } from './context.js';
 import { candidatesFor } from './processes/programs.js';
-import { joinWords } from './processes/words.js';
+import { joinForClients } from './processes/short-paths.js';
 import { ownFiles } from './runtime.js';
 
 /** Folders on PATH that a tool makes for one shell or one run. */
@@ -23,7 +23,7 @@ function lastingPath(context: Context, file: string, name: string): string {
 
 /** A credential_process that calls this awsenv. */
 export function callbackLine(context: Context, words: string[]): string {
-  return joinWords([...ownCommand(context), ...words]);
+  return joinForClients(context, [...ownCommand(context), ...words]);
 }
 
 /** The words of the line that `use` writes, which has a record, or of the one that gives a stored key as it is. */

@@ -39,7 +39,9 @@ export async function complete(context: Context, typed: string[]): Promise<strin
     ['format', command.formats],
     ['from', ['aws-vault', 'credentials']],
   ]);
-  const values = pending?.name === 'profile' ? await labels() : (choices.get(pending?.name ?? '') ?? []);
+  const values = ['profile', 'also'].includes(pending?.name ?? '')
+    ? await labels()
+    : (choices.get(pending?.name ?? '') ?? []);
   const candidates = pending
     ? values
     : wantsWord

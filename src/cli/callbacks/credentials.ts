@@ -4,12 +4,14 @@ import { identityAsSet } from '../../launch/environment/nesting.js';
 import { readLaunchRecord } from '../../launch/record.js';
 import { touchKeptFile } from '../../launch/private-config/kept-files.js';
 import { renewLaunch } from '../../launch/renewal/renew-launch.js';
+import { outsideOnly } from '../../profiles/only-folder.js';
 import { withoutQuestions, withoutTerminal, type Context } from '../../system/context.js';
 import { print, silenceNotices } from '../../system/terminal/output.js';
 
 /**
  * The credential_process of a private config. `awsenv --credentials RECORD [--no-input] [--min-ttl SECONDS]` serves the
- * launch itself, and `awsenv --credentials RECORD --label NAME [--no-session] [--yes]` another label.
+ * launch itself, and `awsenv --credentials RECORD --label NAME [--no-session] [--yes]` another label. A keeper's
+ * RECORD is `-`, and comes on standard input.
  */
 export async function run(context: Context, [recordFile, ...words]: string[]): Promise<void> {
   // The terminal, if there is one, belongs to the running command.
@@ -18,8 +20,10 @@ export async function run(context: Context, [recordFile, ...words]: string[]): P
   print(`${renderProcess(await credentialsFor(context, recordFile, words)).join('\n')}\n`);
 }
 
-async function credentialsFor(context: Context, recordFile: string | undefined, words: string[]): Promise<Credentials> {
+async function credentialsFor(caller: Context, recordFile: string | undefined, words: string[]): Promise<Credentials> {
   const [option, label = '', ...options] = words;
+  // In an earlier release, a launch inside --only had a keeper of its own, which knows of no folder.
+  const context = caller.only?.folder === '' && words.includes('--min-ttl') ? outsideOnly(caller) : caller;
   if (option === '--label' && !hasLostProfile(context, options)) {
     const { serveNamedLabel } = await import('../../launch/renewal/named-label.js');
     const named = { label, noSession: options.includes('--no-session'), yes: options.includes('--yes') };

@@ -1,4 +1,3 @@
-import { isInsideOnly, onlyRefusal } from '../../credentials/guards/only.js';
 import { planFor } from '../../credentials/plan/plan.js';
 import { isNarrowed } from '../../credentials/plan/policies.js';
 import { START_COPY } from '../../launch/environment/nesting.js';
@@ -41,7 +40,7 @@ export async function answerLine(
 ): Promise<Answer | undefined> {
   const found = await scanLine(context, argv);
   if ((found.name !== 'switch' && found.name !== 'renew') || found.written.some(({ name }) => name === 'help')) return;
-  if (found.name === 'switch' && argv.includes('--only')) {
+  if (found.name === 'switch' && found.written.some(({ name }) => name === 'only')) {
     const hint = 'Start a new shell instead, with awsenv LABEL --only';
     throw new UsageFailure('switch cannot go with --only: an awsenv must stay to renew its folder', hint);
   }
@@ -52,7 +51,7 @@ export async function answerLine(
     const inLabel = rawEnv.AWSENV_LAUNCH ? rawEnv : beforeStartUpFiles(rawEnv, shell.pid, moment, left);
     if (inLabel) return keepLabel(input, shell, inLabel, moment);
   }
-  if (isInsideOnly(context)) throw onlyRefusal(context, 'switch is refused');
+  if (context.only) await (await import('../inside-only.js')).checkInsideOnly(context.only, found.name, input);
 
   await noticeEditedConfig(context);
   const { env, parked } = await switchShell(input, shell.pid);

@@ -7,20 +7,13 @@ import { notice, say } from '../../system/terminal/output.js';
 import { count } from '../../system/terminal/wording.js';
 import { JsonRecords, LabelledLines, nameOfRun } from '../each-output.js';
 import { usageFailure, type Arguments } from '../grammar.js';
-import { onlyOf, regionsOf, requestOf } from '../request.js';
+import { launchOptionsOf, regionsOf } from '../request.js';
 
 export async function run({ context, options, words: patterns, command }: Arguments): Promise<ExitStatus> {
-  const { jobs = '8', yes = false, refresh = false } = options;
+  const { jobs = '8' } = options;
   if (command.length === 0 && !options['dry-run']) throw usageFailure('each', 'each needs a command after --');
   if (!/^[1-9]\d*$/.test(jobs)) throw usageFailure('each', `--jobs: "${jobs}" is not a number above 0`);
-  const runnerOptions = {
-    request: requestOf(options),
-    regions: regionsOf(options),
-    jobs: Number(jobs),
-    yes,
-    refresh,
-    only: onlyOf(context, options),
-  };
+  const runnerOptions = { ...launchOptionsOf(options), regions: regionsOf(options), jobs: Number(jobs) };
 
   const catalogue = new Catalogue(context);
   if (options['dry-run']) {

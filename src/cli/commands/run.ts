@@ -3,12 +3,11 @@ import { launch } from '../../launch/launch.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import type { Context } from '../../system/context.js';
 import type { Arguments } from '../grammar.js';
-import { onlyOf, requestOf } from '../request.js';
+import { launchOptionsOf } from '../request.js';
 
 export async function run({ context, options, words: [label], command }: Arguments): Promise<ExitStatus> {
-  const { yes = false, refresh = false, exec = false } = options;
-  const request = requestOf(options);
-  const launchOptions = { request, yes, refresh, only: onlyOf(context, options), exec };
+  const launchOptions = launchOptionsOf(options);
+  const { request } = launchOptions;
   const catalogue = new Catalogue(context);
   const chosen = label ?? (await (await import('../directory-choice.js')).labelOfDirectory(catalogue));
   // With --role-arn, it is the user who has chosen the account.

@@ -1,40 +1,61 @@
-// An awsenv inside `--only` serves that launch's identity, and no other. AWSENV_ONLY is none of a label's markers, so
-// no inner launch or `export` takes it off.
+// Which launches give one identity alone, and how a label is planned inside one.
 
-import type { Context } from '../../system/context.js';
+import { flagOf } from '../../profiles/entry.js';
+import { onlyRefusal, servedLabels } from '../../profiles/only-folder.js';
+import { ONLY } from '../../profiles/settings.js';
+import { launchLine } from '../../system/command-line/command-words.js';
+import type { OnlyLaunch } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
-import { decodeWord, encodeWord } from '../../system/files/text.js';
-import { isInsideHelper } from '../steps/helper-trail.js';
+import { notice } from '../../system/terminal/output.js';
+import { describeSpan, SECOND } from '../../system/time.js';
+import { equivalentsOf } from '../plan/alias.js';
+import { roleTitle } from '../plan/role-settings.js';
 import type { Plan, Request } from '../types.js';
 
-type Restriction = { label?: string } & Pick<Request, 'roleArn' | 'policyArns'>;
-
-export function restrictionOf({ label, request: { roleArn, policyArns } }: Plan): string {
-  return encodeWord({ label, roleArn, policyArns } satisfies Restriction);
+/** A launch inside `--only` is one too. As with any guard, an alias cannot lift what its source has. */
+export function impliesOnly({ context, profile }: Plan): boolean {
+  return Boolean(context.only) || equivalentsOf(profile).some(({ settings }) => flagOf(settings, ONLY));
 }
 
-/** The label's own helper may need another label as its source. */
-export const isInsideOnly = (context: Context) => Boolean(context.rawEnv.AWSENV_ONLY) && !isInsideHelper(context);
-
-const restrictionIn = ({ rawEnv }: Context): Restriction => decodeWord(rawEnv.AWSENV_ONLY ?? '') ?? {};
-
-export function onlyRefusal(context: Context, refused: string): Failure {
-  const { label = 'a label' } = restrictionIn(context);
-  return new Failure(
-    `${refused}, since this runs inside a launch of ${label} with --only`,
-    'Do that outside the launch. To leave its shell, type exit.',
+/** `way` leaves no awsenv beside the command, which the folder needs. */
+export function refuseWithoutKeeper(plan: Plan, way: 'switch' | '--exec'): void {
+  if (!impliesOnly(plan)) return;
+  throw new Failure(
+    `${way} cannot go with ${plan.label}, which has ${ONLY}: an awsenv must stay to renew its folder`,
+    way === 'switch' ? `Start a new shell instead, with ${launchLine(plan.label)}` : 'Leave out --exec.',
   );
 }
 
-/** The request with the launch's policies, or a Failure if it is for another identity. */
-export function withinOnly(context: Context, label: string, request: Request = {}): Request {
-  if (!isInsideOnly(context)) return request;
-  const own = restrictionIn(context);
-  const { roleArn, policyArns = own.policyArns } = request;
-  if (label !== own.label) throw onlyRefusal(context, `${label} is refused`);
-  if (roleArn !== own.roleArn) throw onlyRefusal(context, `${label} with another role is refused`);
-  if (own.policyArns && policyArns?.join() !== own.policyArns.join()) {
-    throw onlyRefusal(context, `${label} with another policy is refused`);
+/**
+ * The folder's credentials have the launch's role and policies already. So `planKeys` is asked for neither, and its plan
+ * then only says that it has them.
+ */
+export async function planInsideOnly(
+  only: OnlyLaunch,
+  label: string,
+  asked: Request,
+  planKeys: (request: Request) => Promise<Plan>,
+): Promise<Plan> {
+  const plan = await planKeys({ ...asked, roleArn: undefined, policyArns: undefined, noCache: true });
+  const { roleArn, policyArns, account } = servedLabels(only).find((one) => one.label === plan.profile.name) ?? {};
+  if (asked.roleArn !== roleArn) throw onlyRefusal(only, `${label} with another role is refused`);
+  if (asked.policyArns && asked.policyArns.join() !== policyArns?.join()) {
+    throw onlyRefusal(only, `${label} with another policy is refused`);
   }
-  return { ...request, policyArns };
+  return {
+    ...plan,
+    title: roleArn ? roleTitle(roleArn) : plan.title,
+    steps: plan.steps.map((step) => (step.kind === 'keys' ? { ...step, account } : step)),
+    request: { ...plan.request, roleArn, policyArns },
+  };
+}
+
+/** Only the launch outside can renew what its folder holds. */
+export function checkTimeInFolder({ label, request: { minTtl = 0 } }: Plan, endsAt = Infinity): void {
+  const left = endsAt - Date.now();
+  if (left <= 0) {
+    const hint = `The launch outside renews them as soon as it can. In another terminal, run ${launchLine(label)} -- true`;
+    throw new Failure(`the credentials of ${label} in the folder of --only have ended`, hint);
+  }
+  if (left < minTtl * SECOND) notice(`the credentials of ${label} in the folder of --only last ${describeSpan(left)}`);
 }

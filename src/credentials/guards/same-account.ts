@@ -26,9 +26,9 @@ export function startingIdentity(plan: Plan, credentials: Credentials): Starting
 }
 
 /** Asks STS whose the credentials are, for the sake of later renewals. So a slow or absent STS stops nothing. */
-export async function withAccount(plan: Plan, credentials: Credentials): Promise<Credentials> {
-  // A stored long-term key is the same key at each renewal.
-  const isStoredKey = plan.steps[0]?.kind === 'keys' && !credentials.sessionToken;
+export async function withAccount(plan: Plan, credentials: Credentials, followsKey = false): Promise<Credentials> {
+  // A stored long-term key is the same key at each renewal, unless a keeper follows it when it is replaced.
+  const isStoredKey = plan.steps[0]?.kind === 'keys' && !credentials.sessionToken && !followsKey;
   if (credentials.account || isStoredKey || !isAwsKey(credentials.accessKeyId)) return credentials;
   return {
     ...credentials,

@@ -85,6 +85,6 @@ function requireSource(catalogue: Catalogue, profile: Profile): Step {
         : `Give it keys (awsenv add ${quote(name)}), a role_arn, Identity Center settings or a credential_process.`;
   throw new Failure(
     `${describeOrigin(profile)}: ${name} has no credentials`,
-    [...describeTypos(catalogue.aws, name), toolHint(profile) ?? wayOut].join('\n'),
+    [...describeTypos(catalogue.aws, name), toolHint(catalogue.context, profile) ?? wayOut].join('\n'),
   );
 }

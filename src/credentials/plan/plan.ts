@@ -14,9 +14,9 @@ import { lookUp } from '../cache/cache.js';
 import { sourceRegionOf, withAliasSource } from './alias.js';
 import { chainOf, type Chain } from './chain.js';
 import { launchProfile } from './label-settings.js';
-import { withinOnly } from '../guards/only.js';
+import { planInsideOnly } from '../guards/only.js';
 import { pinOf } from '../guards/pin.js';
-import { canBeNarrowed, cannotNarrow, isNarrowed, narrowed, narrowingOf, unreadPolicies } from './policies.js';
+import { canBeNarrowed, cannotNarrow, narrowed, narrowingOf, unreadPolicies } from './policies.js';
 import { fitForOptIn, fitsPartition, homeRegionOf, inheritedRegion, regionOf, stsRegionFor } from './regions.js';
 import { roleTitle } from './role-settings.js';
 import { routesOf } from './routes.js';
@@ -25,9 +25,13 @@ import type { Notice, Plan, Request, Step } from '../types.js';
 /** The settings of `awsenv.ini` that bear on how credentials are made. */
 const SHAPES_PLAN = ['awsenv_session', 'awsenv_dialog'];
 
-export async function planFor(caller: Catalogue, label: string, asked: Request = {}): Promise<Plan> {
-  // A sealed catalogue only looks.
-  const request = caller.mayOpen ? withinOnly(caller.context, label, asked) : asked;
+export function planFor(catalogue: Catalogue, label: string, asked: Request = {}): Promise<Plan> {
+  const { only } = catalogue.context;
+  const plan = (request: Request) => planLabel(catalogue, label, request);
+  return only ? planInsideOnly(only, label, asked, plan) : plan(asked);
+}
+
+async function planLabel(caller: Catalogue, label: string, request: Request): Promise<Plan> {
   const catalogue = caller.askingAs(label);
   const isEarlierName = request.isEarlierName || label === caller.context.rawEnv.AWSENV_LABEL;
   const profile = (await catalogue.find(label)) ?? (isEarlierName ? await findRenamed(catalogue, label) : undefined);
@@ -37,7 +41,7 @@ export async function planFor(caller: Catalogue, label: string, asked: Request =
   }
   for (const misspelt of misspeltSettings(profile)) notice(`warning: ${await describeMisspelt(...misspelt)}`);
   const plan = await planProfile(catalogue, label, profile, request);
-  for (const what of isNarrowed(plan) ? [] : unreadPolicies(plan.chain)) notice(`warning: ${what}`);
+  for (const what of unreadPolicies(plan)) notice(`warning: ${what}`);
   const strays = plan.strays.length > 0 ? withoutOwnSections(plan.strays, await labelNames(catalogue, true)) : [];
   for (const stray of strays) {
     notice(`warning: ${describeStray(stray)}; move it to ${placeFor(stray, plan.context)}`);

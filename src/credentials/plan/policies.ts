@@ -8,7 +8,7 @@ import { listLabels } from '../../profiles/listing.js';
 import { sourceKindOf, type Profile } from '../../profiles/profile.js';
 import { POLICY, rowOf } from '../../profiles/settings.js';
 import { describeOrigin, Failure, failureAt, UsageFailure } from '../../system/errors.js';
-import type { Request, Step } from '../types.js';
+import type { Plan, Request, Step } from '../types.js';
 import type { Chain } from './chain.js';
 
 const MOST_POLICIES = 10;
@@ -79,10 +79,11 @@ export async function cannotNarrow(catalogue: Catalogue, chain: Chain, narrowing
 }
 
 /** Other tools take such a setting. No AWS client reads one, and neither does awsenv. */
-export function unreadPolicies({ path }: Chain): string[] {
+export function unreadPolicies(plan: Plan): string[] {
+  if (isNarrowed(plan)) return [];
   const looksLikePolicy = (key: string, value: string) =>
     /(^|[_-])polic(y|ies)([_-]?arns?)?$/.test(key) || /^["'[]*arn:[a-z-]+:iam::\w+:policy\//.test(value);
-  return path.flatMap(({ name, settings }) =>
+  return plan.chain.path.flatMap(({ name, settings }) =>
     [...settings]
       .filter(([key, { value }]) => value && !rowOf(key) && !key.startsWith('awsenv_') && looksLikePolicy(key, value))
       .map(([key, setting]) => `${describeOrigin(setting)}: ${key} does not narrow ${name}; for that, write ${POLICY}`),

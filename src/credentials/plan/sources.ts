@@ -7,10 +7,11 @@ import { endOf, sourceKindOf, type Profile } from '../../profiles/profile.js';
 import { KEY_ID, SECRET_KEY, SECURITY_TOKEN, SESSION_TOKEN } from '../../profiles/settings.js';
 import { portalOfProfile, type Portal } from '../../sso/portal.js';
 import { tokenFileForAnyKey } from '../../sso/token-cache.js';
-import type { Context } from '../../system/context.js';
+import { pickVariables, type Context, type Variables } from '../../system/context.js';
 import { digest, hashAsHex } from '../../system/digest.js';
 import { failureAt, type Origin } from '../../system/errors.js';
 import { expandPath, inHome, pathFromVariable } from '../../system/files/paths.js';
+import { hintToRun } from '../steps/outside-launch.js';
 import type { Chain } from './chain.js';
 import { helperInputs } from './helper-inputs.js';
 import { soundRegionIn } from './regions.js';
@@ -91,7 +92,14 @@ export function sourceStep(catalogue: Catalogue, profile: Profile): Step | undef
   }
 }
 
-export function credentialSourceStep({ userEnv: env }: Context, profile: Profile, source: Setting): Step {
+/** The variables that lead to the role of the container which awsenv runs in. */
+export function containerVariables({ userEnv, hiddenContainer = {} }: Context): Variables {
+  const own = pickVariables(userEnv, (name) => name.startsWith('AWS_CONTAINER_'));
+  return own.AWS_CONTAINER_CREDENTIALS_FULL_URI || own.AWS_CONTAINER_CREDENTIALS_RELATIVE_URI ? own : hiddenContainer;
+}
+
+export function credentialSourceStep(context: Context, profile: Profile, source: Setting): Step {
+  const env = { ...context.userEnv, ...containerVariables(context) };
   const origin = originOf(profile, 'credential_source');
   if (source.value === 'Ec2InstanceMetadata' || source.value === 'EcsContainer') {
     const start = source.value === 'EcsContainer' ? 'AWS_CONTAINER_' : 'AWS_EC2_METADATA_SERVICE_';
@@ -153,16 +161,21 @@ export function mayBeLongTerm(step: Step | undefined): boolean {
   return step?.kind === 'process' || (step?.kind === 'keys' && !step.token && step.id.fingerprint.startsWith('AKIA'));
 }
 
-export function refuseEndedKeys({ origin, endsAt = Infinity }: StepOf<'keys'>, { root }: Chain): void {
+export function refuseEndedKeys(
+  context: Context,
+  { origin, endsAt = Infinity }: StepOf<'keys'>,
+  { root }: Chain,
+): void {
   if (endsAt > Date.now()) return;
-  const hint = toolHint(root) ?? 'Run the tool that saved them again, or give the profile a credential_process.';
+  const hint =
+    toolHint(context, root) ?? 'Run the tool that saved them again, or give the profile a credential_process.';
   throw failureAt(origin, `the saved keys of ${origin.name} have expired`, hint);
 }
 
 /** How to get new keys, where the profile shows which tool saves them. */
-export function toolHint({ name, settings }: Profile): string | undefined {
+export function toolHint(context: Context, { name, settings }: Profile): string | undefined {
   if (!settings.has('azure_tenant_id')) return undefined;
-  return `Its keys come from aws-azure-login. Run:  aws-azure-login --profile ${quote(name)}`;
+  return `Its keys come from aws-azure-login. ${hintToRun(context, `aws-azure-login --profile ${quote(name)}`)}`;
 }
 
 /** The Identity Center sign-ins that a plan's credentials depend on. */

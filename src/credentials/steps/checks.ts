@@ -22,13 +22,13 @@ export async function checkStep({ context, connection, chain, steps, withMfa = [
   if (mfa?.helper) await checkShellCommand(context, mfa.origin, 'mfa_process', mfa.helper);
   switch (step.kind) {
     case 'keys':
-      return refuseEndedKeys(step, chain);
+      return refuseEndedKeys(context, step, chain);
     case 'process':
       return void checkHelper(context, step, await step.command.reveal());
     case 'machine':
       return checkMachine(context, step);
     case 'login':
-      readLogin(step);
+      readLogin(context, step);
       return checkConnection(connection, 'signin');
     case 'sso':
       checkConnection(connection, 'sso_oidc');

@@ -16,15 +16,16 @@ import { awsLoginHint, LEAST_USEFUL, readLogin, storedCredentials } from './logi
 const CLI_REFRESH_MARGIN = 5 * MINUTE;
 
 export function fromAwsLoginByCli(step: StepOf<'login'>, plan: Plan): Promise<Credentials> {
-  return withTokenFile(plan.context, step.tokenFile, async () => {
-    const left = readLogin(step).expiresAt - Date.now();
+  const { context } = plan;
+  return withTokenFile(context, step.tokenFile, async () => {
+    const left = readLogin(context, step).expiresAt - Date.now();
     try {
       if (left <= CLI_REFRESH_MARGIN) await refreshByCli(step, plan);
     } catch (error) {
       if (!(error instanceof Failure) || left <= LEAST_USEFUL) throw error;
       notice(error.message);
     }
-    return storedCredentials(step);
+    return storedCredentials(context, step);
   });
 }
 
@@ -39,7 +40,7 @@ async function refreshByCli(step: StepOf<'login'>, { context, connection }: Plan
   await withLiveFile(context, settings, (config) =>
     runHelper(context, {
       title,
-      hint: awsLoginHint(step),
+      hint: awsLoginHint(context, step),
       command: ['aws', 'configure', 'export-credentials', '--profile', 'default'],
       environment: {
         AWS_CONFIG_FILE: config,

@@ -2,6 +2,7 @@ import { basename, join } from 'node:path';
 import { fromLoginCredentials } from '@aws-sdk/credential-provider-login';
 import { quote } from 'shlex';
 import { callAws, signWith } from '../../aws/client.js';
+import type { Context } from '../../system/context.js';
 import { AnswerNeeded, Failure, reasonOf, Unwritable } from '../../system/errors.js';
 import { newLivePath, removeLiveFile } from '../../system/files/live-files.js';
 import { readJsonIfWhole, readText } from '../../system/files/read.js';
@@ -13,6 +14,7 @@ import { notice } from '../../system/terminal/output.js';
 import { formatTime, MINUTE, parseTime } from '../../system/time.js';
 import { LOGIN_MARGIN } from '../cache/cache.js';
 import type { Credentials, Plan, StepOf } from '../types.js';
+import { hintToRun } from './outside-launch.js';
 
 /** When the SDK's provider starts to refresh, with a little to spare. */
 const REFRESH_MARGIN = 6 * MINUTE;
@@ -24,9 +26,9 @@ export function fromAwsLogin(step: StepOf<'login'>, plan: Plan): Promise<Credent
   const { context } = plan;
   const file = step.tokenFile;
   return withTokenFile(context, file, async () => {
-    const { stored, access, expiresAt } = readLogin(step);
+    const { stored, access, expiresAt } = readLogin(context, step);
     const left = expiresAt - Date.now();
-    if (left > (plan.steps.length === 1 ? LOGIN_MARGIN : REFRESH_MARGIN)) return storedCredentials(step);
+    if (left > (plan.steps.length === 1 ? LOGIN_MARGIN : REFRESH_MARGIN)) return storedCredentials(context, step);
     let credentials!: Credentials;
     try {
       await replaceToken(file, async () => {
@@ -42,27 +44,27 @@ export function fromAwsLogin(step: StepOf<'login'>, plan: Plan): Promise<Credent
         throw error;
       }
       notice(error.message);
-      return storedCredentials(step);
+      return storedCredentials(context, step);
     }
     return credentials;
   });
 }
 
-export function readLogin(step: StepOf<'login'>) {
+export function readLogin(context: Context, step: StepOf<'login'>) {
   const stored = readJsonIfWhole(step.tokenFile);
   const access = stored?.accessToken as Record<string, unknown> | undefined;
-  if (!stored || !access) throw new AnswerNeeded(`${step.origin.name} is not signed in`, awsLoginHint(step));
+  if (!stored || !access) throw new AnswerNeeded(`${step.origin.name} is not signed in`, awsLoginHint(context, step));
   return { stored, access, expiresAt: parseTime(access.expiresAt) ?? 0 };
 }
 
-export function storedCredentials(step: StepOf<'login'>): Credentials {
-  const { access, expiresAt } = readLogin(step);
+export function storedCredentials(context: Context, step: StepOf<'login'>): Credentials {
+  const { access, expiresAt } = readLogin(context, step);
   const fields = ['accessKeyId', 'secretAccessKey', 'sessionToken', 'accountId'];
   const [accessKeyId, secretAccessKey, sessionToken, account] = fields.map((name) => textFieldOf(access, name));
   if (accessKeyId && secretAccessKey && sessionToken && expiresAt > Date.now()) {
     return { accessKeyId, secretAccessKey, sessionToken, account, expiresAt };
   }
-  throw new Failure(`the sign-in of ${step.origin.name} has ended`, awsLoginHint(step));
+  throw new Failure(`the sign-in of ${step.origin.name} has ended`, awsLoginHint(context, step));
 }
 
 /** The provider parses the config its own way and rewrites the token in place, so it gets copies of both. */
@@ -80,7 +82,7 @@ async function askProvider(step: StepOf<'login'>, { context, connection }: Plan,
       // AWS refreshes a token only in the region that issued it.
       region: step.region,
       action: `renew the sign-in of ${step.origin.name}`,
-      hint: awsLoginHint(step),
+      hint: awsLoginHint(context, step),
     } as const;
     const { expiration, accountId, ...keys } = await callAws(call, (clientConfig) =>
       withProcessVariables({ AWS_LOGIN_CACHE_DIRECTORY: folder }, () =>
@@ -96,6 +98,6 @@ async function askProvider(step: StepOf<'login'>, { context, connection }: Plan,
   }
 }
 
-export function awsLoginHint({ origin }: StepOf<'login'>): string {
-  return `Run aws login --profile ${quote(origin.name)}`;
+export function awsLoginHint(context: Context, { origin }: StepOf<'login'>): string {
+  return hintToRun(context, `aws login --profile ${quote(origin.name)}`);
 }

@@ -5,6 +5,7 @@ import type { Context } from '../../system/context.js';
 import { failureAt, reasonOf, type Failure } from '../../system/errors.js';
 import { withProcessVariables } from '../../system/process-variables.js';
 import { SECOND, within } from '../../system/time.js';
+import { containerVariables } from '../plan/sources.js';
 import type { Credentials, Plan, StepOf } from '../types.js';
 
 /** The role of the container or the instance that awsenv runs on. */
@@ -13,10 +14,11 @@ export async function fromMachine(step: StepOf<'machine'>, { context }: Plan): P
   const isContainer = step.source === 'EcsContainer';
   try {
     const options = { timeout: 2 * SECOND, maxRetries: 1, logger: SILENT_LOGGER };
-    const names = Object.keys({ ...context.rawEnv, ...context.userEnv }).filter((name) => name.startsWith('AWS_'));
+    const env = { ...context.userEnv, ...containerVariables(context) };
+    const names = Object.keys({ ...context.rawEnv, ...env }).filter((name) => name.startsWith('AWS_'));
     // The providers bound the wait for a reply, but not for its end.
     const { accessKeyId, secretAccessKey, sessionToken, expiration } = await withProcessVariables(
-      Object.fromEntries(names.map((name) => [name, context.userEnv[name]])),
+      Object.fromEntries(names.map((name) => [name, env[name]])),
       () => within(15 * SECOND, (isContainer ? fromHttp : fromInstanceMetadata)(options)()),
     );
     return { accessKeyId, secretAccessKey, sessionToken, expiresAt: expiration?.getTime() };
@@ -25,12 +27,12 @@ export async function fromMachine(step: StepOf<'machine'>, { context }: Plan): P
   }
 }
 
-export function checkMachine({ userEnv }: Context, step: StepOf<'machine'>): void {
+export function checkMachine(context: Context, step: StepOf<'machine'>): void {
   if (step.source === 'Ec2InstanceMetadata') {
-    if (userEnv.AWS_EC2_METADATA_DISABLED?.toLowerCase() !== 'true') return;
+    if (context.userEnv.AWS_EC2_METADATA_DISABLED?.toLowerCase() !== 'true') return;
     throw unavailable(step, 'AWS_EC2_METADATA_DISABLED is set', 'On an EC2 instance, unset that variable.');
   }
-  if (userEnv.AWS_CONTAINER_CREDENTIALS_FULL_URI || userEnv.AWS_CONTAINER_CREDENTIALS_RELATIVE_URI) return;
+  if (Object.keys(containerVariables(context)).length > 0) return;
   throw unavailable(step, 'no AWS_CONTAINER_CREDENTIALS_… variable is set');
 }
 

@@ -4,6 +4,7 @@ import { AnswerNeeded } from '../../system/errors.js';
 import { debug } from '../../system/terminal/output.js';
 import { accountOfCredentials } from '../account.js';
 import { lookUp } from '../cache/cache.js';
+import { checkTimeInFolder } from '../guards/only.js';
 import { deviceOf, isCodeRefused } from '../mfa/device.js';
 import { refuseOtherAccount } from '../guards/pin.js';
 import { refuseEndedKeys } from '../plan/sources.js';
@@ -55,8 +56,10 @@ function withNewerCode(plan: Plan): Plan | undefined {
 export async function resolveSteps(plan: Plan, length: number): Promise<Credentials> {
   const step = plan.steps[length - 1];
   if (step?.kind === 'keys') {
-    refuseEndedKeys(step, plan.chain);
+    if (plan.context.only) checkTimeInFolder(plan, step.endsAt);
+    refuseEndedKeys(plan.context, step, plan.chain);
     return {
+      account: step.account,
       // Nothing can renew saved keys early, so they are due only at their end.
       expiresAt: step.endsAt,
       issuedAt: step.endsAt,

@@ -8,9 +8,14 @@ import { settingVariables } from '../environment/setting-variables.js';
 import type { Delivery } from '../types.js';
 
 /** `files` are the variables that name the launch's own AWS files. */
-export function profileVariables(plan: Plan, files: Variables): Delivery {
+export function profileVariables(plan: Plan, profile: string, files: Variables): Delivery {
   return {
-    identity: { AWSENV_FILES: identityFilesOf({ ...plan.context.userEnv, ...files, AWS_WEB_IDENTITY_TOKEN_FILE: '' }) },
+    identity: {
+      AWS_PROFILE: profile,
+      // The Elastic Beanstalk CLI reads this in place of AWS_PROFILE, and would take [default] without it.
+      AWS_EB_PROFILE: profile,
+      AWSENV_FILES: identityFilesOf({ ...plan.context.userEnv, ...files, AWS_WEB_IDENTITY_TOKEN_FILE: '' }),
+    },
     settings: {
       ...settingVariables(plan),
       ...files,
@@ -29,6 +34,6 @@ export function refuseEnvironmentKeys({ label, steps: [root] }: Plan): void {
   throw failureAt(
     root.origin,
     `${label} cannot renew itself: its keys come from the environment, and awsenv never writes those down`,
-    'Launch it without --refresh, awsenv_refresh or --only, or give it a source_profile.',
+    'Launch it without --refresh, --only and the settings that imply them, or give it a source_profile.',
   );
 }

@@ -1,121 +1,120 @@
-// `--only`: one identity in a folder that can be mounted. Its readers need neither awsenv nor a port.
+// `--only`: one identity in a folder, and no place left open where a client would look for another.
 
-import { chmodSync, existsSync, readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { restrictionOf } from '../../credentials/guards/only.js';
-import type { Credentials } from '../../credentials/types.js';
-import { valueOf } from '../../profiles/entry.js';
-import { formatHeader } from '../../profiles/formats/aws-file.js';
-import type { Context } from '../../system/context.js';
+import { withAccount } from '../../credentials/guards/same-account.js';
+import type { Plan } from '../../credentials/types.js';
+import type { Catalogue } from '../../profiles/catalogue.js';
+import { configIn, servedLabels } from '../../profiles/only-folder.js';
+import { KEEP } from '../../profiles/settings.js';
+import { defined, type OnlyLaunch, type ServedLabel } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
-import { attempt, Failure, Unwritable, withHint } from '../../system/errors.js';
-import { newLivePath, removeLiveFile } from '../../system/files/live-files.js';
-import { pathOf } from '../../system/files/own-files.js';
-import { makePrivateFolder, replaceRuntimeFile, writing } from '../../system/files/write.js';
-import { IS_WINDOWS } from '../../system/platform.js';
-import { cmdExe } from '../../system/processes/programs.js';
-import { joinWords } from '../../system/processes/words.js';
+import { Failure, Unwritable, withHint } from '../../system/errors.js';
+import { encodeWord } from '../../system/files/text.js';
 import { report } from '../../system/terminal/output.js';
-import { clientSettings } from '../environment/client-settings.js';
-import { renderProcess } from '../environment/export-formats.js';
-import type { Delivery, Launch } from '../types.js';
-import type { LaunchRecord } from '../record.js';
+import { keptNames } from '../environment/bearer-tokens.js';
+import { declaredEnv } from '../environment/label-env.js';
+import { wantsLegacy } from '../environment/legacy-file.js';
 import { bareNameOf } from '../private-config/client-view.js';
+import { recordOf, type LaunchRecord } from '../record.js';
 import { CredentialKeeper } from '../renewal/credential-keeper.js';
-import { setEditAside } from '../private-config/edits.js';
-import { keepFile } from '../private-config/kept-files.js';
-import { formatSection } from '../private-config/private-config.js';
+import type { Delivery, Launch, Obtained } from '../types.js';
 import { profileVariables, refuseEnvironmentKeys } from './by-profile.js';
+import { OnlyFiles } from './only-files.js';
 
-/** botocore starts the line with no shell. A container may have the folder anywhere, or as its ~/.aws. */
-const PRINT_BESIDE_CONFIG = `sh -c 'f=\${AWS_CONFIG_FILE:-$HOME/.aws/config} && cat "\${f%/*}/credentials.json"'`;
+/** A `.env` fills only what is unset, and clients take an empty key for none. Go would go on to the older names. */
+const NO_KEYS = { AWS_ACCESS_KEY_ID: '', AWS_SECRET_ACCESS_KEY: '', AWS_ACCESS_KEY: '', AWS_SECRET_KEY: '' };
 
-export function deliverByFolder(launch: Launch, record: LaunchRecord): Delivery {
-  const { plan } = launch;
-  const { context } = plan;
-  refuseEnvironmentKeys(plan);
+export async function deliverByFolder(launch: Launch, record: LaunchRecord): Promise<Delivery> {
+  const { catalogue, plan } = launch;
+  // A launch inside another shares its folder, which the outer one renews.
+  if (plan.context.only) return variablesFor(plan, plan.context.only);
+
+  const also = await Promise.all(othersOf(launch).map(withRecord));
+  const labels = [{ plan, credentials: launch.credentials, record }, ...also];
+  for (const one of labels) refuseEnvironmentKeys(one.plan);
+  const own = servedAs(catalogue, plan, record, reservedName(catalogue, plan));
+  const others = also.map((one) => servedAs(catalogue, one.plan, one.record, bareNameOf(one.plan) ?? ''));
+  const profiles = [
+    { plan, names: [...new Set(['default', own.profile, bareNameOf(plan) ?? 'default'])] },
+    ...also.map((one) => ({ plan: one.plan, names: [bareNameOf(one.plan) ?? ''] })),
+  ];
+
+  const files = withFolderHint(() => new OnlyFiles(plan.context, profiles));
+  withFolderHint(() => labels.forEach(({ credentials }, number) => files.put(number, credentials)));
+  const keepers = labels.map(
+    (one, number) =>
+      new CredentialKeeper(one, {
+        serve: (credentials) => files.put(number, credentials),
+        failed: ({ message, hint }) =>
+          report(
+            new Failure(
+              `cannot renew ${one.plan.title}, and will keep trying: ${message}. Mend that outside this launch`,
+              hint,
+            ),
+          ),
+      }),
+  );
+  return {
+    ...variablesFor(plan, { ...own, folder: files.folder, emptyFile: files.emptyFile, also: others }),
+    end() {
+      for (const keeper of keepers) keeper.stop();
+      files.remove();
+    },
+  };
+}
+
+/** Each name is in the folder once. */
+function othersOf({ plan, also = [] }: Launch): Obtained[] {
+  const names = [plan, ...also.map((one) => one.plan)].map(bareNameOf);
+  return also.filter((one, index) => names.indexOf(bareNameOf(one.plan)) === index + 1);
+}
+
+async function withRecord({ plan, credentials }: Obtained): Promise<Obtained & { record: LaunchRecord }> {
+  return { plan, credentials, record: recordOf(plan, await withAccount(plan, credentials, true), false) };
+}
+
+function variablesFor(plan: Plan, only: OnlyLaunch): Delivery {
+  const { profile } = servedLabels(only).find(({ label }) => label === plan.profile.name && plan.context.only) ?? only;
+  const { identity, settings } = profileVariables(plan, profile, {
+    AWS_CONFIG_FILE: configIn(only.folder),
+    AWS_SHARED_CREDENTIALS_FILE: only.emptyFile,
+    // The Java SDK v1 reads neither of those two.
+    AWS_CREDENTIAL_PROFILES_FILE: configIn(only.folder),
+  });
+  return { identity: { ...identity, ...NO_KEYS, AWSENV_FOLDER: only.folder, AWSENV_ONLY: encodeWord(only) }, settings };
+}
+
+/**
+ * No other config has this name, so a client that is led to one fails. Programs record AWS_PROFILE for later, so it is
+ * the same in each launch of the same identity.
+ */
+function reservedName(catalogue: Catalogue, { label, request }: Plan): string {
+  for (let serial = 1; ; serial++) {
+    const identity = [catalogue.aws.config.file, label, request.roleArn, request.policyArns, serial];
+    const name = `awsenv-only-${digest(JSON.stringify(identity)).slice(0, 8)}`;
+    if (!catalogue.inAwsFiles(name).file) return name;
+  }
+}
+
+/** All that an awsenv inside learns of a label, besides what the folder has for every client. */
+function servedAs(catalogue: Catalogue, plan: Plan, { account }: LaunchRecord, profile: string): ServedLabel {
+  const { label, request, region } = plan;
+  const asWritten = ['awsenv_color', 'awsenv_browser', 'awsenv_isolated'];
+  const settings = defined({
+    ...Object.fromEntries(asWritten.map((key) => [key, plan.profile.settings.get(key)?.value])),
+    awsenv_env:
+      [...declaredEnv(catalogue, plan)].map(([name, { value }]) => `\n${name} = ${value}`).join('') || undefined,
+    awsenv_legacy: wantsLegacy(catalogue, plan) ? undefined : 'false',
+    [KEEP]: keptNames(catalogue, plan).join() || undefined,
+  });
+  const { roleArn, policyArns } = request;
+  return { label, roleArn, policyArns, account, profile, isRegionLent: region === undefined, settings };
+}
+
+function withFolderHint<T>(work: () => T): T {
   try {
-    const files = new OnlyFiles(launch);
-    const recordFile = keepFile(context, 'launch', JSON.stringify(record));
-    files.write(launch.credentials);
-    const keeper = new CredentialKeeper(context, recordFile, launch.credentials, {
-      take: (renewed) => files.write(renewed),
-      failed: ({ message, hint }) =>
-        report(new Failure(`cannot renew ${plan.title}, and will keep trying: ${message}`, hint)),
-    });
-    const { identity, settings } = profileVariables(plan, {
-      AWS_CONFIG_FILE: files.config,
-      AWS_SHARED_CREDENTIALS_FILE: files.empty,
-    });
-    return {
-      identity: { ...identity, AWSENV_FOLDER: files.folder, AWSENV_ONLY: restrictionOf(plan) },
-      settings,
-      end() {
-        keeper.stop();
-        files.remove();
-      },
-    };
+    return work();
   } catch (error) {
     const hint = '--only needs a folder that it can write. Start awsenv outside the sandbox, or leave the option out.';
     throw error instanceof Unwritable ? withHint(error, hint) : error;
   }
-}
-
-class OnlyFiles {
-  readonly folder: string;
-  readonly config: string;
-  /** Stands for the user's credentials file. */
-  readonly empty: string;
-  private readonly context: Context;
-  private readonly configText: string;
-
-  constructor(launch: Launch) {
-    this.context = launch.plan.context;
-    this.folder = newLivePath(this.context, 'only');
-    this.config = join(this.folder, 'config');
-    this.empty = newLivePath(this.context, 'empty');
-    this.configText = configOf(launch, this.folder);
-  }
-
-  /** Also brings back what a temp cleaner has taken. Only the parent is private, so a container's user can read these. */
-  write(credentials: Credentials): void {
-    const { context, folder, config, empty } = this;
-    if (!existsSync(empty)) replaceRuntimeFile(context, empty, '');
-    if (!existsSync(config)) {
-      makePrivateFolder(folder);
-      writing(folder, () => chmodSync(folder, 0o755));
-      replaceRuntimeFile(context, config, this.configText, 0o644);
-    }
-    replaceRuntimeFile(context, join(folder, 'credentials.json'), `${renderProcess(credentials).join('\n')}\n`, 0o644);
-  }
-
-  remove(): void {
-    attempt(() => this.keepEdit(this.config, this.configText, 'config'));
-    attempt(() => this.keepEdit(this.empty, '', 'credentials file'));
-    [this.folder, this.empty].forEach(removeLiveFile);
-  }
-
-  private keepEdit(file: string, written: string, what: 'config' | 'credentials file'): void {
-    const found = readFileSync(file, 'utf8');
-    if (found === written) return;
-    setEditAside(
-      this.context,
-      pathOf(this.context, 'launch', `${basename(file)}.edited-${digest(found)}`),
-      found,
-      what,
-    );
-  }
-}
-
-function configOf({ catalogue, plan }: Launch, folder: string): string {
-  const line = IS_WINDOWS
-    ? joinWords([cmdExe(plan.context), '/d', '/c', 'type', join(folder, 'credentials.json')])
-    : PRINT_BESIDE_CONFIG;
-  const settings = clientSettings(plan).set('credential_process', { file: '', value: line });
-  const names = new Set(['default', bareNameOf(plan) ?? 'default']);
-  const sections = [...names].map((name) => formatSection(formatHeader('config', name), settings));
-  const services = valueOf(settings, 'services');
-  const endpoints = services && catalogue.aws.config.entry(services, 'services')?.settings;
-  if (endpoints) sections.push(formatSection(formatHeader('config', services, 'services'), endpoints));
-  return sections.join('\n');
 }

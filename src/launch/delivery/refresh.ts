@@ -1,6 +1,6 @@
 import { isNarrowed } from '../../credentials/plan/policies.js';
 import type { Settings } from '../../profiles/entry.js';
-import { readAwsFiles } from '../../profiles/places/config-and-credentials.js';
+import { withCredentialsFileReadAgain } from '../../profiles/places/config-and-credentials.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
 import { say } from '../../system/terminal/output.js';
 import { clientSettings } from '../environment/client-settings.js';
@@ -9,7 +9,7 @@ import type { LaunchRecord } from '../record.js';
 import { isDecidedByCredentialsFile, ownNameOf, profileKindOf } from '../private-config/client-view.js';
 import { serveCredentials } from '../renewal/container-endpoint.js';
 import { CredentialKeeper } from '../renewal/credential-keeper.js';
-import { acquireConfigFile, keepFile } from '../private-config/kept-files.js';
+import { acquireConfigFile, keepRecord } from '../private-config/kept-files.js';
 import { PrivateConfig } from '../private-config/private-config.js';
 import { profileVariables, refuseEnvironmentKeys } from './by-profile.js';
 
@@ -23,7 +23,7 @@ export async function deliverByRenewal(launch: Launch, record: LaunchRecord): Pr
   const { catalogue, plan } = launch;
   const { context } = plan;
   refuseEnvironmentKeys(plan);
-  const recordFile = keepFile(context, 'launch', JSON.stringify(record));
+  const recordFile = keepRecord(launch, record);
   const copy = await PrivateConfig.of(catalogue, 'refresh');
   const profile = copy.withCredentialProcess(clientSettings(plan), [recordFile]);
   const ownName = ownNameOf(catalogue, plan);
@@ -40,19 +40,12 @@ export async function deliverByRenewal(launch: Launch, record: LaunchRecord): Pr
   // Programs record AWS_PROFILE for later, when the own name would have no policy.
   const name = ownName && PORTABLE_NAME.test(ownName) && !isNarrowed(plan) ? ownName : reservedName(config.slot);
 
-  const keeper = launch.isExec ? undefined : new CredentialKeeper(context, recordFile, launch.credentials);
+  const keeper = launch.isExec ? undefined : new CredentialKeeper({ ...launch, record });
   // Where nothing may listen, the programs that know a credential_process are still served.
   const endpoint = keeper && (await serveCredentials(context, keeper, copy.hasFixedRole).catch(() => undefined));
-  const { identity, settings } = profileVariables(plan, { AWS_CONFIG_FILE: config.file });
+  const { identity, settings } = profileVariables(plan, name, { AWS_CONFIG_FILE: config.file });
   return {
-    identity: {
-      ...identity,
-      AWS_PROFILE: name,
-      // The Elastic Beanstalk CLI reads this in place of AWS_PROFILE, and would take [default] without it.
-      AWS_EB_PROFILE: name,
-      AWSENV_LAUNCH_ID: config.launchId,
-      ...endpoint?.variables,
-    },
+    identity: { ...identity, AWSENV_LAUNCH_ID: config.launchId, ...endpoint?.variables },
     settings,
     end() {
       keeper?.stop();
@@ -75,7 +68,7 @@ function ownSignIn({ catalogue, plan, words = [] }: Launch, copy: PrivateConfig,
 }
 
 function warnOfSavedKeys({ catalogue }: Launch, name: string, isOwnName: boolean): void {
-  const aws = attempt(() => readAwsFiles(catalogue.context));
+  const aws = attempt(() => withCredentialsFileReadAgain(catalogue.aws));
   const saved = aws?.credentials.entry(name);
   if (!aws || !saved || (isOwnName && !isDecidedByCredentialsFile({ aws }, name))) return;
   const effect = isOwnName

@@ -8,6 +8,9 @@ import { mayBeSecret } from './own-values.js';
 import { EMPTY_RECORD, keyDigestsOf, readUndoRecord } from './undo-record.js';
 import { diffEnv, type Change } from './variables.js';
 
+const CLOSED_BY_ONLY =
+  /^AWS_((CONFIG|SHARED_CREDENTIALS|CREDENTIAL_PROFILES)_FILE|EC2_METADATA_DISABLED|METADATA_ENDPOINT)$/;
+
 /**
  * An export leaves the launch around it in place, so that the prompt can show that it has been overridden. It leaves
  * direnv's note too, since that may hold a folder's secrets, and the output may go anywhere.
@@ -33,12 +36,12 @@ export function exportChange(context: Context, set: Variables, notes: Notes): Ch
     earlier: withoutOwnKeys(earlierLabels(context).filter(isCovered)),
     keyDigests: keyDigestsOf(set),
   };
-  // Under --only, the user's own files would bring every profile back.
-  const files = pickVariables(
+  // Under --only, the user's own values would bring every profile back.
+  const staying = pickVariables(
     env,
-    (name) => Boolean(env.AWSENV_ONLY) && /^AWS_(CONFIG|SHARED_CREDENTIALS)_FILE$/.test(name),
+    (name) => Boolean(notes.kept?.includes(name)) || (Boolean(env.AWSENV_ONLY) && CLOSED_BY_ONLY.test(name)),
   );
-  const wanted = { ...coverWith(here, set), ...around, ...files, AWSENV_UNDO: encodeRecord(layers, env, all) };
+  const wanted = { ...coverWith(here, set), ...around, ...staying, AWSENV_UNDO: encodeRecord(layers, env, all) };
   const change = diffEnv(env, wanted, [...IDENTITY_VARIABLES, ...Object.keys(set), 'AWSENV_UNDO']);
   // Giving the user's values back is the export's job, and it cannot know where its output goes.
   const own = Object.keys(change.set).filter((name) => name in given && !(name in set) && mayBeSecret(name));

@@ -24,7 +24,7 @@ const forShell =
   (render: (change: Change) => string[]): Format =>
   async (credentials, plan, catalogue) => {
     const { keys, settings } = await exportedVariables(credentials, plan, catalogue);
-    const notes = { ...notesOf(plan, settings), exported: exportNote(plan, credentials) };
+    const notes = { ...notesOf(catalogue, plan, settings), exported: exportNote(plan, credentials) };
     return render(exportChange(plan.context, labelVariables(plan, keys, settings), notes));
   };
 

@@ -1,7 +1,12 @@
 // An environment is the user's values, perhaps a direnv folder's, and one label's on top. A launch, `each`, `export`
 // and `switch` all take it apart, and put their label on what is left.
 
-import { isIdentityVariable, KEY_VARIABLES, PROFILE_VARIABLES } from '../../profiles/identity-variables.js';
+import {
+  isBearerToken,
+  isIdentityVariable,
+  KEY_VARIABLES,
+  PROFILE_VARIABLES,
+} from '../../profiles/identity-variables.js';
 import { pickVariables, type Context, type Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { outsideFolder, withReloadDue, withWayOut } from './direnv.js';
@@ -61,8 +66,9 @@ export function withEarlierIdentity(variables: Variables, earlier: Variables): V
   return { ...pickVariables(earlier, isWanted), ...variables };
 }
 
+/** A bearer token does not count, since a label may have let it through. */
 export function hasIdentity(variables: Variables): boolean {
-  return Object.keys(variables).some((name) => isIdentityVariable(name) && variables[name]);
+  return Object.keys(variables).some((name) => isIdentityVariable(name) && !isBearerToken(name) && variables[name]);
 }
 
 /** The record's `hiddenIn`, for a label that comes now. */

@@ -15,7 +15,7 @@ export interface OwnValues {
 
 /** These are no secrets, and an inner awsenv needs them even in a sandbox that hides the key. */
 const PLAIN =
-  /^(PATH|AWS_(\w*PROFILE|\w*REGION|\w+_FILE|CA_BUNDLE|SDK_LOAD_CONFIG|EC2_METADATA_DISABLED|ENDPOINT_URL\w*))$/;
+  /^(PATH|NO_PROXY|no_proxy|AWS_(\w*PROFILE|\w*REGION|\w+_FILE|CA_BUNDLE|SDK_LOAD_CONFIG|EC2_METADATA_DISABLED|ENDPOINT_URL\w*))$/;
 
 /** Where nothing can be written, the values are left out. */
 export function closeValues(base: BaseEnv, own: OwnValues): OwnValues {

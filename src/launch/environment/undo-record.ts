@@ -6,6 +6,7 @@ import { KEY_VARIABLES } from '../../profiles/identity-variables.js';
 import { defined, homeOf, type PromptMode, type Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { decodeWord, encodeWord } from '../../system/files/text.js';
+import type { KeptContainer } from './container.js';
 import { withEarlierRelease } from './earlier-release.js';
 import { closeValues, openValues, type OwnValues } from './own-values.js';
 
@@ -16,6 +17,10 @@ export interface UndoRecord {
   given: Variables;
   /** The label has no region, and `given` only repeats the user's under both names. */
   isRegionLent?: true;
+  /** The names of `awsenv_keep`, whose values stay the user's. */
+  kept?: string[];
+  /** The role of the container that this runs in, which the label has hidden. */
+  container?: KeptContainer;
   /** These tell the label's keys from the user's, where only some have been replaced. */
   keyDigests?: string[];
   /** The user's values for the names in `given`, and for those that choose an identity. */

@@ -1,5 +1,6 @@
 import { renewalTime } from '../../credentials/cache/cache.js';
 import { isNarrowed } from '../../credentials/plan/policies.js';
+import type { Catalogue } from '../../profiles/catalogue.js';
 import { identityOf } from '../../profiles/identity-variables.js';
 import type { Credentials, Plan } from '../../credentials/types.js';
 import { settingOf } from '../../profiles/entry.js';
@@ -8,6 +9,8 @@ import { defined, pickVariables, type Variables } from '../../system/context.js'
 import { describeOrigin } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
 import { formatTime, SECOND } from '../../system/time.js';
+import { keptNames } from './bearer-tokens.js';
+import { keepContainer, mayNeedContainer } from './container.js';
 import type { Notes } from './layers.js';
 
 /** What a running shell must do to its variables. */
@@ -41,8 +44,14 @@ export function labelVariables(plan: Plan, identity: Variables, settings: Variab
   };
 }
 
-export function notesOf({ region }: Plan, given: Variables): Notes {
-  return { given, isRegionLent: region === undefined || undefined };
+export function notesOf(catalogue: Catalogue, plan: Plan, given: Variables): Notes {
+  const kept = keptNames(catalogue, plan);
+  return {
+    given,
+    isRegionLent: plan.region === undefined || undefined,
+    kept: kept.length > 0 ? kept : undefined,
+    container: mayNeedContainer(catalogue) ? keepContainer(plan.context) : undefined,
+  };
 }
 
 /** The end and the renewal time as epoch seconds, which every shell can compare. */

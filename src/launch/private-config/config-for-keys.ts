@@ -7,7 +7,7 @@ import { clientSettings } from '../environment/client-settings.js';
 import type { Launch } from '../types.js';
 import type { LaunchRecord } from '../record.js';
 import { isBeyondClients, ownNameOf, profileKindOf } from './client-view.js';
-import { acquireConfigFile, keepFile, type ConfigLease } from './kept-files.js';
+import { acquireConfigFile, keepRecord, type ConfigLease } from './kept-files.js';
 import { PrivateConfig } from './private-config.js';
 import type { Mode } from './profile-table.js';
 
@@ -19,9 +19,8 @@ export async function acquirePrivateConfig(launch: Launch, record: LaunchRecord,
   const identity = pickSettings(config.settingsOf('default'), isIdentitySetting);
   const profiles = new Map<string, Settings>([['default', new Map([...identity, ...settings])]]);
   const name = ownNameOf(catalogue, plan);
-  if (name && (isNarrowed(plan) || isBeyondClients(profileKindOf(catalogue, name)))) {
-    const recordFile = keepFile(plan.context, 'launch', JSON.stringify(record));
-    profiles.set(name, config.withCredentialProcess(settings, [recordFile]));
-  }
-  return acquireConfigFile(launch, 'config', () => config.text(profiles));
+  const callsAwsenv = name && (isNarrowed(plan) || isBeyondClients(profileKindOf(catalogue, name)));
+  const recordFile = callsAwsenv ? keepRecord(launch, record) : '';
+  if (callsAwsenv) profiles.set(name, config.withCredentialProcess(settings, [recordFile]));
+  return acquireConfigFile(launch, 'config', () => config.text(profiles), recordFile);
 }

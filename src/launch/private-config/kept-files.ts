@@ -9,10 +9,11 @@ import { filesOf, pathOf } from '../../system/files/own-files.js';
 import { configsInUse, sweep } from '../../system/files/sweep.js';
 import { replaceFile } from '../../system/files/write.js';
 import { HAS_PROC } from '../../system/platform.js';
-import { valuesInOtherProcesses } from '../../system/processes/owners.js';
 import { MINUTE } from '../../system/time.js';
+import type { LaunchRecord } from '../record.js';
 import type { Launch } from '../types.js';
 import { setEditAside } from './edits.js';
+import { configForOneRun, isOfEach, writeForOneRun } from './for-each.js';
 
 // A command may leave programs behind that go on reading its private config. So these files lie where neither the
 // launcher's end nor a temp cleaner removes them. Each is named by its content, so that launches do not pile them up.
@@ -28,6 +29,11 @@ export function keepFile(context: Context, kind: string, content: string): strin
     // A read-only home still launches.
     return keepAt(context, pathOf(context, 'launchInReadOnlyHome', name), content);
   }
+}
+
+/** The file through which a private config leads back to the launch. */
+export function keepRecord({ plan: { context }, isOneOfMany }: Launch, record: LaunchRecord): string {
+  return (isOneOfMany ? writeForOneRun : keepFile)(context, 'launch', JSON.stringify(record));
 }
 
 let leases = 0;
@@ -62,12 +68,14 @@ export function acquireConfigFile(
         lock.release();
         continue;
       }
-      const file = keepFile(context, name, content);
-      // `each` leaves no copy, and would search the folder for every label.
-      if (!isOneOfMany) attempt(() => removeEarlierCopies(context, name, file, recordFile));
+      const { file, release: releaseFile } = (isOneOfMany ? configForOneRun : keepConfig)(
+        context,
+        name,
+        content,
+        recordFile,
+      );
       const release = () => {
-        attempt(() => keepAt(context, file, content));
-        if (isOneOfMany && !valuesInOtherProcesses('AWS_CONFIG_FILE').includes(file)) removeFile(file);
+        releaseFile();
         lock.release();
       };
       return { file, slot, launchId: `${process.pid}-${Date.now()}-${++leases}`, release };
@@ -76,6 +84,12 @@ export function acquireConfigFile(
       throw error;
     }
   }
+}
+
+function keepConfig(context: Context, slotName: string, content: string, recordFile: string) {
+  const file = keepFile(context, slotName, content);
+  attempt(() => removeEarlierCopies(context, slotName, file, recordFile));
+  return { file, release: () => void attempt(() => keepAt(context, file, content)) };
 }
 
 /** Only Linux shows that no program reads a slot's copies. Elsewhere, those of another label or folder stay. */
@@ -93,11 +107,11 @@ function removeEarlierCopies(context: Context, slotName: string, present: string
 
 /** Says once that a command has edited a private config. The edit stays in force until the file is written again. */
 export function noticeEdit(context: Context, file: string | undefined): void {
-  const found = file && isKept(context, file) ? textOf(file) : undefined;
+  const found = file && isKept(context, file) && !isOfEach(file) ? textOf(file) : undefined;
   if (!file || found === undefined) return;
   const edit = digest(found);
   if (file.endsWith(`-${edit}`) || textOf(noteOfEdit(file)) === edit) return;
-  setEditAside(context, `${file}.edited-${Date.now()}`, found, 'config');
+  setEditAside(context, file, found, 'config');
   replaceFile(context, noteOfEdit(file), edit);
 }
 

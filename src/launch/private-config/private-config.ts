@@ -1,17 +1,17 @@
 // The copy of the config that a launch's programs read. In it a name means its label, as `profile-table.ts` has it.
 // The copy outlasts the launch, so it holds no key.
 
+import { quote } from 'shlex';
 import { sourceRegionOf } from '../../credentials/plan/alias.js';
 import { planProfile } from '../../credentials/plan/plan.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { pickSettings, type Setting, type Settings } from '../../profiles/entry.js';
-import { formatHeader } from '../../profiles/formats/aws-file.js';
-import { formatSetting } from '../../profiles/formats/aws-ini.js';
+import { formatHeader, formatSection } from '../../profiles/formats/aws-file.js';
 import { listLabels } from '../../profiles/listing.js';
 import { sourceKindOf, type Profile } from '../../profiles/profile.js';
 import { kindOf, rowOf } from '../../profiles/settings.js';
 import { callbackLine } from '../../system/installation.js';
-import { joinWords } from '../../system/processes/words.js';
+import { joinForClients } from '../../system/processes/short-paths.js';
 import { copyableSettings } from '../environment/client-settings.js';
 import { environmentOf } from '../record.js';
 import { fitsHeader } from './client-view.js';
@@ -42,29 +42,24 @@ export class PrivateConfig {
     return this.sections.get(formatHeader('config', name))?.settings ?? new Map<never, never>();
   }
 
-  /**
-   * All of a profile's `sso_*`, since Go refuses a part of them. The AWS CLI ignores the case of a name. Capitals hide
-   * them from an older Go SDK, as in rclone, which refuses a profile with sso_session.
-   */
   signInOf(name: string): Settings {
-    const all = [...(this.catalogue.aws.config.entry(name)?.settings ?? [])].filter(([key]) => key.startsWith('sso_'));
-    return new Map(all.map(([key, setting]) => [key.toUpperCase(), setting]));
+    return pickSettings(this.catalogue.aws.config.entry(name)?.settings, isOfSignIn);
   }
 
   /** Client settings, with a credential_process that calls `awsenv --credentials WORDS…`. */
   withCredentialProcess(settings: Settings, words: string[]): Settings {
-    const value = `${this.callback} ${joinWords(words)}`;
+    const value = `${this.callback} ${joinForClients(this.catalogue.context, words)}`;
     return new Map(settings).set('credential_process', { file: '', value });
   }
 
   /** The whole file, with these profiles in place of the usual ones. */
   text(profiles: Map<string, Settings>): string {
-    const texts = new Map([...this.sections].map(([header, { text }]) => [header, text]));
-    for (const [name, settings] of profiles) {
-      const header = formatHeader('config', name);
-      texts.set(header, formatSection(header, settings));
-    }
-    return [...texts.values()].join('\n');
+    const replaced = new Map(
+      [...profiles].map(([name, one]) => [formatHeader('config', name), formatProfile(name, one)]),
+    );
+    const texts = [...this.sections].map(([header, { text }]) => replaced.get(header) ?? text);
+    const added = [...replaced].flatMap(([header, text]) => (this.sections.has(header) ? [] : text));
+    return [...texts, ...added].join('\n');
   }
 
   /** Each section is written out afresh, so that clients can read it even where only awsenv could read the original. */
@@ -76,7 +71,8 @@ export class PrivateConfig {
         this.set(formatHeader('config', name, kind), aws.config.entry(name, kind)?.settings);
       }
     }
-    for (const section of aws.config.otherSections) {
+    // botocore would take a header such as [profiles dev] for that profile, and so go past awsenv.
+    for (const section of aws.config.otherSections.filter(({ header }) => !header.startsWith('profile'))) {
       const [header, { settings }] = [`[${section.header}]`, aws.config.buildEntry('', [section])];
       this.set(header, new Map([...(this.sections.get(header)?.settings ?? []), ...settings]));
     }
@@ -102,7 +98,8 @@ export class PrivateConfig {
         ...(callback.keepsSignIn ? this.signInOf(name) : []),
       ]);
       const words = [environmentFile, '--label', name, ...callback.options];
-      this.set(formatHeader('config', name), this.withCredentialProcess(all, words));
+      const own = this.withCredentialProcess(all, words);
+      this.sections.set(formatHeader('config', name), { settings: own, text: formatProfile(name, own) });
     }
     return this;
   }
@@ -115,13 +112,26 @@ export class PrivateConfig {
   }
 }
 
+const isOfSignIn = (key: string) => key.startsWith('sso_');
+
+/**
+ * Beside a credential_process, `sso_*` is for `aws sso login` alone. Other clients would refuse it, or sign in past
+ * awsenv. So it stands under a second header, which only botocore takes for the profile, in place of the first.
+ */
+function formatProfile(name: string, settings: Settings): string {
+  const header = formatHeader('config', name);
+  if (!settings.has('credential_process') || ![...settings.keys()].some(isOfSignIn))
+    return formatSection(header, settings);
+  const forOthers = formatSection(
+    header,
+    pickSettings(settings, (key) => !isOfSignIn(key)),
+  );
+  return `${forOthers}\n${formatSection(`[profiles ${quote(name)}]`, settings)}`;
+}
+
 async function regionOfAlias(sealed: Catalogue, label: Profile | undefined): Promise<[string, Setting][]> {
   if (!label || sourceKindOf(label) !== 'alias') return [];
   const plan = await planProfile(sealed, label.name, label, {}).catch(() => undefined);
   const value = plan && sourceRegionOf(plan.profile);
   return value ? [['region', { file: label.file, value }]] : [];
-}
-
-export function formatSection(header: string, settings: Settings): string {
-  return [header, ...[...settings].flatMap(([key, { value }]) => formatSetting(key, value)), ''].join('\n');
 }

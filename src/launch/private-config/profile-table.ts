@@ -15,7 +15,7 @@ export type Mode = 'keys' | 'legacy' | 'refresh';
 /** A credential_process that calls awsenv takes the place of the profile's source. */
 export interface Callback {
   options: string[];
-  /** `sso_*` stays for `aws sso login` and `aws configure get`. botocore and Go then go past awsenv. */
+  /** `sso_*` stays for `aws sso login` and `aws configure get`. botocore then goes past awsenv. */
   keepsSignIn?: true;
 }
 

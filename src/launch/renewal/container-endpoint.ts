@@ -2,12 +2,13 @@
 
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { defined, type Context, type Variables } from '../../system/context.js';
 import { ifWritable } from '../../system/errors.js';
 import { removeFile } from '../../system/files/live-files.js';
-import { createLiveFile } from '../../system/files/write.js';
+import { createLiveFile, replaceRuntimeFile } from '../../system/files/write.js';
 import { formatTime, HOUR, SECOND } from '../../system/time.js';
 import type { CredentialKeeper } from './credential-keeper.js';
 import { CONTAINER_PATH } from '../environment/nesting.js';
@@ -46,6 +47,7 @@ export async function serveCredentials(
   const { port } = server.address() as AddressInfo;
   // Rust's object_store reads the token only from a file.
   const tokenFile = ifWritable(() => createLiveFile(context, 'token', token));
+  keeper.onWake = () => tokenFile && !existsSync(tokenFile) && replaceRuntimeFile(context, tokenFile, token);
   return {
     variables: defined({
       AWS_CONTAINER_CREDENTIALS_FULL_URI: `http://127.0.0.1:${port}${CONTAINER_PATH}`,

@@ -1,9 +1,10 @@
 // Works out a running shell's variables in another label, or out of its own. The snippet applies the difference.
 
+import { refuseWithoutKeeper } from '../../credentials/guards/only.js';
 import { obtainCredentials } from '../../credentials/obtain.js';
 import { Catalogue } from '../../profiles/catalogue.js';
-import { PROFILE_VARIABLES } from '../../profiles/identity-variables.js';
-import { defined, withDialog, type Context, type Variables } from '../../system/context.js';
+import { isBearerToken, PROFILE_VARIABLES } from '../../profiles/identity-variables.js';
+import { defined, pickVariables, withDialog, type Context, type Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { notice, say } from '../../system/terminal/output.js';
 import { earlierLabels } from '../environment/earlier-labels.js';
@@ -17,6 +18,7 @@ import {
   type Destination,
   type UndoRecord,
 } from '../environment/undo-record.js';
+import { warnOfDotenvHere } from '../notices.js';
 import { prepareLaunch } from '../prepare.js';
 import { recordInForce } from '../record.js';
 import { seal, unseal } from './own-keys.js';
@@ -34,10 +36,13 @@ export async function enterLabel(context: Context, shellPid: number, to: Destina
   warnOfLostValues(rawEnv);
   const layers = mapLayers(takeApart(rawEnv), (own) => seal(context, unseal(own)));
   // The label resolves as it would outside any label, unless the user has since set an identity in this shell.
-  const userEnv = hasIdentity(context.userEnv) ? context.userEnv : layers.here.variables;
+  const own = layers.here.variables;
+  const userEnv = hasIdentity(context.userEnv) ? { ...pickVariables(own, isBearerToken), ...context.userEnv } : own;
   const catalogue = new Catalogue(withDialog({ ...context, userEnv }, to.dialog));
   const earlierFiles = filesOwnedBy(context, shellPid);
-  const { plan, credentials } = await obtainCredentials(catalogue, to.label, to.request, yes);
+  const { plan, credentials } = await obtainCredentials(catalogue, to.label, to.request, yes, (planned) =>
+    refuseWithoutKeeper(planned, 'switch'),
+  );
   const launch = { catalogue, plan, credentials, refresh: to.refresh ?? false, isShell: true, isExec: true };
   const { set: prepared, notes } = await prepareLaunch(launch);
   const set = handOver(context, shellPid, prepared);
@@ -51,6 +56,7 @@ export async function enterLabel(context: Context, shellPid: number, to: Destina
     { ...set, SHELLSTACK },
     { ...notes, longEntries, previous, earlier: earlierLabels(context), hiddenIn: folderOfOwnIdentity(context) },
   );
+  await warnOfDotenvHere(context, env);
   endFiles(context, shellPid, earlierFiles);
   return { env };
 }
@@ -59,7 +65,7 @@ export function leaveLabel(context: Context, shellPid: number): Switched {
   const { rawEnv } = context;
   const SHELLSTACK = stackWithNoLabel(rawEnv) || undefined;
   const layers = mapLayers(takeApart(rawEnv), (own) => ({
-    variables: defined({ ...unseal(own).variables, SHELLSTACK }),
+    variables: defined({ ...context.hiddenContainer, ...unseal(own).variables, SHELLSTACK }),
   }));
   const previous = destinationOf(rawEnv) ?? readUndoRecord(rawEnv)?.previous;
   endFiles(context, shellPid, filesOwnedBy(context, shellPid));

@@ -40,6 +40,7 @@ export function takeBack(found: Variables, start: Start, keys: OwnKeys): TakenBa
   const label = variablesOfLabel(source, record);
   const { keyId } = identityAsSet(source);
   const canGiveBack = (name: string) =>
+    !record.kept?.includes(name) &&
     !(record.isRegionLent && /^AWS_(DEFAULT_)?REGION$/.test(name)) &&
     !(keyId && source.AWS_ACCESS_KEY_ID !== keyId && KEY_VARIABLES.includes(name));
   const changed = Object.keys({ ...label, ...now }).filter(

@@ -1,6 +1,7 @@
 import { lookUp } from '../../credentials/cache/cache.js';
 import { deviceOf } from '../../credentials/mfa/device.js';
 import { borrowedRegion } from '../../credentials/plan/alias.js';
+import { isNarrowed } from '../../credentials/plan/policies.js';
 import type { Plan, Step, StepOf } from '../../credentials/types.js';
 import { settingOf } from '../../profiles/entry.js';
 import { INCLUDE_SETTINGS } from '../../profiles/peer-settings.js';
@@ -27,7 +28,8 @@ export function describeChain(plan: Plan): string[] {
   const alias = plan.profile.aliasOf ? [`alias of ${plan.profile.aliasOf.name}`] : [];
   const borrowed = borrowedRegion(plan);
   const region = plan.region ?? (borrowed ? `${borrowed}, from its source` : 'none of its own');
-  return [...alias, ...steps, ...mfa, ...includes, `region: ${region}`, ...pin];
+  const policies = isNarrowed(plan) ? [`narrowed by ${plan.request.policyArns?.join(', ')}`] : [];
+  return [...alias, ...steps, ...policies, ...mfa, ...includes, `region: ${region}`, ...pin];
 }
 
 function describeRole({ tags, transitiveTags, sourceIdentity }: StepOf<'role'>): string[] {

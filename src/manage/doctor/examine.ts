@@ -22,6 +22,7 @@ import { count } from '../../system/terminal/wording.js';
 import { currentRequest } from '../current.js';
 import { describeChain } from './chain.js';
 import { cacheProblems, listingProblems, modeProblems, useProblems, writtenLineProblems } from './checks.js';
+import { clientNotes } from './client-notes.js';
 import { allLabelProblems, planProblems, typoProblems } from './label-problems.js';
 import { problemOf, type Problem, type Report } from './report.js';
 import { describeRules, describeSettings, strayProblems } from './settings.js';
@@ -31,6 +32,8 @@ import { encryptionProblems, keychainProblems } from './stores.js';
 /** Checks the set-up, and the named label or else all. It makes no credentials, and goes on after a failed check. */
 export async function examine(context: Context, named: string | undefined): Promise<Report> {
   const facts = [`awsenv is ${describeBuild()}, ${process.platform}`];
+  if (context.only)
+    facts.push(`this runs inside a launch of ${context.only.label} with --only, and sees only its folder`);
   const report: Report = { sections: [{ title: 'Set-up', facts }], problems: [] };
   const tryOut = async <T>(work: () => T | Promise<T>) => {
     try {
@@ -70,12 +73,13 @@ export async function examine(context: Context, named: string | undefined): Prom
 
     await check(() => (plan ? planProblems(catalogue, plan, named) : []));
     await check(() => (named === undefined ? allLabelProblems(catalogue, rows) : []));
-    await check(() => keychainProblems(context, isNeeded));
+    await check(() => (context.only ? [] : keychainProblems(context, isNeeded)));
     await check(() => [...typoProblems(catalogue, only), ...listingProblems(catalogue, rows, only)]);
     await check(() => strayProblems(catalogue, rows, named === undefined ? undefined : plan));
     await check(() => idleGuards(catalogue));
     await tryOut(() => accountsOfFolder(catalogue));
     if (named === undefined) facts.push(...((await tryOut(() => describeRules(catalogue, rows))) ?? []));
+    facts.push(...clientNotes(catalogue, rows, only));
     await check(() => modeProblems(catalogue, rows));
     await check(() => useProblems(catalogue));
     await check(() => writtenLineProblems(catalogue.aws));

@@ -1,11 +1,14 @@
 import { quote } from 'shlex';
 import { checkConnection } from '../../aws/client.js';
 import { expectedAccount } from '../../credentials/account.js';
+import { impliesOnly } from '../../credentials/guards/only.js';
 import { refuseOtherAccount } from '../../credentials/guards/pin.js';
 import { planFor } from '../../credentials/plan/plan.js';
+import { unreadPolicies } from '../../credentials/plan/policies.js';
 import { portalsOf } from '../../credentials/plan/sources.js';
 import { checkStep } from '../../credentials/steps/checks.js';
 import type { Notice, Plan } from '../../credentials/types.js';
+import { keptNames } from '../../launch/environment/bearer-tokens.js';
 import { declaredEnv, labelEnv, selfReferences } from '../../launch/environment/label-env.js';
 import { wantsLegacy } from '../../launch/environment/legacy-file.js';
 import { settingsWithoutEnvVar, settingVariables } from '../../launch/environment/setting-variables.js';
@@ -38,7 +41,8 @@ export async function planProblems(catalogue: Catalogue, plan: Plan, named?: str
     ...plan.steps.map((step) => () => checkStep(plan, step)),
     () => pin && account && refuseOtherAccount(label, pin, account),
     () => pin && checkConnection(plan.connection, 'sts'),
-    () => flagOf(profile.settings, 'awsenv_refresh') && refuseEnvironmentKeys(plan),
+    () => (flagOf(profile.settings, 'awsenv_refresh') || impliesOnly(plan)) && refuseEnvironmentKeys(plan),
+    () => keptNames(catalogue, plan),
     () => wantsLegacy(catalogue, plan),
     // With an account given, the block is filled in without asking STS.
     () => labelEnv(catalogue, plan, { accessKeyId: '', secretAccessKey: '', account: account ?? 'unknown' }),
@@ -49,6 +53,7 @@ export async function planProblems(catalogue: Catalogue, plan: Plan, named?: str
     ...hiddenSourceProblems(catalogue, plan),
     ...noticeProblems(catalogue, plan),
     ...(await misspelt(profile)),
+    ...unreadPolicies(plan).map((what) => ({ what, fix: 'Mend its name, or remove the line.' })),
   ];
   if (flagOf(profile.settings, 'awsenv_dialog') && !canShowDialog(context)) {
     problems.push({ what: 'awsenv_dialog is set, but no window can be shown here', fix: noDialogHint(context) });

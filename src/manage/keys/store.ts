@@ -1,4 +1,3 @@
-import { withinOnly } from '../../credentials/guards/only.js';
 import { valueOf, type Entry } from '../../profiles/entry.js';
 import { KEYCHAIN, type KeyPair } from '../../profiles/places/keychain.js';
 import { KEY_ID, SECRET_KEY } from '../../profiles/settings.js';
@@ -30,7 +29,6 @@ export interface StoredKey {
 
 /** Every command that changes a stored key holds this lock. It ignores case, as a keychain may. */
 export function withKeyLocked<T>(context: Context, { store, name }: StoredKey, work: () => Promise<T>): Promise<T> {
-  withinOnly(context, name);
   return withLock(context, `key ${store.uri(name).toLowerCase()}`, work);
 }
 

@@ -5,6 +5,7 @@ import { connectionFor } from '../../aws/connection.js';
 import { planFor } from '../../credentials/plan/plan.js';
 import { portalsOf } from '../../credentials/plan/sources.js';
 import { awsLoginHint } from '../../credentials/steps/login.js';
+import { hintToRun } from '../../credentials/steps/outside-launch.js';
 import { accessFor } from '../../credentials/steps/sso.js';
 import type { Plan, StepOf } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
@@ -62,7 +63,7 @@ function noPortal({ label }: Plan, hint: string): Failure {
 }
 
 function loginHint(catalogue: Catalogue, { label, steps: [root] }: Plan): string {
-  if (root?.kind === 'login') return awsLoginHint(root);
+  if (root?.kind === 'login') return awsLoginHint(catalogue.context, root);
   const how =
     root?.kind === 'process'
       ? `${describeHelper(catalogue, root)}, which signs in by itself.\n` +
@@ -74,7 +75,8 @@ function loginHint(catalogue: Catalogue, { label, steps: [root] }: Plan): string
 
 export function logoutHint(catalogue: Catalogue, { label, steps: [root] }: Plan): string {
   const lock = `To drop the credentials that awsenv has cached, run awsenv lock ${quote(label)}`;
-  if (root?.kind === 'login') return `Run aws logout --profile ${quote(root.origin.name)}\n${lock}`;
+  if (root?.kind === 'login')
+    return `${hintToRun(catalogue.context, `aws logout --profile ${quote(root.origin.name)}`)}\n${lock}`;
   if (root?.kind === 'process') return `${describeHelper(catalogue, root)}: sign out with that.\n${lock}`;
   return `It has no sign-in to end.\n${lock}`;
 }

@@ -4,7 +4,7 @@ import { groupBy } from '../../system/group.js';
 import { splitWords } from '../../system/processes/words.js';
 import { addSetting, type Entries, type Entry, type Setting } from '../entry.js';
 import { rowOf } from '../settings.js';
-import { parseAwsIni, wholeValue, type IniSection, type IniSetting } from './aws-ini.js';
+import { formatSetting, parseAwsIni, wholeValue, type IniSection, type IniSetting } from './aws-ini.js';
 
 export type Dialect = 'config' | 'credentials';
 export type SectionKind = 'profile' | 'sso-session' | 'services';
@@ -151,4 +151,8 @@ export function formatHeader(dialect: Dialect, name: string, kind: SectionKind =
   return dialect === 'credentials' || (name === 'default' && kind === 'profile')
     ? `[${name}]`
     : `[${kind} ${quote(name)}]`;
+}
+
+export function formatSection(header: string, settings: Iterable<[string, { value: string }]>): string {
+  return [header, ...[...settings].flatMap(([key, { value }]) => formatSetting(key, value)), ''].join('\n');
 }

@@ -2,8 +2,8 @@
 
 import { failureAt, type Origin } from '../../system/errors.js';
 import { flagOf, type Setting, type Settings } from '../entry.js';
-import { BAD_COLOR, browserWords, colorNumber, variablesIn } from '../own-values.js';
-import { LABEL_SETTINGS, rowOf } from '../settings.js';
+import { BAD_COLOR, bearerTokensIn, browserWords, colorNumber, variablesIn } from '../own-values.js';
+import { KEEP, LABEL_SETTINGS, rowOf } from '../settings.js';
 import { matcherFor } from '../wildcards.js';
 import { entryOf } from './aws-file.js';
 import { parseAwsIni, type IniSection } from './aws-ini.js';
@@ -81,6 +81,7 @@ function checkSetting(key: string, setting: Setting): void {
   if (setting.value === '') return;
   if (rowOf(key)?.isFlag) flagOf(new Map([[key, setting]]), key);
   if (key === 'awsenv_env') variablesIn(setting);
+  if (key === KEEP) bearerTokensIn(setting);
   if (key === 'awsenv_browser') browserWords(setting);
   if (key === 'awsenv_color' && colorNumber(setting) === undefined) throw failureAt(setting, BAD_COLOR);
 }

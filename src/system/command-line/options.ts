@@ -23,6 +23,7 @@ export const OPTIONS = {
   yes: { describe: 'Skip the question that awsenv_confirm or a .awsenv asks' },
   refresh: { describe: 'Let the command renew its credentials as it runs' },
   only: { describe: 'Give the command this identity alone, in a folder that renews and can be mounted' },
+  also: { value: 'LABEL', describe: 'Under --only, add this label as a named profile. It may be repeated' },
   exec: { describe: 'Replace awsenv with the command (not on Windows, nor on Node before 22.15)' },
   quiet: { describe: 'Print no notices' },
   format: { value: 'FORMAT', short: 'F', describe: 'The output format' },
@@ -58,6 +59,8 @@ export type OptionName = keyof typeof OPTIONS;
 export type Options = { [Name in OptionName]?: (typeof OPTIONS)[Name] extends { value: string } ? string : boolean } & {
   /** Every value of `--policy-arn`. */
   policyArns?: string[];
+  /** Every value of `--also`. */
+  alsoLabels?: string[];
 };
 
 export function optionOf(name: OptionName): Option {

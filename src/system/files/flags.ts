@@ -2,6 +2,8 @@ import { readFileSync, statSync } from 'node:fs';
 import type { Context } from '../context.js';
 import { digest } from '../digest.js';
 import { attempt, errorCode, ifWritable } from '../errors.js';
+import { areNoticesSilenced, notice } from '../terminal/output.js';
+import { DAY } from '../time.js';
 import { removeFile } from './live-files.js';
 import { filesOf, pathOf } from './own-files.js';
 import { sweep } from './sweep.js';
@@ -37,7 +39,17 @@ export function removeFlag(context: Context, name: string): void {
 
 /** Sets a flag unless it has been set within `span`, and tells whether this caller was the one to do so. */
 export function claimFlag(context: Context, name: string, span: number): boolean {
-  const file = ifWritable(() => flagFile(context, name));
+  return claim(context, () => flagFile(context, name), span);
+}
+
+/** For what would be said at every launch, and may well be meant. */
+export function noticeDaily(context: Context, subject: string, message: string): void {
+  if (!areNoticesSilenced() && claim(context, () => pathOf(context, 'dailyNotice', digest(subject)), DAY))
+    notice(message);
+}
+
+function claim(context: Context, path: () => string, span: number): boolean {
+  const file = ifWritable(path);
   if (!file) return true;
   if (attempt(() => Date.now() - statSync(file).mtimeMs > span)) removeFile(file);
   sweep(context);

@@ -1,14 +1,18 @@
-import { readdirSync, readFileSync, rmSync, unlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync, rmSync, statSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { BaseEnv } from '../context.js';
 import { attempt, ifWritable } from '../errors.js';
 import { isOutsideSandbox, isOwnerAlive, ownerTag } from '../processes/owners.js';
+import { say } from '../terminal/output.js';
 import { BESIDE, filesOf, pathOf } from './own-files.js';
 import { runtimeFolders } from './runtime-folder.js';
 
 // A live file's name starts with its owner, so whoever comes after a killed process can clear up for it.
 
 let serial = 0;
+
+/** The kind of the file that stands for the credentials file under `--only`. It is empty, unless a command saves keys. */
+export const SAVED_KEYS = 'empty';
 
 export function newLivePath(context: BaseEnv, kind: string): string {
   return pathOf(context, 'live', `${ownerTag()}.${++serial}.${kind}`);
@@ -36,6 +40,7 @@ export function sweepLiveFiles(context: BaseEnv, kind = ''): string[] {
       // No launch outside would sweep a sandbox's spare folder.
       if (inUse === usual && isOutsideSandbox(ownerOf(path))) return [];
       if (name.endsWith('.pointer')) removePointedFile(path);
+      if (name.endsWith(`.${SAVED_KEYS}`)) rescueSavedKeys(context, path);
       removeLiveFile(path);
       return [];
     });
@@ -50,6 +55,20 @@ export function sweepSpareFolders(context: BaseEnv): void {
 
 export function ownLiveFiles(context: BaseEnv): string[] {
   return sweepLiveFiles(context).filter((path) => basename(path).startsWith(`${ownerTag()}.`));
+}
+
+/** A move needs no room on the disk. Gives the new path, which lasts as long as the runtime folder. */
+export function keepInRuntimeFolder(context: BaseEnv, file: string): string | undefined {
+  return attempt(() => {
+    const kept = pathOf(context, 'launchInReadOnlyHome', `${basename(file)}.edited-${Date.now()}`);
+    renameSync(file, kept);
+    return kept;
+  });
+}
+
+function rescueSavedKeys(context: BaseEnv, file: string): void {
+  const kept = attempt(() => statSync(file).size) ? keepInRuntimeFolder(context, file) : undefined;
+  if (kept) say(`warning: a launch with --only was killed, and what its command saved as credentials is in ${kept}`);
 }
 
 function removePointedFile(pointer: string): void {

@@ -4,7 +4,7 @@ import { readdirSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import type { BaseEnv } from '../context.js';
 import { attempt } from '../errors.js';
-import { HOUR } from '../time.js';
+import { DAY, HOUR } from '../time.js';
 import { DESKTOP_NOTE, stateFolder } from './desktop-env.js';
 import { allRuntimeFolders, claimFolder, runtimeFolders } from './runtime-folder.js';
 
@@ -22,7 +22,7 @@ export interface FileKind {
   version?: number;
 }
 
-const MONTH = 30 * 24 * HOUR;
+const MONTH = 30 * DAY;
 const LONGEST_SESSION = 36 * HOUR;
 
 export const KINDS = {
@@ -31,6 +31,7 @@ export const KINDS = {
   encryptedCredentials: { in: 'runtime', path: 'cache/encrypted/*.json', life: LONGEST_SESSION, isCache: true },
   /** Legacy files, the folders of `--only`, the tokens of ports, locks, and files on their way to another name. */
   live: { in: 'runtime', path: 'live/*', life: 'owner', hasPlainSecret: true },
+  dailyNotice: { in: 'runtime', path: 'flags/daily-*', life: DAY },
   flag: { in: 'runtime', path: 'flags/*', life: HOUR },
   waitingShell: { in: 'runtime', path: 'waiting/*' },
   compiledCode: { in: 'runtime', path: 'code/*', life: MONTH },

@@ -48,7 +48,7 @@ function splitAsWindows(line: string): string[] | undefined {
 }
 
 function quoteAsWindows(word: string): string {
-  return /^[\w:\\/.@+-]+$/.test(word)
+  return /^[\w:\\/.@+-][\w:\\/.@+~-]*$/.test(word)
     ? word
     : `"${word.replace(/(\\*)("|$)/g, (_, slashes: string, end: string) => slashes + slashes + (end && '\\"'))}"`;
 }

@@ -36,6 +36,8 @@ export function silenceNotices(): void {
   quiet = true;
 }
 
+export const areNoticesSilenced = () => quiet;
+
 /** For work whose notices a launch has given already. */
 export async function withoutNotices<T>(work: () => Promise<T>): Promise<T> {
   const wasQuiet = quiet;
