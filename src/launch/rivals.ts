@@ -31,7 +31,7 @@ function readsStartUpFiles(shell: string, words: string[], environment: Variable
 /** With no key in a variable and no boto3 to ask, polars takes the first keys in this file, whatever their profile. */
 export function warnOfPolars(context: Context, [program]: string[], environment: Variables): void {
   const file = inHome(context, '.aws', 'credentials');
-  if (environment.AWS_ACCESS_KEY_ID || !attempt(() => readText(file))?.includes(KEY_ID)) return;
+  if ('AWS_ACCESS_KEY_ID' in environment || !attempt(() => readText(file))?.includes(KEY_ID)) return;
   const where = { userEnv: environment, cwd: context.cwd };
   const programs = [program, 'python3'].flatMap((name) => (name && findProgram(where, name)) || []);
   const roots = [...programs.map((path) => dirname(dirname(path))), join(context.cwd ?? '/', '.venv')];

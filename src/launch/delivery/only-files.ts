@@ -23,8 +23,8 @@ export interface FolderProfile {
   names: string[];
 }
 
-/** With no word in front, these headers mean something else to the AWS CLI, or to no client. */
-const NO_BARE_HEADER = /^(default|DEFAULT|plugins|preview)$|[\s[\]]/;
+/** `[default]` is bare already, and a second word or a bracket could make another kind of header. */
+const NO_BARE_HEADER = /^default$|[\s[\]]/;
 
 export class OnlyFiles {
   readonly folder: string;
@@ -79,9 +79,9 @@ function sectionsOf({ plan, names }: FolderProfile, line: string): string[] {
   const services = valueOf(settings, 'services');
   return [
     ...names.map((name) => formatSection(formatHeader('config', name), settings)),
-    // The Java SDK v1 reads the config as a credentials file.
+    // For the Java SDK v1, which wants bare headers. Without the spaces, the JavaScript SDK v2 fails on a repeated name.
     ...names.flatMap((name) =>
-      NO_BARE_HEADER.test(name) ? [] : formatSection(`[${name}]`, [['credential_process', source]]),
+      NO_BARE_HEADER.test(name) ? [] : formatSection(`[ ${name} ]`, [['credential_process', source]]),
     ),
     ...(services ? [formatSection(formatHeader('config', services, 'services'), plan.services)] : []),
   ];

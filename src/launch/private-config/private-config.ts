@@ -71,8 +71,8 @@ export class PrivateConfig {
         this.set(formatHeader('config', name, kind), aws.config.entry(name, kind)?.settings);
       }
     }
-    // botocore would take a header such as [profiles dev] for that profile, and so go past awsenv.
-    for (const section of aws.config.otherSections.filter(({ header }) => !header.startsWith('profile'))) {
+    // botocore would take a header such as [profiles dev] for that profile, where awsenv takes it for a typo.
+    for (const section of aws.config.otherSections.filter(({ header }) => !/^profile\S/.test(header))) {
       const [header, { settings }] = [`[${section.header}]`, aws.config.buildEntry('', [section])];
       this.set(header, new Map([...(this.sections.get(header)?.settings ?? []), ...settings]));
     }
@@ -126,7 +126,16 @@ function formatProfile(name: string, settings: Settings): string {
     header,
     pickSettings(settings, (key) => !isOfSignIn(key)),
   );
-  return `${forOthers}\n${formatSection(`[profiles ${quote(name)}]`, settings)}`;
+  return `${forOthers}\n${formatSection(botocoreHeader(name, settings), settings)}`;
+}
+
+/**
+ * The C++ SDK gives up the whole file at an indented line under a header that it does not know. With a backslash, which
+ * botocore drops, it reads the section as that of another profile.
+ */
+function botocoreHeader(name: string, settings: Settings): string {
+  const hasBlock = [...settings.values()].some(({ value }) => value.includes('\n'));
+  return hasBlock && quote(name) === name ? `[profile \\${name}]` : `[profiles ${quote(name)}]`;
 }
 
 async function regionOfAlias(sealed: Catalogue, label: Profile | undefined): Promise<[string, Setting][]> {
