@@ -11,6 +11,7 @@ const ONLY_FOR_PACKAGE = ['**/windows*.test.js', '**/simulated-keychain.test.js'
 const BY_RUNTIME = {
   spawning: ['launch/command', 'launch/each', 'launch/outliving', 'launch/same-account'],
   sandboxes: ['launch/read-only', 'launch/only', 'launch/rivals', 'launch/private-config'],
+  agents: ['launch/inside-only', 'launch/keeper', 'launch/agents', 'launch/clients', 'credentials/saved-policy'],
   guards: ['credentials/gate'],
   signals: ['launch/signals'],
   terminals: ['system/questions', 'cli/pick'],
@@ -24,7 +25,7 @@ const runtimeFiles = Object.values(BY_RUNTIME).flatMap((names) => names.map((nam
 class LongestFirst extends BaseSequencer {
   async sort(files) {
     const isLong = ({ moduleId }) =>
-      /faults-|snippets|folder-tools|self-check|limits|refresh|import-from|network|endpoint|windows|property|terraform|sandboxes|only/.test(
+      /faults-|snippets|folder-tools|self-check|limits|refresh|import-from|network|endpoint|windows|property|terraform|sandboxes|only|clients|keeper/.test(
         moduleId,
       );
     return (await super.sort(files)).toSorted((a, b) => isLong(b) - isLong(a));

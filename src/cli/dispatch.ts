@@ -6,6 +6,7 @@ import type { Context } from '../system/context.js';
 import { Failure, UsageFailure } from '../system/errors.js';
 import { report } from '../system/terminal/output.js';
 import { argumentsOf, scanLine } from './arguments.js';
+import { decodedWords } from './callbacks/encoded.js';
 import { commandOf, type Arguments } from './grammar.js';
 
 const FAILED = 1;
@@ -45,12 +46,12 @@ const CALLBACKS = new Map<string | undefined, () => Promise<{ run: Callback }>>(
   ['--shell', () => import('./callbacks/shell.js')],
   ['--renew', async () => ({ run: (await import('./callbacks/earlier-snippet.js')).renew })],
   ['--in-shell', async () => ({ run: (await import('./callbacks/earlier-snippet.js')).runLine })],
-  ['--encoded', () => import('./callbacks/encoded.js')],
   ['--credentials', () => import('./callbacks/credentials.js')],
 ]);
 
 /** Runs a command line, reports any failure, and says how the process is to end. */
 export async function dispatch(context: Context, argv: string[]): Promise<ExitStatus> {
+  if (argv[0] === '--encoded') return dispatch(context, decodedWords(argv[1]));
   let isLaunch = false;
   try {
     const callback = CALLBACKS.get(argv[0]);

@@ -16,7 +16,8 @@ export function checkAlso(plan: Plan, { only, also, request }: Options): void {
     throw new UsageFailure(`--also needs --only, or awsenv_only in ${plan.label}`, hint);
   }
   // The name would have more rights than the launch, or those of another account.
-  if (also.includes(plan.label) && (request.roleArn || request.policyArns)) throw nameIsTaken(plan.label);
+  const same = also.find((label) => label === plan.label || [label, `/${label}`].includes(plan.profile.uri));
+  if (same && (request.roleArn || request.policyArns)) throw nameIsTaken(same);
 }
 
 export async function obtainAlso(catalogue: Catalogue, { also, request, yes }: Options): Promise<Obtained[]> {

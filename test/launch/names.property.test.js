@@ -25,7 +25,7 @@ const KINDS = {
   'stored key with MFA': ({ key, mfa }) => ({ stored: keyLines(key), config: mfa() }),
   'stored key to confirm': ({ key }) => ({ stored: keyLines(key), config: 'awsenv_confirm = true\n', fails: true }),
   'stored key with a wrong pin': ({ key }) => ({ stored: keyLines(key), config: 'aws_account_id = 1\n', fails: true }),
-  'Identity Center': ({ account }) => ({ config: ssoLines(account), needsPortal: true }),
+  'Identity Center': ({ account }) => ({ config: ssoLines(account) }),
   'Identity Center to confirm': ({ account }) => ({
     config: `${ssoLines(account)}awsenv_confirm = true\n`,
     isGuarded: true,
@@ -44,6 +44,10 @@ const KINDS = {
   role: ({ role, source }) => ({
     config: `role_arn = ${role()}\nsource_profile = ${source.name}\n`,
     isRole: true,
+  }),
+  'role with a saved policy': ({ role, source, name }) => ({
+    config: `source_profile = ${name}-base\nawsenv_policy_arn = ${POLICY[1]}\n[profile ${name}-base]\nrole_arn = ${role()}\nsource_profile = ${source.name}\n`,
+    isNarrowed: true,
   }),
   'role to confirm': ({ role, source }) => ({
     config: `role_arn = ${role()}\nsource_profile = ${source.name}\nawsenv_confirm = true\n`,
@@ -82,7 +86,13 @@ function writeLabels(box, { kinds, defaultKind, settings }, round) {
     sso.accounts.push({ id: account, name, roles: ['Admin'] });
     const write = (text) => box.write(`${name}-${round}`, text);
     const label = KINDS[kind]({
-      ...{ name, account, key, write, source: labels.findLast(({ fails, isGuarded }) => !fails && !isGuarded) },
+      ...{
+        name,
+        account,
+        key,
+        write,
+        source: labels.findLast(({ fails, isGuarded, isNarrowed }) => !fails && !isGuarded && !isNarrowed),
+      },
       // The name of this role looks like a secret key.
       role: (rules) => principals.addRole(account, 'OrganizationAccountAccessRoleAdmins', rules),
       mfa() {
@@ -102,13 +112,15 @@ function writeLabels(box, { kinds, defaultKind, settings }, round) {
   return labels;
 }
 
-/** `default` is the launch, and so is the label's own name unless another role was assumed. No other is known. */
+/** `default` is the launch, and so is the label's own name unless another role was assumed. `--also` adds one. */
 function accountUnderOnly(launch, labels, name) {
+  if (name === launch[launch.indexOf('--also') + 1] && name !== launch[0])
+    return labels.find((one) => one.name === name).account;
   if (launch.includes('--role-arn')) return name === 'default' ? EXTRA : undefined;
   return ['default', launch[0]].includes(name) ? labels.find((one) => one.name === launch[0]).account : undefined;
 }
 
-for (const [index, { name: client, needs, setUp, reachesPortal = true, putsKeysFirst }] of NAMING_CLIENTS.entries()) {
+for (const [index, { name: client, needs, setUp, putsKeysFirst }] of NAMING_CLIENTS.entries()) {
   testWith(...needs, ...KEYRING_PROGRAMS)(
     `each profile that ${client} names reaches its own account, or fails`,
     { timeout: 2 * PROPERTY.timeout + PROPERTY.numRuns * 1000 },
@@ -131,27 +143,28 @@ for (const [index, { name: client, needs, setUp, reachesPortal = true, putsKeysF
 
         const [own, role] = [pick(working), pick(working.filter(({ isRole }) => isRole))];
         const narrowed = role ? [role.name] : [own.name, '--role-arn', aws.principals.addRole(EXTRA, 'extra')];
+        const others = working.filter((one) => one !== own && one !== role);
+        const also = others.length > 0 ? ['--also', pick(others).name] : [];
         const names = labels.map(({ name }) => name);
         for (const launch of [
           sample.choice % 2 ? [own.name] : ['base', '--no-session'],
           [own.name, '--refresh'],
           [...narrowed, ...POLICY, ...(sample.choice % 3 ? [] : ['--refresh'])],
-          [...(sample.choice % 2 ? [own.name] : [...narrowed, ...POLICY]), '--only'],
+          [...(sample.choice % 2 ? [own.name] : [...narrowed, ...POLICY]), '--only', ...also],
         ]) {
           const [isRefresh, isOnly] = ['--refresh', '--only'].map((option) => launch.includes(option));
           // A limit of the manual: in a plain launch, these clients ignore AWS_PROFILE.
           if (putsKeysFirst && !isRefresh && !isOnly) continue;
           const keys = await keysOf(launch, names);
-          for (const [at, { name, kind, account, isGuarded, needsPortal, ...label }] of labels.entries()) {
+          for (const [at, { name, kind, account, isGuarded, ...label }] of labels.entries()) {
             const story = `${name} (${kind}) in awsenv ${launch.join(' ')}\n${box.read('.aws/config')}`;
             const fails = label.fails || (isGuarded && isRefresh);
             // An empty [default] is no label, and botocore reads the legacy file for it.
             if (name === 'default' && fails && launch.includes('--no-session')) continue;
-            const isLeftToClient = needsPortal && !sample.settings.includes('awsenv_encrypt = true');
-            const isServed = !fails && isRefresh && (reachesPortal || !isLeftToClient);
+            const isServed = !fails && isRefresh;
             const expected = isServed ? [account] : fails ? [undefined] : [account, undefined];
             expect(isOnly ? [accountUnderOnly(launch, labels, name)] : expected, story).toContain(keys[at]?.account);
-            if (name === role?.name && launch.includes(POLICY[0])) {
+            if ((name === role?.name && launch.includes(POLICY[0])) || (label.isNarrowed && keys[at] && !isOnly)) {
               expect(keys[at]?.params?.['PolicyArns.member.1.arn'], story).toBe(POLICY[1]);
             }
           }

@@ -1,4 +1,3 @@
-import { readdirSync } from 'node:fs';
 import { expect } from 'vitest';
 import { AWS_CLI, BOTO3, CLIENTS } from '../support/clients.js';
 import { NAMING_CLIENTS } from '../support/naming-clients.js';
@@ -127,11 +126,39 @@ test('a named helper gives its own key, as it would outside', async ({ box, aws 
   expect(await JAVASCRIPT.setUp(box)(['prod', '--refresh'], ['tool'])).toEqual([key]);
 });
 
-test('each --refresh leaves no copy of the config behind', async ({ box }) => {
-  const script = 'test -s "$AWS_CONFIG_FILE" && echo "$AWS_PROFILE"';
-  expect(succeeded(await box.awsenv(['each', 'prod', 'dev', '--refresh', '--', 'sh', '-c', script]))).toContain(
-    'prod: prod',
-  );
-  const kept = readdirSync(box.path('.local/state/awsenv/launches'));
-  expect(kept.filter((name) => name.startsWith('refresh'))).toEqual([]);
+test.for([['--refresh'], ['--only'], POLICY])(
+  'each %s leaves no file behind, and says what became of an edit',
+  async (options, { box }) => {
+    for (const name of ['one', 'two']) box.addRole(name, 'dev');
+    const each = (script) =>
+      box.awsenv(['each', 'one', 'two', '--regions', 'us-east-1,eu-west-1', ...options, '--', 'sh', '-c', script]);
+    expect(
+      succeeded(await each('grep -q credential_process "$AWS_CONFIG_FILE" && echo has')).match(/has/g),
+    ).toHaveLength(4);
+    const kept = () => box.allFiles().filter((file) => /\/launches\/(?!site-)/.test(file));
+    expect([kept(), box.liveFiles()]).toEqual([[], []]);
+
+    const { stderr } = await each('echo "mine = $AWSENV_LABEL" >>"$AWS_CONFIG_FILE"');
+    const copies = [...stderr.matchAll(/the edited copy is (.*)/g)].map(([, file]) => file);
+    expect(
+      copies
+        .map((file) =>
+          box
+            .read(file)
+            .match(/(?<=^mine = ).*/gm)
+            .join(),
+        )
+        .sort(),
+    ).toEqual(['one', 'one', 'two', 'two']);
+    expect(kept().sort()).toEqual(copies.sort());
+  },
+);
+
+test('a named profile follows a rename', async ({ box, aws }) => {
+  aws.sso.accounts.push({ id: OTHER, name: 'Shop', roles: ['Admin'] });
+  await box.ok('sync');
+  writeWhois(box);
+  const script = 'whois shop-admin; awsenv sync --rename --name "{id}-{role}" --yes >&2; awsenv lock; whois shop-admin';
+  expect(await box.ok(['dev', '--refresh', 'sh', '-c', script])).toBe(`${OTHER}\n${OTHER}\n`);
+  expect(box.read('.aws/config')).not.toContain('shop-admin');
 });

@@ -1,29 +1,24 @@
-import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { BUBBLEWRAP, installDocker } from '../support/bubblewrap.js';
 import { AWS_CLI, CLIENTS } from '../support/clients.js';
+import { keyIn, POLICY, PRINT, startOnly as start } from '../support/only.js';
+import { expectKnownFiles } from '../support/own-files.js';
 import { DEV, keyLines, OTHER, parseVariables, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS, startKeyring } from '../support/vaults.js';
 import { Session, writeSessionRc } from '../shell/session.js';
 import { programOf, SHELLS } from '../shell/shells.js';
 
-const POLICY = ['--policy-arn', 'arn:aws:iam::aws:policy/ReadOnlyAccess'];
-const PRINT = ['sh', '-c', 'cat "$AWSENV_FOLDER/credentials.json"'];
 const MINUTE = 60_000;
 
-const keyIn = (aws, text) => aws.principals.keys.get(JSON.parse(text).AccessKeyId);
 const sectionsIn = (config) => config.match(/^\[.*/gm);
-
-/** A launch that goes on until its stdin closes. */
-async function start(box, words, options) {
-  const line = ['awsenv', ...words.split(' '), '--only', 'sh', '-c', 'env -0; echo; cat'];
-  const child = box.start(line, { input: null, ...options });
-  await until(() => child.output.stdout.endsWith('\0\n') || child.exitCode !== null);
-  const env = parseVariables(child.output.stdout.slice(0, -1));
-  const file = join(env.AWSENV_FOLDER, 'credentials.json');
-  return { child, env, folder: env.AWSENV_FOLDER, file, key: () => keyIn(box.aws, readFileSync(file, 'utf8')) };
-}
+const headersOf = (...names) => [
+  '[default]',
+  ...names.map((name) => `[profile ${name}]`),
+  ...names.map((name) => `[ ${name} ]`),
+];
+const filledIn = (env, pattern) => Object.keys(env).filter((name) => pattern.test(name) && env[name] !== '');
 
 test('the command gets one identity in a folder, and no other way to one', async ({ box }) => {
   const services = '[services local]\ns3 =\n  endpoint_url = http://127.0.0.1:9\n';
@@ -32,14 +27,19 @@ test('the command gets one identity in a folder, and no other way to one', async
   const { child, env, folder, file, key } = await start(box, 'dev --refresh', { env: own });
   const { account, secret, token } = key();
   expect(account).toBe(DEV);
-  expect(
-    Object.keys(env).filter((name) => /^AWS_.*(KEY_ID|SECRET|TOKEN|PROFILE|CONTAINER|AL_FILE)/.test(name)),
-  ).toEqual([]);
+  expect(filledIn(env, /^AWS_.*(KEY(_ID)?$|SECRET|TOKEN|CONTAINER|AL_FILE)/)).toEqual([]);
+  const name = expect.stringMatching(/^awsenv-only-\w+$/);
+  expect(env).toMatchObject({
+    AWS_ACCESS_KEY_ID: '',
+    AWS_SECRET_ACCESS_KEY: '',
+    AWS_PROFILE: name,
+    AWS_EB_PROFILE: name,
+  });
   expect(Object.values(env).filter((value) => value.includes(secret) || value.includes(token))).toEqual([]);
   expect([env.AWS_CONFIG_FILE, box.read(env.AWS_SHARED_CREDENTIALS_FILE)]).toEqual([join(folder, 'config'), '']);
 
   const config = box.read(env.AWS_CONFIG_FILE);
-  expect(sectionsIn(config)).toEqual(['[default]', '[profile dev]', '[services local]']);
+  expect(sectionsIn(config)).toEqual([...headersOf(env.AWS_PROFILE, 'dev'), '[services local]']);
   expect(config.match(/^\w+(?= = )/gm).slice(0, 4)).toEqual(['output', 'region', 'services', 'credential_process']);
   expect(readdirSync(folder)).toEqual(['config', 'credentials.json']);
   const modes = [dirname(folder), folder, env.AWS_CONFIG_FILE, file].map((path) => statSync(path).mode & 0o777);
@@ -52,7 +52,18 @@ test('the command gets one identity in a folder, and no other way to one', async
 
 test('with --role-arn, the label’s name is unknown, since it means another account', async ({ box, aws }) => {
   const { env, key } = await start(box, `dev --role-arn ${aws.principals.addRole(OTHER, 'extra')}`);
-  expect([key().account, sectionsIn(box.read(env.AWS_CONFIG_FILE))]).toEqual([OTHER, ['[default]']]);
+  expect([key().account, sectionsIn(box.read(env.AWS_CONFIG_FILE))]).toEqual([OTHER, headersOf(env.AWS_PROFILE)]);
+});
+
+test('the profile’s name is the same for the same identity, and no other folder or file of the user’s has it', async ({
+  box,
+}) => {
+  box.addRole('admin', 'dev');
+  const nameIn = async (...words) => (await box.environmentOf([...words, '--only'])).AWS_PROFILE;
+  const names = [await nameIn('admin'), await nameIn('admin', ...POLICY), await nameIn('dev')];
+  expect(await nameIn('admin')).toBe(names[0]);
+  box.append('.aws/credentials', `[${names[0]}]\n${keyLines(box.devKey)}`);
+  expect(new Set([...names, await nameIn('admin')]).size).toBe(4);
 });
 
 test('the file is replaced whole, over 15 minutes before its end, and keeps its policy', async ({ box, aws }) => {
@@ -126,29 +137,6 @@ test('the folder goes after a signal, and with the next launch after a kill', as
   expect(box.liveFiles()).toEqual([]);
 });
 
-test('an awsenv inside refuses every other identity, however deep, and says why', async ({ box, aws }) => {
-  const arn = box.addRole('admin', 'dev');
-  const refused = [
-    'awsenv prod true',
-    'awsenv nonsense true',
-    'awsenv admin awsenv prod true',
-    'awsenv export prod',
-    'awsenv use prod',
-    'awsenv console prod --print',
-    'awsenv each prod -- true',
-    'awsenv admin --exec true',
-    `awsenv admin --role-arn ${arn} true`,
-    'awsenv admin --policy-arn arn:aws:iam::aws:policy/AdministratorAccess true',
-    'eval "$(awsenv export admin)"; awsenv prod true',
-    'eval "$(awsenv init bash)"; awsenv switch --off',
-  ];
-  for (const line of refused) {
-    const { status, stdout, stderr } = await box.awsenv(['admin', '--only', ...POLICY, 'bash', '-c', line]);
-    expect([status > 0, stdout, stderr], line).toEqual([true, '', expect.stringContaining('of admin with --only')]);
-  }
-  expect(aws.callsTo('GetRoleCredentials')).toEqual([]);
-});
-
 test('its own label inside keeps the policy and the restriction, even if its helper needs another', async ({
   box,
   aws,
@@ -159,13 +147,14 @@ test('its own label inside keeps the policy and the restriction, even if its hel
   const nested = keyIn(aws, await box.ok([...outer, 'awsenv', 'admin', '--no-cache', ...PRINT]));
   expect(nested.params['PolicyArns.member.1.arn']).toBe(POLICY[1]);
   const config = await box.ok([...outer, 'sh', '-c', 'eval "$(awsenv export admin)"; cat "$AWS_CONFIG_FILE"']);
-  expect(sectionsIn(config)).toEqual(['[default]', '[profile admin]']);
+  expect(sectionsIn(config)).toEqual(headersOf(/awsenv-only-\w+/.exec(config)[0], 'admin'));
 });
 
 test('inside another launch, it inherits no key and no port', async ({ box }) => {
   for (const outer of [['dev'], ['dev', '--refresh']]) {
     const env = parseVariables(await box.ok([...outer, 'awsenv', 'prod', '--only', 'env', '-0']));
-    expect(Object.keys(env).filter((name) => /^AWS_(ACCESS|CONTAINER|CREDENTIAL|.*PROFILE)/.test(name))).toEqual([]);
+    expect(filledIn(env, /^AWS_(ACCESS|SECRET|SESSION|CONTAINER|CREDENTIAL_(FILE|EXP))/)).toEqual([]);
+    expect(env.AWS_PROFILE).toMatch(/^awsenv-only-/);
   }
 });
 
@@ -192,10 +181,16 @@ test('the guards hold, and what cannot renew is refused', async ({ box }) => {
 for (const shell of Object.keys(SHELLS)) {
   testWith(programOf(shell))(`${shell} stays in the label, whatever its start-up file sets`, async ({ box }) => {
     const { set, load } = SHELLS[shell];
-    writeSessionRc(box, shell, [set('AWS_PROFILE', 'dev'), set('AWS_CONFIG_FILE', box.path('.aws/config')), load]);
+    writeSessionRc(box, shell, [
+      set('AWS_PROFILE', 'dev'),
+      set('AWS_ACCESS_KEY_ID', box.devKey.id),
+      set('AWS_CONFIG_FILE', box.path('.aws/config')),
+      load,
+    ]);
     const session = await Session.open(box, shell, { command: ['awsenv', 'prod', '--only'] });
     const env = await session.after('awsenv renew');
-    expect([session.segment, env.AWS_PROFILE]).toEqual(['aws:prod', undefined]);
+    expect([session.segment, env.AWS_PROFILE]).toEqual(['aws:prod', expect.stringMatching(/^awsenv-only-/)]);
+    expect([env.AWS_ACCESS_KEY_ID, env.AWS_SECRET_ACCESS_KEY]).toEqual(['', '']);
     expect(env.AWS_CONFIG_FILE).toBe(join(env.AWSENV_FOLDER, 'config'));
   });
 }
@@ -206,6 +201,20 @@ testWith(AWS_CLI)('what aws configure saves is kept aside', async ({ box, aws })
   const { stderr } = await box.awsenv(`prod --only ${AWS_CLI} configure`, { input });
   const copies = [...stderr.matchAll(/the edited copy is (.*)/g)].map(([, file]) => box.read(file));
   expect(copies).toEqual([expect.stringContaining('region = ap-south-1'), expect.stringContaining(keyLines(key))]);
+});
+
+test('a saved key is kept where the state folder cannot be written, and after a kill', async ({ box }) => {
+  const save = (text) => ['prod', '--only', 'sh', '-c', `echo ${text} >"$AWS_SHARED_CREDENTIALS_FILE"; eval "$0"`];
+  const { stderr } = await box.awsenv([...save('first'), 'rm -r .local/state; touch .local/state']);
+  expect(box.read(/the edited copy is (.*)/.exec(stderr)[1])).toBe('first\n');
+
+  await box.awsenv([...save('second'), 'kill -9 $PPID']);
+  const later = await box.awsenv('dev true');
+  expect([box.read(/saved as credentials is in (.*)/.exec(later.stderr)[1]), box.liveFiles()]).toEqual([
+    'second\n',
+    [],
+  ]);
+  expectKnownFiles(box);
 });
 
 testWith(...KEYRING_PROGRAMS)('under encryption, credentials.json is the one plain file', async ({ box, aws }) => {

@@ -14,17 +14,22 @@ const copies = (box) =>
 
 async function signInSettingsOf(box, name, launch, options) {
   const sections = (await box.ok([...launch.split(' '), '--refresh', ...SHOW], options)).split(/^(?=\[)/m);
-  const section = sections.find((one) => one.startsWith(`[profile ${name}]`));
+  const [section, forBotocore = ''] = ['profile', 'profiles'].map((word) =>
+    sections.find((one) => one.startsWith(`[${word} ${name}]`)),
+  );
   expect(section).toContain('--credentials');
-  return section.match(/^sso_\w+/gim)?.length ?? 0;
+  expect(section).not.toMatch(/^sso_/im);
+  return forBotocore.match(/^sso_\w+/gm)?.length ?? 0;
 }
 
 testWith(AWS_CLI).for(['prod', 'dev'])(
   'aws sso login and aws configure get work in %s',
   async (label, { box, aws }) => {
     box.append('.aws/config', '[profile portal]\nsso_session = corp\n');
+    if (label === 'dev') box.edit('.aws/config', 'region = us-west-2\n', '$&s3 =\n  max_queue_size = 7\n');
     const run = (words) => box.ok(`${label} --refresh ${AWS_CLI} ${words}`, { env: loopbackRules(box) });
     expect(await run('configure get sso_account_id --profile prod')).toBe(`${PROD}\n`);
+    if (label === 'dev') expect(await run('configure get s3.max_queue_size --profile prod')).toBe('7\n');
     for (const name of ['prod', 'portal']) {
       const before = box.read(box.tokenFile());
       await run(`sso login --profile ${name}`);
@@ -53,6 +58,14 @@ test('sso_* goes, and all of it, only where a client must not sign in past awsen
   ]) {
     expect(await signInSettingsOf(box, name, launch), `${name} in ${launch}`).toBe(count);
   }
+});
+
+test('a header that only botocore would take for a guarded profile is left out', async ({ box }) => {
+  box.append(
+    '.aws/config',
+    `[profile asking]\n${ssoLines(PROD)}awsenv_confirm = true\n[profiles asking]\n${ssoLines(PROD)}`,
+  );
+  expect(await signInSettingsOf(box, 'asking', 'dev')).toBe(0);
 });
 
 testWith(...KEYRING_PROGRAMS)('and under encryption', async ({ box }) => {

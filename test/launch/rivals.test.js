@@ -1,18 +1,16 @@
 // Clients and files that would put another identity before the launch's.
 
+import { createServer } from 'node:http';
 import { expect } from 'vitest';
 import { BOTO3, CLIENTS, PYTHON } from '../support/clients.js';
 import { DATA_PYTHON, DATA_PROGRAMS, DELTALAKE, POLARS, POLARS_PYTHON, PYARROW } from '../support/data-clients.js';
-import { loopbackOnly, NAMESPACE_PROGRAMS } from '../support/loopback-only.js';
+import { NAMESPACE_PROGRAMS } from '../support/loopback-only.js';
 import { CAN_EXEC, DEV, keyLines, OTHER, PROD, succeeded, test, testWith } from '../support/sandbox.js';
+import { accountsReachedBy } from '../support/sdk-clients.js';
 
-/** Runs a line with only loopback, and gives the accounts that have signed calls to S3. */
-async function signersOf(box, line, env) {
-  box.offline ??= await loopbackOnly(box);
-  box.aws.calls = [];
-  const { stderr } = await box.exec([...box.offline, 'awsenv', ...line], { env });
-  return { accounts: [...new Set(box.aws.callsTo('S3').flatMap(({ key }) => key?.account ?? []))], stderr };
-}
+const PROXY = 'http://127.0.0.1:9';
+
+const signersOf = (box, line, env) => accountsReachedBy(box, ['awsenv', ...line], env);
 
 testWith(...DATA_PROGRAMS)(
   'object_store gets the launch, and never asks for the instance’s role',
@@ -51,7 +49,8 @@ testWith(POLARS_PYTHON, ...NAMESPACE_PROGRAMS)(
       return [accounts, stderr.includes('install boto3')];
     };
     expect(await run()).toEqual([[PROD], false]);
-    for (const option of ['--refresh', '--only']) expect(await run(option)).toEqual([[DEV], true]);
+    expect(await run('--refresh')).toEqual([[DEV], true]);
+    expect(await run('--only')).toEqual([[], false]);
     box.write('.aws/credentials', '');
     expect(await run('--refresh')).toEqual([[PROD], false]);
   },
@@ -81,6 +80,68 @@ test.for([
   expect((await box.awsenv(words, { env })).stderr.replace(/.*start-up files of \w+ /, '').startsWith(warning)).toBe(
     isWarned,
   );
+});
+
+test.for([
+  ['--refresh', 'AWS_ACCESS_KEY_ID=AKIAMINE\nAWS_SECRET_ACCESS_KEY=mine', 'AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY'],
+  [
+    '--refresh',
+    '\ufeff  export AWS_ACCESS_KEY = "mine"\r\nAWS_DEFAULT_PROFILE: mine',
+    'AWS_ACCESS_KEY AWS_DEFAULT_PROFILE',
+  ],
+  ['--refresh', 'AWS_PROFILE=mine\nAWS_ACCOUNT_ID=1\nAWS_ROLE_ARN=mine\nAWS_REGION=us-east-1', undefined],
+  [
+    '--refresh',
+    '# AWS_ACCESS_KEY_ID=mine\nAWS_SECRET_ACCESS_KEY=\nAWS_SESSION_TOKEN=""\nAWS_SECRET_KEY= # none',
+    undefined,
+  ],
+  ['--no-cache', 'AWS_ACCESS_KEY_ID=mine\nAWS_PROFILE=mine', 'AWS_PROFILE'],
+  ['--only', 'AWS_ACCESS_KEY_ID=mine\nAWS_PROFILE=mine', undefined],
+  ['--only', 'AWS_BEARER_TOKEN_BEDROCK=mine', 'AWS_BEARER_TOKEN_BEDROCK'],
+])('under %s, a .env with %j is warned of for %s, once a day', async ([option, text, names], { box }) => {
+  box.write('.env', text);
+  const { stderr } = await box.awsenv(['prod', option, 'true']);
+  expect(/\.env sets (.*?), so/.exec(stderr)?.[1]).toBe(names);
+  expect(stderr).not.toContain('mine');
+  expect((await box.awsenv(['prod', option, 'true'])).stderr).toBe('');
+});
+
+test('switch and each warn of a .env too, and one that is a pipe or a folder is not read', async ({ box }) => {
+  for (const [index, line] of [
+    'eval "$(awsenv init bash)"; awsenv switch prod --refresh',
+    'awsenv each prod dev --refresh -- true',
+  ].entries()) {
+    box.write(`project${index}/.env`, 'AWS_ACCESS_KEY_ID=mine\n');
+    expect((await box.sh(`cd project${index}; ${line}`)).stderr.match(/\.env sets/g)).toHaveLength(1);
+  }
+  const line = 'mkfifo .env && awsenv prod --refresh true && rm .env && mkdir .env && awsenv prod --refresh true';
+  expect(await box.sh(line)).toMatchObject({ status: 0, stderr: '' });
+});
+
+testWith(...DATA_PROGRAMS)('the token of the port does not go to a proxy', async ({ box, aws }) => {
+  const seen = [];
+  const proxy = createServer(
+    ({ headers }, response) => seen.push(headers.authorization) && response.writeHead(502).end(),
+  );
+  const env = { HTTP_PROXY: `http://127.0.0.1:${await box.listen(proxy)}` };
+  await box.ok('prod true');
+  const { stderr } = await box.awsenv(['prod', '--refresh', DATA_PYTHON, '-c', DELTALAKE, aws.url, 'table'], { env });
+  expect([seen, aws.callsTo('S3')[0]?.key.account], stderr).toEqual([[], PROD]);
+});
+
+test.for([
+  [{}, undefined, undefined],
+  [{ http_proxy: PROXY }, '127.0.0.1', '127.0.0.1'],
+  [{ ALL_PROXY: PROXY, no_proxy: '.corp' }, '.corp,127.0.0.1', '.corp,127.0.0.1'],
+  [{ HTTP_PROXY: PROXY, NO_PROXY: '*', no_proxy: 'a, 127.0.0.1' }, '*', 'a, 127.0.0.1'],
+])('with %j, --refresh gives the lists %s and %s, and an inner launch the user’s', async ([own, ...lists], { box }) => {
+  await box.ok('prod true');
+  const listsIn = async (...words) => {
+    const { NO_PROXY, no_proxy } = await box.environmentOf(['prod', '--refresh', ...words], { env: own });
+    return [NO_PROXY, no_proxy];
+  };
+  expect(await listsIn()).toEqual(lists);
+  expect(await listsIn('awsenv', 'prod')).toEqual([own.NO_PROXY, own.no_proxy]);
 });
 
 testWith(BOTO3)('the Elastic Beanstalk CLI’s profile gives way to the launch', async ({ box, aws }) => {

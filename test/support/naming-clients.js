@@ -63,8 +63,7 @@ const inProcessesOfTheirOwn = (source, env) => async (box) => {
 export const NAMING_CLIENTS = [
   { name: 'the JavaScript SDK', needs: [], setUp: printing([process.execPath, '--no-warnings', '-e', JAVASCRIPT]) },
   { name: 'boto3', needs: [BOTO3], setUp: printing([PYTHON, '-c', BOTO]) },
-  // The S3 backend asks the real portal whatever its endpoints say, and the namespace stops that call.
-  { name: 'OpenTofu', needs: TOFU_PROGRAMS, setUp: tofu, reachesPortal: false },
+  { name: 'OpenTofu', needs: TOFU_PROGRAMS, setUp: tofu },
   { name: 'pyarrow', needs: DATA_PROGRAMS, setUp: inProcessesOfTheirOwn(PYARROW), putsKeysFirst: true },
   {
     name: 'deltalake',

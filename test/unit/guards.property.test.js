@@ -3,6 +3,7 @@
 
 import fc from 'fast-check';
 import { expect, vi } from 'vitest';
+import { policiesOf, READ_ONLY_ACCESS } from '../support/only.js';
 import { PROPERTY } from '../support/property.js';
 import { test } from '../support/sandbox.js';
 import { Refused } from '../support/stand-in/index.js';
@@ -59,12 +60,12 @@ test('a guard holds on every way in', { timeout: numRuns * 6000 }, async ({ aws 
     const isKnown = ({ place } = {}) => way.isProven || !isStsOff || (way.options && place?.includes('folder'));
     const isGuarded = guards.some((guard) => covers(guard, isKnown(guard)));
     const unasked = await run([]);
-    expect(unasked.account, outside.text[2]).toBe(isGuarded ? undefined : ACCOUNTS.reached);
+    expect(unasked.key?.account, outside.text[2]).toBe(isGuarded ? undefined : ACCOUNTS.reached);
     if (isGuarded) expect(outside.text[2]).toContain('needs confirmation');
 
     if (COMMANDS[command].takesNoYes) return;
-    const { account, variables } = await run(['--yes']);
-    expect(account, outside.text[2]).toBe(ACCOUNTS.reached);
+    const { key, variables } = await run(['--yes']);
+    expect(key?.account, outside.text[2]).toBe(ACCOUNTS.reached);
     if (variables) expect(world.accountsIn(variables)).toEqual(isKnown() || way.options ? [ACCOUNTS.reached] : []);
   }
 
@@ -73,4 +74,25 @@ test('a guard holds on every way in', { timeout: numRuns * 6000 }, async ({ aws 
     await check(world, drawn).finally(() => world.remove());
   });
   await fc.assert(property, { seed: PROPERTY.seed, numRuns });
+});
+
+const SAVED = `awsenv_policy_arn = ${READ_ONLY_ACCESS}\n`;
+/** Each leads the label `live` to the role `full`, and narrows it somewhere on the way. */
+const NARROWINGS = {
+  'beside the role': (role) => `[profile live]\n${role}${SAVED}`,
+  'in an alias': (role) => `[profile full]\n${role}[profile live]\nsource_profile = full\n${SAVED}`,
+  'behind an alias': (role) => `[profile full]\n${role}${SAVED}[profile live]\nsource_profile = full\n`,
+  'in an include': (role) => `[profile less]\n${SAVED}[profile live]\n${role}include_profile = less\n`,
+};
+
+test.for(Object.keys(NARROWINGS))('a policy saved %s holds on every way in', async (place, { aws }) => {
+  vi.spyOn(process, 'on').mockReturnValue(process);
+  aws.sso.accounts = [{ id: ACCOUNTS.reached, name: 'Reached', roles: ['Admin'] }];
+  const role = `role_arn = ${aws.principals.addRole(ACCOUNTS.reached, 'full')}\nsource_profile = base\n`;
+  for (const [name, command] of Object.entries(COMMANDS)) {
+    const world = new World(aws);
+    world.append('.aws/config', NARROWINGS[place](role));
+    const { key } = await command(world, ['live']).finally(() => world.remove());
+    expect(key && policiesOf(key), `${name}: ${outside.text[2]}`).toEqual([READ_ONLY_ACCESS]);
+  }
 });

@@ -39,14 +39,20 @@ async function planLabel(caller: Catalogue, label: string, request: Request): Pr
     const { explainMissingLabel } = await import('../../profiles/missing-label.js');
     throw await explainMissingLabel(catalogue, label, `unknown label "${label}"`);
   }
-  for (const misspelt of misspeltSettings(profile)) notice(`warning: ${await describeMisspelt(...misspelt)}`);
+  await warnOfMisspelt([profile]);
   const plan = await planProfile(catalogue, label, profile, request);
+  // A source's guards and policy hold for the label too.
+  await warnOfMisspelt(plan.chain.path.slice(1));
   for (const what of unreadPolicies(plan)) notice(`warning: ${what}`);
   const strays = plan.strays.length > 0 ? withoutOwnSections(plan.strays, await labelNames(catalogue, true)) : [];
   for (const stray of strays) {
     notice(`warning: ${describeStray(stray)}; move it to ${placeFor(stray, plan.context)}`);
   }
   return plan;
+}
+
+async function warnOfMisspelt(profiles: Profile[]): Promise<void> {
+  for (const misspelt of profiles.flatMap(misspeltSettings)) notice(`warning: ${await describeMisspelt(...misspelt)}`);
 }
 
 export async function planProfile(

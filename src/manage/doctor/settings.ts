@@ -9,14 +9,15 @@ import { SHARED_SETTINGS } from '../../profiles/default-profile.js';
 import { settingOf, type Setting } from '../../profiles/entry.js';
 import type { Rule } from '../../profiles/formats/awsenv-ini.js';
 import type { Listed } from '../../profiles/listing.js';
+import { bearerTokensIn } from '../../profiles/own-values.js';
 import { rulesFile } from '../../profiles/rules.js';
-import { LABEL_SETTINGS, rowOf } from '../../profiles/settings.js';
+import { KEEP, LABEL_SETTINGS, rowOf } from '../../profiles/settings.js';
 import { describeStray, placeFor, straySettings, withoutOwnSections } from '../../profiles/stray-settings.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
 import { count } from '../../system/terminal/wording.js';
 import type { Problem } from './report.js';
 
-/** The value of a variable or a command may be private, and is left out. */
+/** A variable's value, a command, and a token pasted in place of its name may be private, and are left out. */
 export function describeSettings(catalogue: Catalogue, plan: Plan): string[] {
   const from = ({ rule, ...origin }: Setting) => `(${describeOrigin(origin)}${rule ? `, under [${rule}]` : ''})`;
   const lines = LABEL_SETTINGS.flatMap((key) => {
@@ -26,7 +27,9 @@ export function describeSettings(catalogue: Catalogue, plan: Plan): string[] {
     }
     const shared = SHARED_SETTINGS.includes(key) ? settingOf(catalogue.ownDefault().settings, key) : undefined;
     const setting = settingOf(plan.profile.settings, key) ?? shared;
-    return setting ? `${key}: ${rowOf(key)?.isCommand ? '…' : setting.value} ${from(setting)}` : [];
+    if (!setting) return [];
+    const isPrivate = rowOf(key)?.isCommand || (key === KEEP && !attempt(() => bearerTokensIn(setting)));
+    return `${key}: ${isPrivate ? '…' : setting.value} ${from(setting)}`;
   });
   const isUnknown = catalogue.rules.hasAccounts && !provenAccount(plan.profile) && !rememberedAccount(plan);
   const unknown =

@@ -1,20 +1,21 @@
-// Each way in, through the command line's own dispatcher. It gives the account whose credentials came out, if any did,
+// Each way in, through the command line's own dispatcher. It gives the key whose credentials came out, if any did,
 // and the variables that came with them.
 
 import { split } from 'shlex';
 import { dispatch } from '../../../src/cli/dispatch.ts';
 import { withoutOuterLaunch } from '../../../src/launch/environment/nesting.ts';
+import { withOnlyLaunch } from '../../../src/profiles/only-folder.ts';
 import { outside } from './outside.js';
 
 async function awsenv(world, words, rawEnv = world.env) {
   outside.text = { 1: '', 2: '' };
   outside.variables = undefined;
   const context = { ...world.context, cwd: world.cwd, startedAt: Date.now() };
-  await dispatch({ ...context, rawEnv, userEnv: withoutOuterLaunch(rawEnv) }, words);
+  await dispatch(withOnlyLaunch({ ...context, rawEnv, userEnv: withoutOuterLaunch(rawEnv) }), words);
   return outside.text[1];
 }
 
-const accountOfKeyIn = (world, text) => world.aws.principals.keys.get(/A[KS]IA[0-9A-F]{16}/.exec(text)?.[0])?.account;
+const keyIn = (world, text) => world.aws.principals.keys.get(/A[KS]IA[0-9A-F]{16}/.exec(text)?.[0]);
 
 /** Runs `command` in place of the launch's program. */
 async function launchWith(world, words, command) {
@@ -25,20 +26,21 @@ async function launchWith(world, words, command) {
 }
 
 const withKeys = (world, words) =>
-  launchWith(world, words, (variables) => ({ account: accountOfKeyIn(world, variables.AWS_ACCESS_KEY_ID), variables }));
+  launchWith(world, words, (variables) => ({ key: keyIn(world, variables.AWS_ACCESS_KEY_ID), variables }));
 
 /** As botocore does, it takes `sso_account_id` before the credential_process. */
 async function askProfile(world, name, variables) {
-  const section = world.read(variables.AWS_CONFIG_FILE).split(`[profile ${name}]\n`)[1].split('\n[')[0];
+  const config = world.read(variables.AWS_CONFIG_FILE);
+  const section = (config.split(`[profiles ${name}]\n`)[1] ?? config.split(`[profile ${name}]\n`)[1]).split('\n[')[0];
   const pastAwsenv = /^sso_account_id = (\d+)/im.exec(section)?.[1];
   const words = split(/^credential_process = .*(--credentials .*)/m.exec(section)[1]);
-  return pastAwsenv ?? accountOfKeyIn(world, await awsenv(world, words, variables));
+  return pastAwsenv ? { account: pastAwsenv } : keyIn(world, await awsenv(world, words, variables));
 }
 
 async function printed(world, words) {
   const text = await awsenv(world, words);
   const names = text.match(/OF_\d+/g) ?? [];
-  return { account: accountOfKeyIn(world, text), variables: Object.fromEntries(names.map((name) => [name, '1'])) };
+  return { key: keyIn(world, text), variables: Object.fromEntries(names.map((name) => [name, '1'])) };
 }
 
 export const COMMANDS = {
@@ -50,13 +52,26 @@ export const COMMANDS = {
 
   '--only': (world, words) =>
     launchWith(world, [...words, '--only', '--', 'true'], (variables) => ({
-      account: accountOfKeyIn(world, world.read(`${variables.AWSENV_FOLDER}/credentials.json`)),
+      key: keyIn(world, world.read(`${variables.AWSENV_FOLDER}/credentials.json`)),
       variables,
     })),
 
+  'an awsenv inside --only': (world, words) =>
+    launchWith(world, [...words, '--only', '--', 'true'], async (variables) => ({
+      key: keyIn(world, await awsenv(world, ['export', ...words, '-F', 'process'], variables)),
+    })),
+
+  '--also': Object.assign(
+    (world, [label, ...options]) =>
+      launchWith(world, ['beside', '--only', '--also', label, ...options, '--', 'true'], (variables) => ({
+        key: keyIn(world, world.read(`${variables.AWSENV_FOLDER}/credentials-1.json`)),
+      })),
+    { takesNoRole: true },
+  ),
+
   '--refresh, and a renewal': (world, words) =>
     launchWith(world, [...words, '--refresh', '--', 'true'], async (variables) => ({
-      account: await askProfile(world, 'awsenv-refresh', variables),
+      key: await askProfile(world, 'awsenv-refresh', variables),
       variables,
     })),
 
@@ -64,14 +79,14 @@ export const COMMANDS = {
     const from = world.aws.calls.length;
     const link = await awsenv(world, ['console', ...words, '--print']);
     const { params } = world.aws.calls.slice(from).find((call) => call.params.Session) ?? {};
-    return { account: link ? accountOfKeyIn(world, params.Session) : undefined };
+    return { key: link ? keyIn(world, params.Session) : undefined };
   },
 
   use: Object.assign(
     async (world, words) => {
       await awsenv(world, ['use', ...words]);
       const line = /^credential_process = .* (export .*--context.*)/m.exec(world.read('.aws/config'))?.[1];
-      return { account: line && accountOfKeyIn(world, await awsenv(world, split(line))) };
+      return { key: line && keyIn(world, await awsenv(world, split(line))) };
     },
     { takesNoRole: true },
   ),
@@ -79,7 +94,7 @@ export const COMMANDS = {
   'a named profile': Object.assign(
     (world, [label]) =>
       launchWith(world, ['outer', '--refresh', '--yes', '--', 'true'], async (variables) => ({
-        account: await askProfile(world, label, variables),
+        key: await askProfile(world, label, variables),
       })),
     { takesNoRole: true, takesNoYes: true },
   ),

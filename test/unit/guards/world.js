@@ -16,6 +16,7 @@ export class World extends Scratch {
     this.signIn();
     this.addKey('base', source);
     this.addKey('outer', other);
+    this.addProfile('beside', `${ssoLines(reached)}${EXEMPT}`);
   }
 
   addProfile(name, lines) {
