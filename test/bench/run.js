@@ -20,7 +20,7 @@ import { Prompt } from './prompts.js';
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 100);
 const FEW_ROUNDS = Math.ceil(ROUNDS / 10);
 const WORK_WIDTH = 54;
-const GROUPS = { cached, memory, profiles, guards, loop, prompt, labels, cli, each, scale };
+const GROUPS = { cached, memory, profiles, guards, loop, prompt, labels, cli, each, copies, scale };
 
 const scratch = homeWith(0);
 const awsenv = (words, where = scratch) => ({ command: ['awsenv', ...words.split(' ')], scratch: where });
@@ -189,6 +189,14 @@ async function each() {
   const times = await interleave([awsenv('each team-* -- true', home), loop].map(uncached), Math.ceil(FEW_ROUNDS / 4));
   aws.delay = 0;
   report('each over 100, times faster than a loop', Object.values(times), 'ms', { atLeast: 5 });
+}
+
+/** Each run gets a copy of the config. */
+async function copies() {
+  grantTeams(100);
+  const cases = [5000, 100].map((teams) => awsenv('each team-[1-9]? --refresh -- true', homeWith(teams)));
+  const times = await interleave(cases, FEW_ROUNDS);
+  report('each --refresh, 90 runs, 5,000 profiles / 100', Object.values(times), 'ms', { atMost: 2 });
 }
 
 async function scale() {

@@ -201,6 +201,15 @@ describe('aws login', () => {
     expect(await box.keyOf('me')).toBe(key);
   });
 
+  test('inside --refresh, the hints lead the AWS CLI to the user’s own profile', async ({ box }) => {
+    box.append('.aws/config', `[profile me]\nlogin_session = ${SESSION_ARN}\n`);
+    box.program('aws', '#!/bin/sh\ngrep -c login_session "$AWS_CONFIG_FILE"\n');
+    for (const words of ['me true', 'login me', 'logout me']) {
+      const typeHint = `eval "$(awsenv ${words} 2>&1 | sed -n 's/^ *Run \\(.*aws log\\)/\\1/p')"`;
+      expect(await box.ok(['prod', '--refresh', 'sh', '-c', typeHint]), words).toBe('1\n');
+    }
+  });
+
   test('a launch gets nearly the whole life, refreshed in the region of the sign-in', async ({ box, aws }) => {
     box.append('.aws/config', `[profile me]\nlogin_session = ${SESSION_ARN}\nregion = us-east-2\n`);
     const old = logIn(box, 600);

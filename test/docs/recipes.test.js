@@ -7,7 +7,7 @@ import { expect } from 'vitest';
 import { BUBBLEWRAP } from '../support/bubblewrap.js';
 import { AWS_CLI, CLIENTS, PYTHON } from '../support/clients.js';
 import { blocksOf, sectionOf } from '../support/manual.js';
-import { DEV, isInstalled, keyLines, OTHER, PROJECT, succeeded, test, testWith } from '../support/sandbox.js';
+import { DEV, isInstalled, keyLines, OTHER, PROD, PROJECT, succeeded, test, testWith } from '../support/sandbox.js';
 import { GPG_USER, KEYRING_PROGRAMS, setUpGpg, startKeyring, withKey } from '../support/vaults.js';
 
 /** A program that prints the account in which the JavaScript SDK finds itself. */
@@ -74,7 +74,8 @@ test.for(['an MFA session', 'a key in the keychain'])(
 
 testWith(BUBBLEWRAP, AWS_CLI)('a coding agent has read-only rights in one account', async ({ box, aws }) => {
   box.addRole('admin', 'dev');
-  const [plain, sandboxed] = blocksOf('A coding agent');
+  const [profile, plain, sandboxed] = blocksOf('A coding agent');
+  box.append('.aws/config', profile);
   const whoami = `${CLIENTS[2].once(aws.url).slice(0, -2).join(' ')} --query UserId --output text`;
   const tries = [`${whoami} --profile dev`, 'awsenv prod true', 'test -e ~/.aws/credentials'];
   tries.push('test -e "$XDG_RUNTIME_DIR/awsenv/cache"');
@@ -90,6 +91,23 @@ testWith(BUBBLEWRAP, AWS_CLI)('a coding agent has read-only rights in one accoun
     expect([account, params['PolicyArns.member.1.arn']]).toEqual([OTHER, 'arn:aws:iam::aws:policy/ReadOnlyAccess']);
     expect(outcomes).toEqual(['no', 'no', findsFiles, findsFiles]);
   }
+});
+
+test('an agent reaches Bedrock by a second label or by a key, and its tools stay in its own', async ({ box, aws }) => {
+  const [line, settings, keep] = blocksOf('An agent whose model is on Bedrock');
+  const [profile, plain] = blocksOf('A coding agent');
+  box.addRole('admin', 'dev');
+  box.append('.aws/config', `[profile bedrock]\nsource_profile = prod\n${profile}`);
+  writeJob(box, 'job.sh');
+
+  box.program('claude', `#!/bin/sh\n./job.sh\n${JSON.parse(settings).awsCredentialExport}\n`);
+  const [ofTools, ofModel] = succeeded(await box.sh(line)).split(/\n(.*)/s);
+  const key = aws.principals.keys.get(JSON.parse(ofModel).Credentials.AccessKeyId);
+  expect([ofTools, key.account]).toEqual([OTHER, PROD]);
+
+  box.append('.aws/config', keep);
+  box.program('claude', '#!/bin/sh\n./job.sh\nprintenv AWS_BEARER_TOKEN_BEDROCK\n');
+  expect(succeeded(await box.sh(plain, { env: { AWS_BEARER_TOKEN_BEDROCK: 'mine' } }))).toBe(`${OTHER}\nmine\n`);
 });
 
 test('SSH, with a shell in another home as the other end', async ({ box }) => {

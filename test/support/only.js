@@ -14,14 +14,13 @@ export const keyIn = (aws, text) => aws.principals.keys.get(JSON.parse(text).Acc
 export const policiesOf = ({ params = {} }) =>
   Object.entries(params).flatMap(([name, arn]) => (name.startsWith('PolicyArns.') ? arn : []));
 
+export const agentProfile = (source) =>
+  `[profile agent]\nsource_profile = ${source}\nawsenv_policy_arn = ${READ_ONLY_ACCESS}\n`;
+
 /** `admin` is a role in the account OTHER, and `agent` its narrowed alias. */
 export function addAgent(box, lines = '') {
-  const arn = box.addRole('admin', 'dev');
-  box.append(
-    '.aws/config',
-    `[profile agent]\nsource_profile = admin\nawsenv_policy_arn = ${READ_ONLY_ACCESS}\n${lines}`,
-  );
-  return arn;
+  box.addRole('admin', 'dev');
+  box.append('.aws/config', `${agentProfile('admin')}${lines}`);
 }
 
 /** A launch that goes on until its stdin closes. */

@@ -1,9 +1,11 @@
 // The npm package on Windows's own Node, under Wine.
 
 import { rmSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { expect } from 'vitest';
 import { CLIENTS } from '../support/clients.js';
-import { DEV, keyLines, OTHER, processJson, PROD, test } from '../support/sandbox.js';
+import { DEV, keyLines, OTHER, processJson, PROD, test, testWith } from '../support/sandbox.js';
+import { GO_PROGRAMS, goClient } from '../support/sdk-clients.js';
 import { opensslEncrypt } from '../support/vaults.js';
 import { AWSENV, seen, STATUS, statusOn, underWine, windowsPath, witness } from '../support/wine.js';
 
@@ -131,6 +133,27 @@ underWine((wine) => {
       `call awsenv prod --only ${client(box)}`,
     );
     expect([box.read('accounts'), files()], terminal.text).toEqual([`${PROD} ${OTHER} ${DEV} ${PROD} `, before]);
+  });
+
+  testWith(...GO_PROGRAMS)('and Go, which cannot run a line with quotes', async ({ box, aws }) => {
+    const go = `${windowsPath(goClient('windows'))} >>keys`;
+    const withoutPort = box.write('job.bat', `@set AWS_CONTAINER_CREDENTIALS_FULL_URI=\r\n@${go}\r\n`);
+    const temporary = `set "TEMP=${windowsPath(dirname(box.write('my files/keep', '')))}"`;
+    const terminal = await wine.run(
+      box,
+      'call awsenv use prod',
+      go,
+      temporary,
+      `call awsenv dev --refresh ${windowsPath(withoutPort)}`,
+      `call awsenv prod --only ${go}`,
+      'call awsenv use --undo',
+    );
+    const accounts = box
+      .read('keys')
+      .match(/\w+/g)
+      ?.map((id) => aws.principals.keys.get(id)?.account);
+    expect(accounts, terminal.text).toEqual([PROD, DEV, PROD]);
+    expect(box.read('.aws/config')).not.toContain('credential_process');
   });
 
   test('export -F cmd puts a batch file in the account', async ({ box }) => {

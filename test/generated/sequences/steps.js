@@ -2,6 +2,7 @@
 // Where a fault has stopped a command, the model takes the old state or the new one, whichever it finds, and no third.
 
 import { expect } from 'vitest';
+import { agentProfile, keyIn, policiesOf, PRINT, READ_ONLY_ACCESS } from '../../support/only.js';
 import { parseVariables } from '../../support/sandbox.js';
 import { withKey } from '../../support/vaults.js';
 import { askAsClient, checkRunning, expectLabel, expectSettings, readStoredKey } from './check.js';
@@ -118,6 +119,31 @@ export const STEPS = {
     const { stdout, stderr, struck } = await faulty((env) => world.awsenv(line, { env }));
     const key = stdout ? world.aws.principals.keys.get(JSON.parse(stdout).AccessKeyId) : undefined;
     if (key || !struck) expectLabel(world, name, key, stderr);
+  },
+
+  /** An awsenv inside gives each of the two from the folder, and the check after the step sees that it changed nothing. */
+  async '--also'(world, faulty) {
+    const names = [world.choose(usable(world)), world.choose(usable(world))];
+    const changes = `awsenv use $0; awsenv remove $0 --yes; awsenv rotate $0 --yes; awsenv logout`;
+    const script = `{ ${changes}; } 2>/dev/null; for name in $0 $1; do awsenv export $name -F process; done`;
+    const line = [names[0], '--only', '--also', names[1], '--', 'sh', '-c', script, ...names];
+    const { stdout, stderr, struck } = await faulty((env) => world.awsenv(line, { env }));
+    const keys = (stdout.match(/A[KS]IA\w+/g) ?? []).map((id) => world.aws.principals.keys.get(id));
+    if (keys.length === 2 || !struck) names.forEach((name, at) => expectLabel(world, name, keys[at], stderr));
+  },
+
+  /** The alias is gone after the step, so that the model need not follow it. */
+  async 'a saved policy'(world) {
+    const name = world.choose(usable(world));
+    const config = world.box.read('.aws/config');
+    world.box.append('.aws/config', `\n${agentProfile(name)}awsenv_only = true\n`);
+    const { status, stdout, stderr } = await world.awsenv(['agent', '--', ...PRINT]);
+    world.box.write('.aws/config', config);
+    if (!world.meaningOf(name).source)
+      return expect([status, stderr]).toEqual([125, expect.stringContaining('cannot narrow')]);
+    const key = status === 0 ? keyIn(world.aws, stdout) : undefined;
+    expectLabel(world, name, key, stderr);
+    expect(policiesOf(key)).toEqual([READ_ONLY_ACCESS]);
   },
 
   'a new command or shell': (world) => world.start(world.choose(['command', 'shell']), world.choose(usable(world))),
