@@ -8,9 +8,10 @@ import { cmdExe, type Where } from './programs.js';
 import { joinWords } from './words.js';
 
 const shortFolders = new Map<string, string>();
+const needsQuotes = (word: string) => joinWords([word]) !== word;
 
 export function joinForClients(where: Where, words: string[]): string {
-  const isQuotedPath = (word: string) => IS_WINDOWS && isAbsolute(word) && joinWords([word]) !== word;
+  const isQuotedPath = (word: string) => IS_WINDOWS && isAbsolute(word) && needsQuotes(word);
   return joinWords(words.map((word) => (isQuotedPath(word) ? inShortFolder(where, word) : word)));
 }
 
@@ -23,19 +24,24 @@ function inShortFolder(where: Where, path: string): string {
 
 /** A disk may have short names turned off. The folder then stays as it is. */
 function shortFolder(where: Where, folder: string): string {
-  const known = shortFolders.get(folder);
-  if (known) return known;
-  // As the working folder, its name passes through no quoting.
+  const isUsable = (answer: string) => isAbsolute(answer) && !needsQuotes(answer) && existsSync(answer);
+  // cmd.exe cannot work in a network folder, and would answer for another.
+  const short =
+    shortFolders.get(folder) ?? (folder.startsWith('\\\\') ? [] : askCmd(where, folder)).find(isUsable) ?? folder;
+  shortFolders.set(folder, short);
+  return short;
+}
+
+/** As the working folder, its name passes through no quoting. Wine shortens all but a path's last name, hence the x. */
+function askCmd(where: Where, cwd: string): string[] {
   const { stdout } = process
     .getBuiltinModule('node:child_process')
-    .spawnSync(cmdExe(where), ['/d', '/c', 'for %F in (.) do @echo %~fsF'], {
-      cwd: folder,
+    .spawnSync(cmdExe(where), ['/d', '/c', 'for %F in (. x) do @echo %~fsF'], {
+      cwd,
       encoding: 'utf8',
       windowsVerbatimArguments: true,
       windowsHide: true,
     });
-  const answer = (stdout ?? '').trim();
-  const isUsable = answer && joinWords([answer]) === answer && !folder.startsWith('\\\\') && existsSync(answer);
-  shortFolders.set(folder, isUsable ? answer : folder);
-  return isUsable ? answer : folder;
+  const [own = '', ofChild = ''] = (stdout ?? '').split('\r\n');
+  return [own, dirname(ofChild)];
 }
