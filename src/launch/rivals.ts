@@ -1,14 +1,13 @@
 // What a command may find by itself, and put before the launch's identity.
 
-import { existsSync, readdirSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename } from 'node:path';
 import { KEY_ID } from '../profiles/settings.js';
 import type { Context, Variables } from '../system/context.js';
 import { attempt } from '../system/errors.js';
 import { inHome } from '../system/files/paths.js';
 import { readText } from '../system/files/read.js';
-import { findProgram } from '../system/processes/programs.js';
 import { notice } from '../system/terminal/output.js';
+import { hasPackage, pythonRoots } from './python-packages.js';
 
 export function warnOfStartUpFiles(words: string[], environment: Variables, name: string): void {
   const shell = basename(words[0] ?? '').replace(/\.exe$/i, '');
@@ -29,19 +28,11 @@ function readsStartUpFiles(shell: string, words: string[], environment: Variable
 }
 
 /** With no key in a variable and no boto3 to ask, polars takes the first keys in this file, whatever their profile. */
-export function warnOfPolars(context: Context, [program]: string[], environment: Variables): void {
+export function warnOfPolars(context: Context, words: string[], environment: Variables): void {
   const file = inHome(context, '.aws', 'credentials');
   if ('AWS_ACCESS_KEY_ID' in environment || !attempt(() => readText(file))?.includes(KEY_ID)) return;
-  const where = { userEnv: environment, cwd: context.cwd };
-  const programs = [program, 'python3'].flatMap((name) => (name && findProgram(where, name)) || []);
-  const roots = [...programs.map((path) => dirname(dirname(path))), join(context.cwd ?? '/', '.venv')];
+  const roots = pythonRoots({ userEnv: environment, cwd: context.cwd }, words);
   const lone = roots.find((root) => hasPackage(root, 'polars') && !hasPackage(root, 'boto3'));
   if (!lone) return;
   notice(`warning: polars in ${lone} will take the keys in ${file} in place of the label's; install boto3 beside it`);
-}
-
-function hasPackage(root: string, name: string): boolean {
-  const versions = attempt(() => readdirSync(join(root, 'lib')))?.filter((one) => one.startsWith('python3')) ?? [];
-  // Windows has no folder for the version.
-  return [...versions, ''].some((version) => existsSync(join(root, 'lib', version, 'site-packages', name)));
 }

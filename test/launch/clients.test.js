@@ -1,9 +1,10 @@
 // Real clients, held to the manual's table. Each runs with only loopback, beside a [default] of another account.
 
+import { symlinkSync } from 'node:fs';
 import { expect } from 'vitest';
 import { NAMESPACE_PROGRAMS } from '../support/loopback-only.js';
 import { rowsOf, textOf } from '../support/manual.js';
-import { DEV, keyLines, OTHER, PROD, test, testWith } from '../support/sandbox.js';
+import { DEV, keyLines, OTHER, PROD, test, testWith, toolPath } from '../support/sandbox.js';
 import { accountsReachedBy, SDK_CLIENTS } from '../support/sdk-clients.js';
 
 const ROWS = rowsOf(textOf('docs/clients.md')).filter((cells) => cells.at(-1) === 'tests');
@@ -22,7 +23,7 @@ test('the table has each client that the tests can run', () => {
 });
 
 for (const row of ROWS) {
-  const { needs, command } = SDK_CLIENTS[nameIn(row)];
+  const { needs, command, env, isInProject, failsBesideDotenv } = SDK_CLIENTS[nameIn(row)];
   const [plain, refresh, only, named, unknown] = row.slice(1).map((cell) => ACCOUNTS[cell.replaceAll('**', '')]);
 
   testWith(...needs, ...NAMESPACE_PROGRAMS)(`${row[0]} does as the manual says`, async ({ box, aws }) => {
@@ -31,6 +32,7 @@ for (const row of ROWS) {
     // A block changes which header has the label's sso_* lines.
     box.edit('.aws/config', 'region = us-west-2\n', '$&s3 =\n  max_queue_size = 7\n');
     box.append('.aws/config', '[profile second]\nsource_profile = dev\n[profile portal]\nsso_session = corp\n');
+    if (isInProject) symlinkSync(toolPath('data'), box.path('.venv'));
     const usersFiles = [`AWS_CONFIG_FILE=${box.path('.aws/config')}`, `AWS_SHARED_CREDENTIALS_FILE=.aws/credentials`];
     const alsoNamed = only.length > 0 ? [DEV] : [];
 
@@ -39,11 +41,12 @@ for (const row of ROWS) {
       [['--refresh'], refresh],
       [['--refresh', 'env', 'AWS_PROFILE=second'], named],
       [['--refresh', 'env', 'AWS_PROFILE=nonesuch'], unknown],
-      [['--only', ...loadingDotenv(rival)], only],
+      [['--only'], only],
+      [['--only', ...loadingDotenv(rival)], failsBesideDotenv ? [] : only],
       [['--only', '--also', 'second', 'env', 'AWS_PROFILE=second'], alsoNamed],
       [['--only', 'env', ...usersFiles], []],
     ]) {
-      const { accounts, stderr } = await accountsReachedBy(box, ['awsenv', 'prod', ...words, ...command(box)]);
+      const { accounts, stderr } = await accountsReachedBy(box, ['awsenv', 'prod', ...words, ...command(box)], env);
       expect(accounts, `${words.slice(0, 4).join(' ')}\n${stderr}`).toEqual(expected);
     }
   });

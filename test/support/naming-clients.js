@@ -1,6 +1,6 @@
 // Real clients that name profiles from inside a launch.
 
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { BOTO3, loopbackRules, PYTHON } from './clients.js';
 import { DATA_PROGRAMS, DATA_PYTHON, DELTALAKE, PYARROW } from './data-clients.js';
 import { loopbackOnly } from './loopback-only.js';
@@ -53,7 +53,8 @@ const inProcessesOfTheirOwn = (source, env) => async (box) => {
     const from = box.aws.calls.length;
     const script = 'for name; do AWS_PROFILE=$name "$0" -c "$SOURCE" "$AWS_ENDPOINT_URL" "$name/x"; done; true';
     const line = [...offline, 'awsenv', ...launch, '--', 'sh', '-c', script, DATA_PYTHON, ...names];
-    succeeded(await box.exec(line, { env: { ...env, SOURCE: source } }));
+    const activated = `${dirname(DATA_PYTHON)}:${box.env.PATH}`;
+    succeeded(await box.exec(line, { env: { ...env, SOURCE: source, PATH: activated } }));
     const isFor = (name) => (call) => call.key && decodeURIComponent(call.response.req.url).includes(`${name}/x`);
     return names.map((name) => box.aws.calls.slice(from).find(isFor(name))?.key);
   };

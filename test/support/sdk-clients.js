@@ -100,6 +100,12 @@ export const SDK_CLIENTS = {
   'Java v1': java('v1'),
   'Java v2': java('v2'),
   'C++': inPython(DATA_PYTHON, PYARROW),
+  Rust: {
+    ...inPython(DATA_PYTHON, DELTALAKE),
+    env: { AWS_FORCE_CREDENTIAL_LOAD: 'true' },
+    isInProject: true,
+    failsBesideDotenv: true,
+  },
   object_store: inPython(DATA_PYTHON, DELTALAKE),
   polars: inPython(POLARS_PYTHON, POLARS),
 };

@@ -5,7 +5,7 @@ import type { Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { configIn, servedLabels } from '../../profiles/only-folder.js';
 import { KEEP } from '../../profiles/settings.js';
-import { defined, type OnlyLaunch, type ServedLabel } from '../../system/context.js';
+import { defined, type Context, type OnlyLaunch, type ServedLabel, type Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { Failure, Unwritable, withHint } from '../../system/errors.js';
 import { encodeWord } from '../../system/files/text.js';
@@ -14,19 +14,17 @@ import { keptNames } from '../environment/bearer-tokens.js';
 import { declaredEnv } from '../environment/label-env.js';
 import { wantsLegacy } from '../environment/legacy-file.js';
 import { bareNameOf } from '../private-config/client-view.js';
+import { hasPackage, pythonRoots } from '../python-packages.js';
 import { recordOf, type LaunchRecord } from '../record.js';
 import { CredentialKeeper } from '../renewal/credential-keeper.js';
 import type { Delivery, Launch, Obtained } from '../types.js';
 import { profileVariables, refuseEnvironmentKeys } from './by-profile.js';
 import { OnlyFiles } from './only-files.js';
 
-/** A `.env` fills only what is unset, and clients take an empty key for none. Go would go on to the older names. */
-const NO_KEYS = { AWS_ACCESS_KEY_ID: '', AWS_SECRET_ACCESS_KEY: '', AWS_ACCESS_KEY: '', AWS_SECRET_KEY: '' };
-
 export async function deliverByFolder(launch: Launch, record: LaunchRecord): Promise<Delivery> {
   const { catalogue, plan } = launch;
   // A launch inside another shares its folder, which the outer one renews.
-  if (plan.context.only) return variablesFor(plan, plan.context.only);
+  if (plan.context.only) return variablesFor(launch, plan.context.only);
 
   const also = await Promise.all(othersOf(launch).map(withRecord));
   const labels = [{ plan, credentials: launch.credentials, record }, ...also];
@@ -54,7 +52,7 @@ export async function deliverByFolder(launch: Launch, record: LaunchRecord): Pro
       }),
   );
   return {
-    ...variablesFor(plan, { ...own, folder: files.folder, emptyFile: files.emptyFile, also: others }),
+    ...variablesFor(launch, { ...own, folder: files.folder, emptyFile: files.emptyFile, also: others }),
     end() {
       for (const keeper of keepers) keeper.stop();
       files.remove();
@@ -72,7 +70,7 @@ async function withRecord({ plan, credentials }: Obtained): Promise<Obtained & {
   return { plan, credentials, record: recordOf(plan, await withAccount(plan, credentials, true), false) };
 }
 
-function variablesFor(plan: Plan, only: OnlyLaunch): Delivery {
+function variablesFor({ plan, words = [] }: Launch, only: OnlyLaunch): Delivery {
   const { profile } = servedLabels(only).find(({ label }) => label === plan.profile.name && plan.context.only) ?? only;
   const { identity, settings } = profileVariables(plan, profile, {
     AWS_CONFIG_FILE: configIn(only.folder),
@@ -80,7 +78,16 @@ function variablesFor(plan: Plan, only: OnlyLaunch): Delivery {
     // The Java SDK v1 reads neither of those two.
     AWS_CREDENTIAL_PROFILES_FILE: configIn(only.folder),
   });
-  return { identity: { ...identity, ...NO_KEYS, AWSENV_FOLDER: only.folder, AWSENV_ONLY: encodeWord(only) }, settings };
+  const markers = { AWSENV_FOLDER: only.folder, AWSENV_ONLY: encodeWord(only) };
+  return { identity: { ...identity, ...emptyKeys(plan.context, words), ...markers }, settings };
+}
+
+/** A `.env` fills only what is unset, and clients take an empty key for none. Go would go on to the older names. */
+function emptyKeys(context: Context, words: string[]): Variables {
+  const empty = { AWS_ACCESS_KEY_ID: '', AWS_ACCESS_KEY: '', AWS_SECRET_KEY: '' };
+  // deltalake would sign with two empty keys. The empty id alone still keeps out the account of a .env.
+  const hasDeltalake = pythonRoots(context, words).some((root) => hasPackage(root, 'deltalake'));
+  return hasDeltalake ? empty : { ...empty, AWS_SECRET_ACCESS_KEY: '' };
 }
 
 /**
