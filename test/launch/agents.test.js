@@ -76,6 +76,12 @@ describe('--also', () => {
     });
   });
 
+  test('an alias keeps its source’s region there', async ({ box }) => {
+    box.append('.aws/config', '[profile short]\nsource_profile = prod\n');
+    const inside = ['awsenv', 'short', 'printenv', 'AWS_REGION'];
+    expect(await box.ok(['dev', '--only', '--also', 'short', ...inside])).toBe('us-west-2\n');
+  });
+
   test('it has its own guards', async ({ box }) => {
     box.addRole('asking', 'dev', 'awsenv_confirm = true\n');
     box.addRole('pinned', 'dev', `aws_account_id = ${PROD}\n`);

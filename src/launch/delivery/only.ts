@@ -1,6 +1,7 @@
 // `--only`: one identity in a folder, and no place left open where a client would look for another.
 
 import { withAccount } from '../../credentials/guards/same-account.js';
+import { borrowedRegion } from '../../credentials/plan/alias.js';
 import type { Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { configIn, servedLabels } from '../../profiles/only-folder.js';
@@ -104,7 +105,8 @@ function reservedName(catalogue: Catalogue, { label, request }: Plan): string {
 
 /** All that an awsenv inside learns of a label, besides what the folder has for every client. */
 function servedAs(catalogue: Catalogue, plan: Plan, { account }: LaunchRecord, profile: string): ServedLabel {
-  const { label, request, region } = plan;
+  const { label, request } = plan;
+  const isRegionLent = !(plan.region ?? borrowedRegion(plan));
   const asWritten = ['awsenv_color', 'awsenv_browser', 'awsenv_isolated'];
   const settings = defined({
     ...Object.fromEntries(asWritten.map((key) => [key, plan.profile.settings.get(key)?.value])),
@@ -114,7 +116,7 @@ function servedAs(catalogue: Catalogue, plan: Plan, { account }: LaunchRecord, p
     [KEEP]: keptNames(catalogue, plan).join() || undefined,
   });
   const { roleArn, policyArns } = request;
-  return { label, roleArn, policyArns, account, profile, isRegionLent: region === undefined, settings };
+  return { label, roleArn, policyArns, account, profile, isRegionLent, settings };
 }
 
 function withFolderHint<T>(work: () => T): T {
