@@ -38,8 +38,9 @@ test('an option or an alias can choose among the saved policies, and add none', 
   box.append('.aws/config', `[profile fewer]\nsource_profile = both\n${SAVED}`);
   box.append('.aws/config', `[profile more]\nsource_profile = fewer\nawsenv_policy_arn = ${BILLING}\n`);
   expect(policiesOf(await box.keyOf('both'))).toEqual([BILLING, READ_ONLY_ACCESS]);
-  for (const words of [['fewer'], ['both', ...POLICY]])
+  for (const words of [['fewer'], ['both', ...POLICY]]) {
     expect(policiesOf(await box.keyOf(words))).toEqual([READ_ONLY_ACCESS]);
+  }
   for (const words of [['more'], ['fewer', '--policy-arn', BILLING]]) {
     expect(await box.refusal(words)).toMatch(/is none of the policies of .*config:\d+, and could give more rights/);
   }

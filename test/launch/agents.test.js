@@ -4,7 +4,7 @@ import { describe, expect } from 'vitest';
 import { Session, writeSessionRc } from '../shell/session.js';
 import { programOf, SHELLS } from '../shell/shells.js';
 import { addAgent, keyIn, policiesOf, POLICY, READ_ONLY_ACCESS, startOnly } from '../support/only.js';
-import { DEV, OTHER, parseVariables, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
+import { DEV, parseVariables, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS, startKeyring } from '../support/vaults.js';
 
 const IN_SHELL = 'eval "$(awsenv init bash)"';

@@ -117,8 +117,9 @@ test('a nested launch has the label’s variables, policy and region, and needs 
   const { ok, env } = await inside(box, 'agent', { env: { AWS_REGION: 'ap-south-1' } });
   await ok('rm -r ~/.aws');
   const nested = parseVariables(await ok('awsenv agent env -0'));
-  for (const name of ['WHERE', 'AWS_REGION', 'AWSENV_COLOR', 'AWSENV_MARKS'])
+  for (const name of ['WHERE', 'AWS_REGION', 'AWSENV_COLOR', 'AWSENV_MARKS']) {
     expect(nested[name], name).toBe(env[name]);
+  }
   expect(nested).toMatchObject({ WHERE: `agent ${OTHER} # here`, SHELLSTACK: 'aws:agent aws:agent' });
   expect(await ok('awsenv agent --region us-east-2 printenv AWS_REGION')).toBe('us-east-2\n');
   expect(await ok(`awsenv agent ${POLICY.join(' ')} awsenv current --verify 2>&1`)).toContain(READ_ONLY_ACCESS);

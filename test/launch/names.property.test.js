@@ -114,8 +114,9 @@ function writeLabels(box, { kinds, defaultKind, settings }, round) {
 
 /** `default` is the launch, and so is the label's own name unless another role was assumed. `--also` adds one. */
 function accountUnderOnly(launch, labels, name) {
-  if (name === launch[launch.indexOf('--also') + 1] && name !== launch[0])
+  if (name === launch[launch.indexOf('--also') + 1] && name !== launch[0]) {
     return labels.find((one) => one.name === name).account;
+  }
   if (launch.includes('--role-arn')) return name === 'default' ? EXTRA : undefined;
   return ['default', launch[0]].includes(name) ? labels.find((one) => one.name === launch[0]).account : undefined;
 }

@@ -120,8 +120,9 @@ const isOfSignIn = (key: string) => key.startsWith('sso_');
  */
 function formatProfile(name: string, settings: Settings): string {
   const header = formatHeader('config', name);
-  if (!settings.has('credential_process') || ![...settings.keys()].some(isOfSignIn))
+  if (!settings.has('credential_process') || ![...settings.keys()].some(isOfSignIn)) {
     return formatSection(header, settings);
+  }
   const forOthers = formatSection(
     header,
     pickSettings(settings, (key) => !isOfSignIn(key)),

@@ -32,8 +32,9 @@ import { encryptionProblems, keychainProblems } from './stores.js';
 /** Checks the set-up, and the named label or else all. It makes no credentials, and goes on after a failed check. */
 export async function examine(context: Context, named: string | undefined): Promise<Report> {
   const facts = [`awsenv is ${describeBuild()}, ${process.platform}`];
-  if (context.only)
+  if (context.only) {
     facts.push(`this runs inside a launch of ${context.only.label} with --only, and sees only its folder`);
+  }
   const report: Report = { sections: [{ title: 'Set-up', facts }], problems: [] };
   const tryOut = async <T>(work: () => T | Promise<T>) => {
     try {

@@ -75,8 +75,9 @@ function loginHint(catalogue: Catalogue, { label, steps: [root] }: Plan): string
 
 export function logoutHint(catalogue: Catalogue, { label, steps: [root] }: Plan): string {
   const lock = `To drop the credentials that awsenv has cached, run awsenv lock ${quote(label)}`;
-  if (root?.kind === 'login')
+  if (root?.kind === 'login') {
     return `${hintToRun(catalogue.context, `aws logout --profile ${quote(root.origin.name)}`)}\n${lock}`;
+  }
   if (root?.kind === 'process') return `${describeHelper(catalogue, root)}: sign out with that.\n${lock}`;
   return `It has no sign-in to end.\n${lock}`;
 }

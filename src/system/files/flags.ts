@@ -44,8 +44,9 @@ export function claimFlag(context: Context, name: string, span: number): boolean
 
 /** For what would be said at every launch, and may well be meant. */
 export function noticeDaily(context: Context, subject: string, message: string): void {
-  if (!areNoticesSilenced() && claim(context, () => pathOf(context, 'dailyNotice', digest(subject)), DAY))
+  if (!areNoticesSilenced() && claim(context, () => pathOf(context, 'dailyNotice', digest(subject)), DAY)) {
     notice(message);
+  }
 }
 
 function claim(context: Context, path: () => string, span: number): boolean {

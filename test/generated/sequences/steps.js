@@ -139,8 +139,9 @@ export const STEPS = {
     world.box.append('.aws/config', `\n${agentProfile(name)}awsenv_only = true\n`);
     const { status, stdout, stderr } = await world.awsenv(['agent', '--', ...PRINT]);
     world.box.write('.aws/config', config);
-    if (!world.meaningOf(name).source)
+    if (!world.meaningOf(name).source) {
       return expect([status, stderr]).toEqual([125, expect.stringContaining('cannot narrow')]);
+    }
     const key = status === 0 ? keyIn(world.aws, stdout) : undefined;
     expectLabel(world, name, key, stderr);
     expect(policiesOf(key)).toEqual([READ_ONLY_ACCESS]);
