@@ -95,6 +95,13 @@ test.for(['--refresh', '--policy-arn=arn:aws:iam::aws:policy/ReadOnlyAccess'])(
   },
 );
 
+test('a label’s section is replaced in its place, also after names that are not ASCII', async ({ box }) => {
+  box.write('.aws/config', `[profile büro-東京]\nsource_profile = dev\n${box.read('.aws/config')}`);
+  const copy = await box.ok(['prod', '--refresh', 'sh', '-c', 'cat "$AWS_CONFIG_FILE"']);
+  expect(copy.match(/(?<=^\[profile ).*(?=])/gm)).toEqual(["'büro-東京'", 'prod', 'dev', 'awsenv-refresh']);
+  expect(copy.split('\n').filter((line) => !/^(\[.*]|\w+ = .+|)$/.test(line))).toEqual([]);
+});
+
 test('an edit that no launcher has seen is said before its copy goes', async ({ box }) => {
   await box.awsenv(['prod', '--refresh', 'sh', '-c', 'echo "mine = edited" >> "$AWS_CONFIG_FILE"; kill -9 $PPID']);
   let said = '';

@@ -34,7 +34,7 @@ export async function deliverByRenewal(launch: Launch, record: LaunchRecord): Pr
   const own = ownName ? [[ownName, new Map([...profile, ...ownSignIn(launch, copy, ownName)])] as const] : [];
   const contentFor = (slot: number) => {
     const reserved = [RESERVED_NAME, reservedName(slot)].filter(isFree).map((name) => [name, profile] as const);
-    return isFree(reservedName(slot)) ? copy.text(new Map([...reserved, ...own])) : undefined;
+    return isFree(reservedName(slot)) ? copy.content(new Map([...reserved, ...own])) : undefined;
   };
   const config = acquireConfigFile(launch, 'refresh', contentFor, recordFile);
   // Programs record AWS_PROFILE for later, when the own name would have no policy.

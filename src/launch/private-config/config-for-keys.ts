@@ -22,5 +22,5 @@ export async function acquirePrivateConfig(launch: Launch, record: LaunchRecord,
   const callsAwsenv = name && (isNarrowed(plan) || isBeyondClients(profileKindOf(catalogue, name)));
   const recordFile = callsAwsenv ? keepRecord(launch, record) : '';
   if (callsAwsenv) profiles.set(name, config.withCredentialProcess(settings, [recordFile]));
-  return acquireConfigFile(launch, 'config', () => config.text(profiles), recordFile);
+  return acquireConfigFile(launch, 'config', () => config.content(profiles), recordFile);
 }

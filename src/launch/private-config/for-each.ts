@@ -16,7 +16,7 @@ let serial = 0;
 
 export const isOfEach = (file: string) => basename(file).includes(MARK);
 
-export function writeForOneRun(context: Context, kind: string, content: string): string {
+export function writeForOneRun(context: Context, kind: string, content: string | Buffer[]): string {
   const name = `${kind}${MARK}${ownerTag()}.${Date.now()}.${++serial}`;
   const write = (file: string) => {
     makePrivateFolder(dirname(file));
@@ -27,13 +27,13 @@ export function writeForOneRun(context: Context, kind: string, content: string):
 }
 
 /** Gives the file, and what removes it with its record, unless the command has left a program that reads them. */
-export function configForOneRun(context: Context, kind: string, content: string, recordFile: string) {
+export function configForOneRun(context: Context, kind: string, content: Buffer[], recordFile: string) {
   const file = writeForOneRun(context, kind, content);
   const stampOf = () => attempt(() => [statSync(file)].map(({ ctimeMs, size }) => `${ctimeMs} ${size}`).join());
   const written = stampOf();
   const release = () => {
-    const found = stampOf() === written ? content : attempt(() => readFileSync(file, 'utf8'));
-    if (found !== undefined && found !== content) setEditAside(context, file, found, 'config');
+    const found = stampOf() === written ? undefined : attempt(() => readFileSync(file));
+    if (found && !found.equals(Buffer.concat(content))) setEditAside(context, file, found.toString(), 'config');
     if (!valuesInOtherProcesses('AWS_CONFIG_FILE').includes(file)) [file, recordFile].forEach(removeFile);
   };
   return { file, release };

@@ -54,7 +54,7 @@ export interface ConfigLease {
 export function acquireConfigFile(
   { plan: { context }, isOneOfMany }: Launch,
   kind: string,
-  contentFor: (slot: number) => string | undefined,
+  contentFor: (slot: number) => Buffer[] | undefined,
   recordFile = '',
 ): ConfigLease {
   for (let slot = 1; ; slot++) {
@@ -86,7 +86,8 @@ export function acquireConfigFile(
   }
 }
 
-function keepConfig(context: Context, slotName: string, content: string, recordFile: string) {
+function keepConfig(context: Context, slotName: string, pieces: Buffer[], recordFile: string) {
+  const content = Buffer.concat(pieces).toString();
   const file = keepFile(context, slotName, content);
   attempt(() => removeEarlierCopies(context, slotName, file, recordFile));
   return { file, release: () => void attempt(() => keepAt(context, file, content)) };

@@ -17,6 +17,7 @@ import { environmentOf } from '../record.js';
 import { fitsHeader } from './client-view.js';
 import { keepFile } from './kept-files.js';
 import { rowFor, WRITTEN, type Mode } from './profile-table.js';
+import { EncodedSections } from './sections.js';
 
 /** `each` needs the same copy for many labels. */
 const built = new WeakMap<Catalogue, Map<Mode, Promise<PrivateConfig>>>();
@@ -26,6 +27,7 @@ export class PrivateConfig {
   hasFixedRole = false;
   private readonly sections = new Map<string, { settings: Settings; text: string }>();
   private readonly callback: string;
+  private encoded?: EncodedSections;
 
   static of(catalogue: Catalogue, mode: Mode): Promise<PrivateConfig> {
     const known = built.get(catalogue) ?? new Map<Mode, Promise<PrivateConfig>>();
@@ -53,13 +55,11 @@ export class PrivateConfig {
   }
 
   /** The whole file, with these profiles in place of the usual ones. */
-  text(profiles: Map<string, Settings>): string {
-    const replaced = new Map(
-      [...profiles].map(([name, one]) => [formatHeader('config', name), formatProfile(name, one)]),
+  content(profiles: Map<string, Settings>): Buffer[] {
+    this.encoded ??= new EncodedSections(new Map([...this.sections].map(([header, { text }]) => [header, text])));
+    return this.encoded.with(
+      new Map([...profiles].map(([name, one]) => [formatHeader('config', name), formatProfile(name, one)])),
     );
-    const texts = [...this.sections].map(([header, { text }]) => replaced.get(header) ?? text);
-    const added = [...replaced].flatMap(([header, text]) => (this.sections.has(header) ? [] : text));
-    return [...texts, ...added].join('\n');
   }
 
   /** Each section is written out afresh, so that clients can read it even where only awsenv could read the original. */

@@ -25,13 +25,17 @@ import { newLivePath, removeFile, sweepLiveFiles } from './live-files.js';
 import { BESIDE } from './own-files.js';
 
 /** Creates a file that must not exist yet, private from its first byte under any umask. */
-export function createPrivateFile(path: string, content: string | Buffer, finish?: (descriptor: number) => void): void {
+export function createPrivateFile(
+  path: string,
+  content: string | Buffer | Buffer[],
+  finish?: (descriptor: number) => void,
+): void {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'wx', 0o600);
     fchmodSync(descriptor, 0o600);
     giveToFolderOwner(path);
-    writeAll(descriptor, content);
+    for (const piece of [content].flat()) writeAll(descriptor, piece);
     finish?.(descriptor);
   } catch (error) {
     if (descriptor !== undefined) removeFile(path);
