@@ -102,6 +102,12 @@ test('a label’s section is replaced in its place, also after names that are no
   expect(copy.split('\n').filter((line) => !/^(\[.*]|\w+ = .+|)$/.test(line))).toEqual([]);
 });
 
+test('a program that has lost AWS_PROFILE still finds a call of awsenv, and not the legacy file', async ({ box }) => {
+  const { AWS_CONFIG_FILE, AWS_PROFILE, AWS_EB_PROFILE } = await box.environmentOf(['prod', '--refresh']);
+  expect(box.read(AWS_CONFIG_FILE)).toMatch(/^\[default]\ncredential_process = .* --label default/m);
+  expect([AWS_PROFILE, AWS_EB_PROFILE]).toEqual(['prod', 'prod']);
+});
+
 test('an edit that no launcher has seen is said before its copy goes', async ({ box }) => {
   await box.awsenv(['prod', '--refresh', 'sh', '-c', 'echo "mine = edited" >> "$AWS_CONFIG_FILE"; kill -9 $PPID']);
   let said = '';
