@@ -41,8 +41,8 @@ export async function callAws<T>(call: Call, send: (options: ClientOptions) => P
 }
 
 /** The SDK signs with a copy, because it adds fields to the object that it is given. */
-export function signWith({ accessKeyId, secretAccessKey, sessionToken }: Signer): { credentials: Signer } {
-  return { credentials: { accessKeyId, secretAccessKey, sessionToken } };
+export function copyCredentials({ accessKeyId, secretAccessKey, sessionToken }: Signer): Signer {
+  return { accessKeyId, secretAccessKey, sessionToken };
 }
 
 // Every setting is given. For each gap the SDK would parse the whole config again, and take [default]'s value.

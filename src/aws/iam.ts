@@ -1,5 +1,5 @@
 import { CreateAccessKeyCommand, DeleteAccessKeyCommand, IAMClient, ListAccessKeysCommand } from '@aws-sdk/client-iam';
-import { callAws, incompleteReply, signWith, type Signer } from './client.js';
+import { callAws, incompleteReply, copyCredentials, type Signer } from './client.js';
 import type { Connection } from './connection.js';
 import { isRefusal, type Refusal } from './refusal.js';
 
@@ -38,7 +38,7 @@ export class AccessKeys {
   private call<T>(action: string, send: (iam: IAMClient) => Promise<T>, attempts?: number): Promise<T> {
     const call = { connection: this.connection, service: 'iam', action, hint: hintFor, attempts } as const;
     return this.signed((signer) =>
-      callAws(call, (options) => send(new IAMClient({ ...options, ...signWith(signer) }))),
+      callAws(call, (options) => send(new IAMClient({ ...options, credentials: copyCredentials(signer) }))),
     );
   }
 }

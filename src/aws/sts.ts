@@ -1,6 +1,6 @@
 import * as sts from '@aws-sdk/client-sts';
 import { Failure } from '../system/errors.js';
-import { callAws, incompleteReply, signWith, type Call, type Signer } from './client.js';
+import { callAws, incompleteReply, copyCredentials, type Call, type Signer } from './client.js';
 import type { Connection } from './connection.js';
 import { isAwsKey } from './keys.js';
 import { isOptIn, partitionOfRegion } from './partitions.js';
@@ -64,7 +64,7 @@ async function withSts<T>(call: StsCall, send: (client: sts.STSClient) => Promis
   const inRegion = (region: string) =>
     waitForTurn(call, () =>
       callAws({ ...call, service: 'sts', region, hint: hintIn(region) }, (options) =>
-        send(new sts.STSClient({ ...options, ...(call.signer && signWith(call.signer)) })),
+        send(new sts.STSClient({ ...options, ...(call.signer && { credentials: copyCredentials(call.signer) }) })),
       ),
     );
   const { stsRegion } = call.connection;

@@ -72,7 +72,7 @@ export function listRolesPage(access: Access, accountId: string, nextToken?: str
   );
 }
 
-export async function endToken(access: Access, { accessToken }: Token): Promise<void> {
+export async function revokeToken(access: Access, { accessToken }: Token): Promise<void> {
   await callPortal(access, `end the sign-in to ${tokenName(access.portal)}`, (client) =>
     client.send(new LogoutCommand({ accessToken })),
   );

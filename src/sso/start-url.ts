@@ -19,7 +19,7 @@ export function isPortalHost(host: string): boolean {
   return PORTAL_HOSTS.some((pattern) => pattern.test(host));
 }
 
-/** Some forms hold it, such as https://ssoins-123.portal.eu-west-1.app.aws. */
+/** The region in a start URL's host, if any, as in https://ssoins-123.portal.eu-west-1.app.aws. */
 export function regionInUrl(startUrl: string): string | undefined {
   const { hostname } = new URL(startUrl);
   const [, ...labels] = isPortalHost(hostname) ? hostname.split('.') : [];

@@ -4,7 +4,7 @@ import { RegisterClientCommand, SSOOIDCClient } from '@aws-sdk/client-sso-oidc';
 import { GetCallerIdentityCommand, STSClient } from '@aws-sdk/client-sts';
 import { externalDataInterceptor } from '@smithy/core/config';
 import { expect, vi } from 'vitest';
-import { callAws, signWith } from '../../src/aws/client.js';
+import { callAws, copyCredentials } from '../../src/aws/client.js';
 import { test } from '../support/sandbox.js';
 
 // The SDK parses the whole config for each setting that it looks up, which makes `each` quadratic.
@@ -15,7 +15,7 @@ test('the clients are given every setting, so that they read no config', async (
     .stubEnv('HOME', box.home)
     .stubEnv('AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED', 'true');
   box.cleanUps.push(() => vi.unstubAllEnvs());
-  const signer = signWith({ accessKeyId: box.devKey.id, secretAccessKey: box.devKey.secret });
+  const signer = { credentials: copyCredentials({ accessKeyId: box.devKey.id, secretAccessKey: box.devKey.secret }) };
   const call = (service, Client, command, leftOut) => {
     const connection = {
       ...{ region: 'us-east-1', endpoints: { [service]: aws.url }, proxyVariables: {} },

@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import { fromLoginCredentials } from '@aws-sdk/credential-provider-login';
 import { quote } from 'shlex';
-import { callAws, signWith } from '../../aws/client.js';
+import { callAws, copyCredentials } from '../../aws/client.js';
 import type { Context } from '../../system/context.js';
 import { AnswerNeeded, Failure, reasonOf, Unwritable } from '../../system/errors.js';
 import { newLivePath, removeLiveFile } from '../../system/files/live-files.js';
@@ -91,7 +91,7 @@ async function askProvider(step: StepOf<'login'>, { context, connection }: Plan,
         throw new Failure(`cannot ${call.action}: ${reasonOf(error)}`, call.hint);
       }),
     );
-    const credentials = { ...signWith(keys).credentials, expiresAt: expiration?.getTime(), account: accountId };
+    const credentials = { ...copyCredentials(keys), expiresAt: expiration?.getTime(), account: accountId };
     return { credentials, token: readText(copy) };
   } finally {
     removeLiveFile(folder);

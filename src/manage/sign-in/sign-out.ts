@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { isRefusal } from '../../aws/refusal.js';
 import { forgetCached } from '../../credentials/cache/forgetting.js';
 import { hasEnded, successorOf, type Access } from '../../sso/access.js';
-import { endToken } from '../../sso/portal-calls.js';
+import { revokeToken } from '../../sso/portal-calls.js';
 import { tokenName } from '../../sso/portal.js';
 import { canRefresh, encryptedTokenName, readToken, sharedTokenFile, tokenFile } from '../../sso/token-cache.js';
 import { readEncryptionKey } from '../../system/encryption-key.js';
@@ -60,7 +60,7 @@ async function endAtAws(access: Access): Promise<void> {
   const isValid = token !== undefined && token.expiresAt > Date.now() + MINUTE;
   try {
     const live = !isValid && canRefresh(token) ? await successorOf(access, token) : token;
-    if (live && live.expiresAt > Date.now()) await endToken(access, live);
+    if (live && live.expiresAt > Date.now()) await revokeToken(access, live);
   } catch (error) {
     if (!isRefusal(error, 'UnauthorizedException') && (isValid || !hasEnded(error))) throw error;
   }
