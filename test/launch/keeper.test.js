@@ -2,8 +2,9 @@
 
 import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { describe, expect } from 'vitest';
+import { testWithPreload } from '../support/conditions.js';
 import { startLaunch, startOnly } from '../support/only.js';
-import { DEV, IS_STANDALONE, keyLines, OTHER, processJson, PROD, test, until } from '../support/sandbox.js';
+import { DEV, keyLines, OTHER, processJson, PROD, test, until } from '../support/sandbox.js';
 
 /** Each starts a launch, and gives the way to ask which key it serves now. */
 const MODES = {
@@ -90,18 +91,19 @@ test('what the command has removed or spoilt comes back with no renewal', async 
   await until(() => existsSync(tokenFile));
 });
 
-// Only the npm package takes a preload. The clock jumps, as after a sleep, and the timers do not.
-describe.skipIf(IS_STANDALONE)('when the clock has jumped', () => {
-  function withJumpingClock(box) {
-    const source = `const [fs, now] = [require('fs'), Date.now];
+/** The clock jumps, as after a sleep, and the timers do not. */
+function withJumpingClock(box) {
+  const source = `const [fs, now] = [require('fs'), Date.now];
       const jump = () => (fs.existsSync('${box.path('jump')}') ? Number(fs.readFileSync('${box.path('jump')}')) : 0);
       Date.now = () => now() + jump();
       const wait = globalThis.setTimeout;
       globalThis.setTimeout = (work, time, ...rest) => (fs.appendFileSync('${box.path('naps')}', time + ' '), wait(work, time, ...rest));`;
-    return { env: { NODE_OPTIONS: `--require ${box.write('clock.cjs', source)}` } };
-  }
+  return { env: { NODE_OPTIONS: `--require ${box.write('clock.cjs', source)}` } };
+}
 
-  test('ended credentials are replaced after a nap of a few seconds', async ({ box, aws }) => {
+testWithPreload(
+  'after a jump of the clock, ended credentials are replaced after a nap of a few seconds',
+  async ({ box, aws }) => {
     await box.ok('prod true');
     const { key } = await startOnly(box, 'prod', withJumpingClock(box));
     const first = key();
@@ -110,15 +112,15 @@ describe.skipIf(IS_STANDALONE)('when the clock has jumped', () => {
     box.write('jump', String(aws.clockOffset));
     await until(() => key() !== first);
     expect(key().account).toBe(PROD);
-  });
+  },
+);
 
-  test('a helper whose keys have a token and no end is run again within a minute', async ({ box, aws }) => {
-    const reply = (key) => box.write('reply', processJson({ ...key, expiresAt: undefined }));
-    box.append('.aws/config', `[profile helped]\ncredential_process = cat ${reply(session(aws, OTHER))}\n`);
-    const { key } = await startOnly(box, 'helped', withJumpingClock(box));
-    const second = session(aws, OTHER);
-    reply(second);
-    box.write('jump', '50000');
-    await until(() => key() === second);
-  });
+testWithPreload('a helper whose keys have a token and no end is run again within a minute', async ({ box, aws }) => {
+  const reply = (key) => box.write('reply', processJson({ ...key, expiresAt: undefined }));
+  box.append('.aws/config', `[profile helped]\ncredential_process = cat ${reply(session(aws, OTHER))}\n`);
+  const { key } = await startOnly(box, 'helped', withJumpingClock(box));
+  const second = session(aws, OTHER);
+  reply(second);
+  box.write('jump', '50000');
+  await until(() => key() === second);
 });
