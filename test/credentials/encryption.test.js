@@ -2,21 +2,11 @@
 
 import { createHash, generateKeyPairSync } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
+import { addContainerRole, CONTAINER_TOKEN } from '../support/container.js';
 import { expectKnownFiles } from '../support/own-files.js';
-import {
-  DEV,
-  OTHER,
-  processJson,
-  PROD,
-  PROJECT,
-  START_URL,
-  succeeded,
-  testOnLinux,
-  testWith,
-} from '../support/sandbox.js';
+import { DEV, OTHER, PROD, PROJECT, START_URL, succeeded, testOnLinux, testWith } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS, startKeyring, withKey } from '../support/vaults.js';
 
 const test = testWith(...KEYRING_PROGRAMS);
@@ -382,20 +372,9 @@ describe('the setting', () => {
 
 test('a container’s token is encrypted, and still serves a renewal', async ({ box, aws }) => {
   await turnOn(box);
-  const token = 'token-of-the-container';
-  const container = createServer(({ headers }, response) => {
-    const key = aws.principals.issueForRole(DEV, 'Task', 'task', 3600);
-    response.statusCode = headers.authorization === token ? 200 : 403;
-    response.end(processJson(key, { Token: key.token }));
-  });
-  const env = {
-    AWS_CONTAINER_CREDENTIALS_FULL_URI: `http://127.0.0.1:${await box.listen(container)}/`,
-    AWS_CONTAINER_AUTHORIZATION_TOKEN: token,
-  };
-  const role = aws.principals.addRole(OTHER, 'task');
-  box.append('.aws/config', `[profile task]\nrole_arn = ${role}\ncredential_source = EcsContainer\n`);
+  const { env } = await addContainerRole(box);
   await box.ok(['task', '--refresh', 'sh', '-c', 'awsenv lock; awsenv --credentials "$AWSENV_LAUNCH"'], { env });
-  expect([aws.callsTo('AssumeRole').length, box.filesHolding(token)]).toEqual([2, []]);
+  expect([aws.callsTo('AssumeRole').length, box.filesHolding(CONTAINER_TOKEN)]).toEqual([2, []]);
 });
 
 test('the token of aws login is refreshed by the AWS CLI, and never copied', async ({ box, aws }) => {

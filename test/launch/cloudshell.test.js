@@ -1,25 +1,15 @@
 // `credential_source = EcsContainer` where a label has hidden the container's variables, as in CloudShell.
 
-import { createServer } from 'node:http';
 import { expect } from 'vitest';
-import { DEV, OTHER, parseVariables, succeeded, test, testWith } from '../support/sandbox.js';
+import { addContainerRole, CONTAINER_TOKEN as TOKEN } from '../support/container.js';
+import { OTHER, parseVariables, succeeded, test, testWith } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS, startKeyring } from '../support/vaults.js';
 
-const TOKEN = 'token-of-the-container';
 const IN_SHELL = 'eval "$(awsenv init bash)"';
 
 async function inCloudShell(box) {
-  const { principals } = box.aws;
-  const key = principals.issueForRole(DEV, 'Shell', 'me', 3600);
-  const reply = { AccessKeyId: key.id, SecretAccessKey: key.secret, Token: key.token };
-  const server = createServer(({ headers }, response) => {
-    response.statusCode = headers.authorization === TOKEN ? 200 : 403;
-    response.end(JSON.stringify({ ...reply, Expiration: new Date(key.expiresAt).toISOString() }));
-  });
-  box.env.AWS_CONTAINER_CREDENTIALS_FULL_URI = `http://127.0.0.1:${await box.listen(server)}/role`;
-  box.env.AWS_CONTAINER_AUTHORIZATION_TOKEN = TOKEN;
-  const role = principals.addRole(OTHER, 'task');
-  box.append('.aws/config', `[profile task]\nrole_arn = ${role}\ncredential_source = EcsContainer\n`);
+  const { key, env } = await addContainerRole(box);
+  Object.assign(box.env, env);
   return key;
 }
 

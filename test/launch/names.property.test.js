@@ -4,11 +4,11 @@ import { rmSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { NAMING_CLIENTS } from '../support/naming-clients.js';
+import { POLICY } from '../support/only.js';
 import { PROPERTY } from '../support/property.js';
 import { keyLines, processJson, SESSION, ssoLines, testWith } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS, startKeyring } from '../support/vaults.js';
 
-const POLICY = ['--policy-arn', 'arn:aws:iam::aws:policy/ReadOnlyAccess'];
 const EXTRA = '800000000000';
 const REGION = 'region = eu-west-1\n';
 

@@ -1,9 +1,9 @@
 import { expect } from 'vitest';
 import { AWS_CLI, BOTO3, CLIENTS } from '../support/clients.js';
 import { NAMING_CLIENTS } from '../support/naming-clients.js';
+import { POLICY } from '../support/only.js';
 import { DEV, keyLines, OTHER, processJson, PROD, ssoLines, succeeded, test, testWith } from '../support/sandbox.js';
 
-const POLICY = ['--policy-arn', 'arn:aws:iam::aws:policy/ReadOnlyAccess'];
 const [JAVASCRIPT, BOTO] = NAMING_CLIENTS;
 const accounts = (keys) => keys.map((key) => key?.account);
 

@@ -1,16 +1,16 @@
 // awsenv where nothing can be written.
 
 import { mkdirSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { expect } from 'vitest';
 import { BUBBLEWRAP, READ_ONLY } from '../support/bubblewrap.js';
 import { CLIENTS } from '../support/clients.js';
+import { addContainerRole } from '../support/container.js';
 import { NAMING_CLIENTS } from '../support/naming-clients.js';
+import { POLICY } from '../support/only.js';
 import { DEV, OTHER, parseVariables, PROD, succeeded, testWith } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS, startKeyring, withKey } from '../support/vaults.js';
 
 const test = testWith(BUBBLEWRAP);
-const POLICY = ['--policy-arn', 'arn:aws:iam::aws:policy/ReadOnlyAccess'];
 const SANDBOX = READ_ONLY.join(' ');
 
 /** `mounts` are more options for bubblewrap. */
@@ -50,16 +50,8 @@ test('so do each, export, list, a nested launch and a switch', async ({ bare: bo
   expect(box.keyIn(parseVariables(succeeded(result))).account).toBe(OTHER);
 });
 
-test('so does a role on a container’s own credentials', async ({ box, aws }) => {
-  const { id, secret, token, expiresAt } = aws.principals.issueForRole(DEV, 'Task', 'task', 3600);
-  const reply = { AccessKeyId: id, SecretAccessKey: secret, Token: token, Expiration: new Date(expiresAt) };
-  const port = await box.listen(createServer((_, response) => response.end(JSON.stringify(reply))));
-  const role = `role_arn = ${aws.principals.addRole(OTHER, 'r')}\ncredential_source = EcsContainer\n`;
-  box.append('.aws/config', `[profile task]\n${role}`);
-  const env = {
-    AWS_CONTAINER_CREDENTIALS_FULL_URI: `http://127.0.0.1:${port}/`,
-    AWS_CONTAINER_AUTHORIZATION_TOKEN: 't',
-  };
+test('so does a role on a container’s own credentials', async ({ box }) => {
+  const { env } = await addContainerRole(box);
   expect(await launch(box, 'task', { env })).toMatchObject({ key: { account: OTHER }, stderr: '' });
 });
 

@@ -1,6 +1,6 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { expect } from 'vitest';
-import { asMacOS, testAsMacOS } from '../support/conditions.js';
+import { asMacOS, testWithPreload } from '../support/conditions.js';
 import { DEV, keyLines, OTHER, processJson, PROD, succeeded, test, testWith, until } from '../support/sandbox.js';
 
 const follow = async (link) => (await fetch(link.trim())).text();
@@ -123,7 +123,7 @@ test('worn credentials are replaced where that costs no question, and otherwise 
   expect(aws.callsTo('AssumeRole')).toHaveLength(3);
 });
 
-testAsMacOS('on macOS over SSH it prints the link, and opens nothing on the Mac’s own screen', async ({ box }) => {
+testWithPreload('on macOS over SSH it prints the link, and opens nothing on the Mac’s own screen', async ({ box }) => {
   for (const name of ['open', 'firefox']) {
     box.program(name, '#!/bin/sh\ntouch opened\nfor last; do :; done\nexec browser "$last"\n');
   }

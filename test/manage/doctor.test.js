@@ -1,7 +1,7 @@
 import { chmodSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { expect } from 'vitest';
-import { asMacOS, testAsMacOS } from '../support/conditions.js';
+import { asMacOS, testWithPreload } from '../support/conditions.js';
 import { DEV, keyLines, OTHER, processJson, PROD, ssoLines, succeeded, test, testWith } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS, startKeyring } from '../support/vaults.js';
 import { CLIENTS } from '../support/clients.js';
@@ -234,7 +234,7 @@ for (const shell of ['bash', 'fish']) {
   });
 }
 
-testAsMacOS('on macOS the hint for bash names the login shell’s file', async ({ box }) => {
+testWithPreload('on macOS the hint for bash names the login shell’s file', async ({ box }) => {
   const env = { ...asMacOS(box), SHELL: '/bin/bash', AWSENV_HOOK: 'off' };
   expect((await box.awsenv('doctor', { env })).stdout).toMatch(/not in ~\/.bashrc.*\n.*\n.*~\/.bash_profile/);
 });

@@ -1,5 +1,5 @@
 import { describe, expect } from 'vitest';
-import { asMacOS, testAsMacOS } from '../support/conditions.js';
+import { asMacOS, testWithPreload } from '../support/conditions.js';
 import { blocksOf } from '../support/manual.js';
 import { PROD, test as anywhere, testWith, toolPath } from '../support/sandbox.js';
 import { programOf, SHELLS, writeRc } from './shells.js';
@@ -225,7 +225,7 @@ anywhere('a bash that starts in posix mode reads the file that ENV names, and ge
   expect(await terminal.valueOf('AWS_PROFILE,$ENV')).toBe(`,${ENV}`);
 });
 
-testAsMacOS('on macOS, bash reads its login file where there is no .bashrc', async ({ box }) => {
+testWithPreload('on macOS, bash reads its login file where there is no .bashrc', async ({ box }) => {
   const env = { SHELL: 'bash', ...asMacOS(box) };
   for (const file of ['.profile', '.bash_profile', '.bashrc']) {
     box.write(file, `PS1='${file}> '; export AWS_PROFILE=work\n`);

@@ -5,7 +5,6 @@ import { IS_STANDALONE, test, testWith } from './sandbox.js';
 
 /** Only the npm package takes a preload, so the executable's suite has no such test. */
 export const testWithPreload = IS_STANDALONE ? () => {} : test;
-export const testAsMacOS = testWithPreload;
 
 export function asMacOS(box) {
   const preload = box.write('macos.cjs', "Object.defineProperty(process, 'platform', { value: 'darwin' });\n");

@@ -115,9 +115,9 @@ export const STEPS = {
 
   async '--only'(world, faulty) {
     const name = world.choose([...world.names(), 'default']);
-    const line = [name, '--only', '--', 'sh', '-c', 'cat "$AWSENV_FOLDER/credentials.json"'];
+    const line = [name, '--only', '--', ...PRINT];
     const { stdout, stderr, struck } = await faulty((env) => world.awsenv(line, { env }));
-    const key = stdout ? world.aws.principals.keys.get(JSON.parse(stdout).AccessKeyId) : undefined;
+    const key = stdout ? keyIn(world.aws, stdout) : undefined;
     if (key || !struck) expectLabel(world, name, key, stderr);
   },
 
