@@ -1,6 +1,7 @@
 import { useIn } from '../profiles/default-profile.js';
-import { blockOf, flagOf, pathIn, settingOf, valueOf, type Settings } from '../profiles/entry.js';
+import { blockOf, flagOf, pathIn, pickSettings, settingOf, valueOf, type Settings } from '../profiles/entry.js';
 import type { AwsFile } from '../profiles/formats/aws-file.js';
+import { SYNC_STAMP } from '../profiles/settings.js';
 import { pickVariables, type Context, type Variables } from '../system/context.js';
 import { failureAt } from '../system/errors.js';
 import { pathFromVariable } from '../system/files/paths.js';
@@ -64,7 +65,7 @@ export function connectionFor(
 export function servicesOf(settings: Settings, config: AwsFile): Settings {
   const name = settingOf(settings, 'services');
   const section = name && config.entry(name.value, 'services');
-  if (!name || section) return section?.settings ?? new Map();
+  if (!name || section) return pickSettings(section ? section.settings : undefined, (key) => key !== SYNC_STAMP);
   throw failureAt(
     name,
     `services names no [services] section of ${config.file}`,

@@ -1,9 +1,10 @@
 import * as sts from '@aws-sdk/client-sts';
+import { isOptIn } from '../profiles/region-names.js';
 import { Failure } from '../system/errors.js';
 import { callAws, incompleteReply, copyCredentials, type Call, type Signer } from './client.js';
 import type { Connection } from './connection.js';
 import { isAwsKey } from './keys.js';
-import { isOptIn, partitionOfRegion } from './partitions.js';
+import { partitionOfRegion } from './partitions.js';
 import { hasCallGotThrough, isRefusal, outlastThrottling, type Refusal } from './refusal.js';
 
 const MOST_BACK_OFFS = 3;

@@ -93,7 +93,7 @@ export const COMMANDS = {
   doctor: { synopsis: '[LABEL]', options: ['fix'], arity: [0, 1], takes: 'label' },
   sync: {
     synopsis: '[URL | SSO-SESSION | LABEL]',
-    options: ['region', 'name', 'rename', 'dry-run', 'prune', 'yes', 'use-device-code'],
+    options: ['from', 'forget', 'region', 'name', 'rename', 'dry-run', 'prune', 'yes', 'use-device-code'],
     arity: [0, 1],
     takes: 'session',
   },

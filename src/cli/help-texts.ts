@@ -130,17 +130,19 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
   sync: {
     summary: 'Write a label for each account and role',
     details:
-      'A start URL that is new is added first, also beside other organisations. With no argument, every session is synced. Profiles that exist are not changed, unless you pass --rename.',
+      "A start URL that is new is added first, also beside other organisations. With no argument, every team's folder and every session is synced. Profiles that you wrote or edited stay as they are, and none gets another name without --rename.",
     examples: [
       ['awsenv sync https://acme.awsapps.com/start', 'Add that portal, and write its profiles'],
       ['awsenv sync URL --region eu-west-1', 'The same, with no question'],
+      ['awsenv sync --from ~/src/platform/aws', "Follow a team's config and awsenv.ini"],
       ['awsenv sync --prune --dry-run', 'Show what would change'],
       ["awsenv sync --name '{id}-{role}' --rename", 'Other names, for old and new'],
     ],
     describeOptions: {
       region: 'The region of IAM Identity Center, for a new portal',
       profile: 'Sync the session of this label',
-      yes: 'Rename although variables with {label} in them get new values',
+      from: "Follow a team's folder, which has a config or an awsenv.ini",
+      yes: "Take the team's lines that need a yes, and rename although variables with {label} change",
     },
   },
   login: {

@@ -1,7 +1,6 @@
 import fuzzysort from 'fuzzysort';
-import { soundRegionIn } from '../credentials/plan/regions.js';
-import { likelyAccount } from '../profiles/account-settings.js';
 import type { Catalogue } from '../profiles/catalogue.js';
+import { detailsOf, hasSeveralSessions, type LabelDetails } from '../profiles/label-details.js';
 import { holdsWords, wordsIn, type Searchable } from '../profiles/label-search.js';
 import { listLabels } from '../profiles/listing.js';
 import { explainMissingLabel, FIRST_LABEL_HINT } from '../profiles/missing-label.js';
@@ -14,10 +13,8 @@ import { canUseTerminal } from '../system/terminal/terminal.js';
 import { recentLabels, rememberLabel } from './recent-labels.js';
 import { alignColumns } from './table.js';
 
-interface Candidate {
+interface Candidate extends LabelDetails {
   profile: Profile;
-  account?: string;
-  region?: string;
 }
 
 interface Choice extends Searchable {
@@ -36,15 +33,15 @@ export async function pickLabel(catalogue: Catalogue, words: string[] = []): Pro
   if (choices.length === 0) throw new Failure('there is no label to choose from', FIRST_LABEL_HINT);
   const query = words.join(' ').trim();
   const matches = search(choices, query);
-  const [first] = matches;
-  if (!first) {
+  if (matches.length === 0) {
     const forCommand = words.length > 1 ? ' A command stands after --.' : '';
     throw new Failure(`no label matches "${query}"`, `awsenv list shows them all.${forCommand}`);
   }
-  if (query && matches.length === 1 && isNamedBy(first, wordsIn(query))) {
-    notice(`"${query}" matches ${first.name}`);
-    rememberLabel(context, first.name);
-    return first.name;
+  const only = query ? soleMatch(matches, wordsIn(query)) : undefined;
+  if (only) {
+    notice(`"${query}" matches ${only.name}`);
+    rememberLabel(context, only.name);
+    return only.name;
   }
   if (!canUseTerminal(context)) throw cannotAsk(query ? matches : []);
   return showMenu(context, choices, query);
@@ -81,21 +78,22 @@ async function showMenu(context: Context, choices: Choice[], query: string): Pro
 }
 
 async function allCandidates(catalogue: Catalogue): Promise<Candidate[]> {
-  return (await listLabels(catalogue)).map(({ profile }) => ({
-    profile,
-    account: likelyAccount(profile),
-    region: soundRegionIn(profile.settings),
-  }));
+  return (await listLabels(catalogue)).map(({ profile }) => ({ profile, ...detailsOf(catalogue, profile) }));
 }
 
 function choicesOf(context: Context, candidates: Candidate[]): Choice[] {
   const recent = recentLabels(context);
+  const hasSessions = hasSeveralSessions(candidates);
   const rows = alignColumns(
-    candidates.map(({ profile, account = '', region = '' }) => [profile.name, account, region]),
+    candidates.map(({ profile, account = '', session = '', region = '', description = '' }) =>
+      hasSessions
+        ? [profile.name, account, session, region, description]
+        : [profile.name, account, region, description],
+    ),
   );
-  return candidates.map(({ profile: { name, uri }, account }, index) => {
+  return candidates.map(({ profile: { name, uri }, account, session, description }, index) => {
     const position = recent.findIndex((label) => label === name || label === uri);
-    return { name, account, row: rows[index] ?? '', recency: position < 0 ? Infinity : position };
+    return { name, account, session, description, row: rows[index] ?? '', recency: position < 0 ? Infinity : position };
   });
 }
 
@@ -113,12 +111,20 @@ function search(choices: Choice[], query: string): Choice[] {
   const starts = words.map((word) => new RegExp(`(^|[^a-z0-9])${word.replace(/[^a-z0-9]/g, '.')}`, 'i'));
   const recent = holders.filter(({ recency }) => recency < Infinity).sort((a, b) => a.recency - b.recency);
   const atWordStarts = holders.filter(({ name }) => starts.every((start) => start.test(name)));
-  return [...new Set([...holders.filter(isExact), ...recent, ...atWordStarts, ...holders])];
+  const byName = holders.filter((choice) => holdsWords(nameAndAccountOf(choice), words));
+  return [...new Set([...holders.filter(isExact), ...recent, ...atWordStarts, ...byName, ...holders])];
 }
 
-/** Most account ids hold any one or two digits, so those must be in the name: `prod 3` does not mean prod-1. */
-function isNamedBy({ name, account }: Choice, words: string[]): boolean {
-  return words.every((word) => holdsWords(word.length > 2 ? { name, account } : { name }, [word]));
+const nameAndAccountOf = ({ name, account }: Choice): Searchable => ({ name, account });
+
+/** A description that someone adds takes no words away from the one label whose name and account hold them. */
+function soleMatch(matches: Choice[], words: string[]): Choice | undefined {
+  const byName = matches.filter((choice) => holdsWords(nameAndAccountOf(choice), words));
+  const [first, second] = byName.length > 0 ? byName : matches;
+  // Most account ids hold any one or two digits, so those must be in the name: `prod 3` does not mean prod-1.
+  const isNamedBy = (choice: Choice, word: string) =>
+    holdsWords(word.length > 2 ? choice : { name: choice.name }, [word]);
+  return first && !second && words.every((word) => isNamedBy(first, word)) ? first : undefined;
 }
 
 function cannotAsk(matches: Choice[], why = ''): Failure {

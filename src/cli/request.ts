@@ -1,9 +1,9 @@
 // What the options of a launch ask for.
 
-import { isRegionName } from '../aws/partitions.js';
 import { checkedPolicies } from '../credentials/plan/policies.js';
 import type { Request } from '../credentials/types.js';
 import type { LaunchOptions } from '../launch/types.js';
+import { isRegionName } from '../profiles/region-names.js';
 import type { Options } from '../system/command-line/options.js';
 import { UsageFailure } from '../system/errors.js';
 import { parseDuration } from '../system/time.js';

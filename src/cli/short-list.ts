@@ -2,18 +2,21 @@ import { findCurrent } from '../manage/current.js';
 import { labelOf, type InventoryRow } from '../manage/inventory.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { valueOf } from '../profiles/entry.js';
+import { hasSeveralSessions } from '../profiles/label-details.js';
 import { FIRST_LABEL_HINT } from '../profiles/missing-label.js';
 import { hideSecrets } from '../system/secrets.js';
 import { printable } from '../system/terminal/wording.js';
 import { MINUTE } from '../system/time.js';
 import { alignColumns } from './table.js';
 
-type Cells = [name: string, account: string, role: string, region: string, left: string];
+interface Row {
+  marker: string;
+  /** The name, the account, the role, and then those that are never cut. */
+  cells: string[];
+  description?: string;
+}
 
-const HEADER: Cells = ['name', 'account', 'role', 'region', 'left'];
 const USUAL_COLUMNS = 80;
-/** The marker and the gaps between the cells. */
-const SPACING = 2 * HEADER.length;
 const NARROWEST_ROLE = 8;
 
 /** `list` for a person at a terminal: the rows that were found, out of the whole inventory. */
@@ -26,37 +29,54 @@ export async function shortList(
   if (inventory.length === 0 && hasHeader) return ['There are no labels yet.', ...FIRST_LABEL_HINT.split('\n')];
   if (found.length === 0) return [];
   const { label } = await findCurrent(catalogue, inventory);
-  const markers = found.map((row) => (labelOf(row) === label || row.profile.uri === label ? '*' : ' '));
-  const rows = found.map(cellsOf);
-  return hasHeader ? layOut([HEADER, ...rows], [' ', ...markers]) : layOut(rows, markers);
+  const hasSessions = hasSeveralSessions(inventory);
+  const rows = found.map((row): Row => {
+    const marker = labelOf(row) === label || row.profile.uri === label ? '*' : ' ';
+    return { marker, cells: cellsOf(row, hasSessions), description: row.description && printable(row.description) };
+  });
+  const titles = ['name', 'account', 'role', ...(hasSessions ? ['session'] : []), 'region', 'left'];
+  return layOut(hasHeader ? [{ marker: ' ', cells: titles }, ...rows] : rows);
 }
 
-/** The role is cut to fit. A name is what the user types, so one that is too long stays whole, on a line of its own. */
-function layOut(rows: Cells[], markers: string[]): string[] {
+/**
+ * The role is cut to fit. A name is what the user types, so one that is too long stays whole, on a line of its own. So
+ * does a description.
+ */
+function layOut(rows: Row[]): string[] {
   const widest = (column: number, most = Infinity) =>
-    rows.map((cells) => cells[column]?.length ?? 0).reduce((a, b) => (b <= most ? Math.max(a, b) : a), 0);
+    rows.map(({ cells }) => cells[column]?.length ?? 0).reduce((a, b) => (b <= most ? Math.max(a, b) : a), 0);
   // In a narrower terminal the rows wrap, which is easier to read than a line for each name.
-  const room = Math.max(USUAL_COLUMNS, process.stdout.columns || 0) - SPACING;
-  const forNameAndRole = room - widest(1) - widest(3) - widest(4);
+  const room = Math.max(USUAL_COLUMNS, process.stdout.columns || 0);
+  // Two columns stand before each cell: the marker, or a gap.
+  const others = (rows[0]?.cells ?? []).map((_, column) => 2 + (column === 0 || column === 2 ? 0 : widest(column)));
+  const forNameAndRole = others.reduce((left, width) => left - width, room);
   const nameWidth = widest(0, forNameAndRole - Math.min(widest(2), NARROWEST_ROLE));
   const lines = alignColumns(
-    rows.map(([name, account, role, ...rest]) => [
+    rows.map(({ cells: [name = '', account = '', role = '', ...rest] }) => [
       name.length > nameWidth ? '' : name,
       account,
-      shorten(role, forNameAndRole - nameWidth),
+      shorten(role, Math.max(NARROWEST_ROLE, forNameAndRole - nameWidth)),
       ...rest,
     ]),
   );
-  return rows.flatMap(([name], index) =>
-    name.length > nameWidth ? [`${markers[index]} ${name}`, `  ${lines[index]}`] : `${markers[index]} ${lines[index]}`,
-  );
+  const width = lines.reduce((most, { length }) => Math.max(most, length), 0);
+  return rows.flatMap(({ marker, cells: [name = ''], description }, index) => {
+    const line = lines[index] ?? '';
+    const beside = description && `${line.padEnd(width)}  ${description}`;
+    const isBeside = beside && beside.length + 2 <= room;
+    const rest = isBeside ? beside : line;
+    return [
+      ...(name.length > nameWidth ? [`${marker} ${name}`, `  ${rest}`] : [`${marker} ${rest}`]),
+      ...(description && !isBeside ? [`    ${description}`] : []),
+    ];
+  });
 }
 
-function cellsOf(row: InventoryRow): Cells {
-  const { profile, account, region, endsAt } = row;
+function cellsOf(row: InventoryRow, hasSession: boolean): string[] {
+  const { profile, account, session, region, endsAt } = row;
   const name = profile.name ? labelOf(row) : profile.uri;
-  const cells = [name, account, roleOf(row), region, timeLeft(endsAt)];
-  return cells.map((cell) => printable(cell || '-')) as Cells;
+  const cells = [name, account, roleOf(row), ...(hasSession ? [session] : []), region, timeLeft(endsAt)];
+  return cells.map((cell) => printable(cell || '-'));
 }
 
 function roleOf({ profile: { settings }, kind }: InventoryRow): string {

@@ -1,15 +1,14 @@
 // What `sync` says about its work.
 
+import { quote } from 'shlex';
 import type { Departure } from '../manage/sync/names.js';
-import type { SyncResult } from '../manage/sync/sync.js';
+import type { SyncOptions, SyncResult } from '../manage/sync/sync.js';
 import { launchLine } from '../system/command-line/command-words.js';
 import { groupBy } from '../system/group.js';
-import { notice, printLines } from '../system/terminal/output.js';
-import { isTerminal } from '../system/terminal/streams.js';
+import { notice } from '../system/terminal/output.js';
 import { count } from '../system/terminal/wording.js';
+import { listOf, printChanges } from './change-lines.js';
 
-/** More new profiles than this would scroll what matters off a terminal. */
-const MOST_LISTED = 20;
 const MOST_ROLES = 4;
 
 const WHY: Record<Departure['why'], string> = {
@@ -19,15 +18,10 @@ const WHY: Record<Departure['why'], string> = {
   roles: 'has the role in its name, since that account has several',
 };
 
-export function reportSync(result: SyncResult, { dryRun, prune }: { dryRun: boolean; prune: boolean }): void {
-  const { added, removed, renamed, gone, kept, file, firstLabel, remembered } = result;
-  // Scripts read the lines, and a dry run is there to show them.
-  const isSummary = added.size > MOST_LISTED && !dryRun && isTerminal(1);
-  printLines([
-    ...(isSummary ? summarise(added) : [...added.keys()].map((label) => `+ ${label}`)),
-    ...removed.map((label) => `- ${label}`),
-    ...[...renamed].map(([old, name]) => `~ ${old} -> ${name}`),
-  ]);
+/** `hasTeamNews` says that the teams' folders had a change or a fault to report. */
+export function reportSync(result: SyncResult, { dryRun, prune }: SyncOptions, hasTeamNews: boolean): void {
+  const { added, removed, renamed, updated, outdated, gone, kept, file, firstLabel, remembered } = result;
+  printChanges({ added: [...added.keys()], removed, updated, renamed: [...renamed] }, dryRun, summarise(added));
 
   const [adding, removing, renaming] = dryRun
     ? ['would add', 'remove', 'would rename']
@@ -35,8 +29,13 @@ export function reportSync(result: SyncResult, { dryRun, prune }: { dryRun: bool
   for (const session of result.newSessions) notice(`${adding} the session ${session}`);
   if (added.size + removed.length > 0) {
     notice(`${adding} ${count(added.size, 'profile')}${prune ? ` and ${removing} ${removed.length}` : ''} in ${file}`);
-  } else if (result.isWhole && result.newSessions.length + renamed.size === 0 && !remembered) {
-    notice(`${file} is up to date`);
+  } else if (result.isWhole && !remembered && !hasTeamNews) {
+    if (result.newSessions.length + renamed.size + updated.length + outdated.length === 0) {
+      notice(`${file} is up to date`);
+    }
+  }
+  if (updated.length > 0) {
+    notice(`${dryRun ? 'would change' : 'changed'} the region of ${count(updated.length, 'profile')}, by awsenv.ini`);
   }
   if (renamed.size > 0) {
     notice(`${renaming} ${count(renamed.size, 'profile')} in ${file}`);
@@ -47,8 +46,14 @@ export function reportSync(result: SyncResult, { dryRun, prune }: { dryRun: bool
     notice(`${dryRun ? 'would remember' : 'remembered'} the template for new profiles${older}`);
   }
   explainNames(result.departures);
-  if (gone.length > 0) notice(`you no longer have access to ${gone.join(', ')}; --prune removes them`);
-  for (const one of kept) notice(`you no longer have access to ${one.name}, but it stays: ${one.reason}`);
+  suggestNames(result);
+  if (gone.length > 0) notice(`you no longer have access to ${listOf(gone, dryRun)}; --prune removes them`);
+  for (const [reason, same] of groupBy(kept, ({ reason }) => reason)) {
+    const names = same.map(({ name }) => name);
+    notice(
+      `you no longer have access to ${listOf(names, dryRun)}, but ${names.length > 1 ? 'each' : 'it'} stays: ${reason}`,
+    );
+  }
   if (firstLabel && !dryRun) notice(`each profile is a label. To open a shell in one: ${launchLine(firstLabel)}`);
 }
 
@@ -71,5 +76,17 @@ function explainNames(departures: Departure[]): void {
   }
   if (departures.length > 0) {
     notice('for other names: awsenv sync --rename --name TEMPLATE, with {session}, {account}, {id} or {role}');
+  }
+}
+
+function suggestNames({ outdated: [first, ...others], anonymousSession }: SyncResult): void {
+  if (first) {
+    const more = others.length > 0 ? `; so it is with ${others.length} more` : '';
+    notice(`${first.name}, in the account "${first.accountName}", would now be named ${first.newName}${more}`);
+    notice('the patterns of awsenv.ini go by the old names until you run awsenv sync --rename');
+  }
+  if (anonymousSession) {
+    const command = `awsenv sync ${quote(anonymousSession)} --rename --name '{session}-{account}-{role}'`;
+    notice(`you have several portals now; for names that say whose they are: ${command}`);
   }
 }

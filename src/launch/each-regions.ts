@@ -1,9 +1,9 @@
 // `each --regions`: a label has a plan for each region, and one set of credentials for them all.
 
-import { isOptIn } from '../aws/partitions.js';
 import { planFor } from '../credentials/plan/plan.js';
 import type { Plan, Request } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
+import { isOptIn } from '../profiles/region-names.js';
 
 export interface RegionsRequest {
   request: Request;

@@ -1,6 +1,8 @@
+import { Catalogue } from '../profiles/catalogue.js';
 import { AwsFile, type Dialect } from '../profiles/formats/aws-file.js';
 import { lastLineOf, type IniSetting } from '../profiles/formats/aws-ini.js';
 import { awsFilePath } from '../profiles/places/config-and-credentials.js';
+import type { TeamsRecord } from '../profiles/teams/record.js';
 import type { Context } from '../system/context.js';
 import { changeTogether, type FileChange } from '../system/files/change-together.js';
 import { applyLineEdits, END_OF_FILE, type LineEdit } from '../system/files/line-edits.js';
@@ -35,8 +37,19 @@ export class Draft {
     this.lines = this.parsed.text.split('\n');
   }
 
+  /** Starts from what a dry run has made of the file, if anything. */
+  with(bytes: Buffer | undefined): this {
+    if (bytes) this.bytes = bytes;
+    return this;
+  }
+
   line(number: number): string | undefined {
     return this.lines[number - 1];
+  }
+
+  /** A new setting that has the indent of its neighbour cannot become a part of that one's value. */
+  indentOf(number: number): string {
+    return /^\s*/.exec(this.line(number) ?? '')?.[0] ?? '';
   }
 
   apply(edits: LineEdit[]): void {
@@ -88,6 +101,12 @@ export function removeLines(first: number, last: number): LineEdit {
 
 export function removeSetting(setting: IniSetting): LineEdit {
   return removeLines(setting.line, lastLineOf(setting));
+}
+
+/** The labels as the two drafts have them now. */
+export function catalogueOf(context: Context, config: Draft, credentials: Draft, teams?: TeamsRecord): Catalogue {
+  const catalogue = new Catalogue(context, { config: config.parsed, credentials: credentials.parsed });
+  return teams ? catalogue.withTeams(teams) : catalogue;
 }
 
 /** Reads both files under a lock that holds until `work` has saved them, so that two edits at once lose neither. */

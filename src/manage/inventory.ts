@@ -2,11 +2,11 @@ import { expectedAccount } from '../credentials/account.js';
 import { knownEnd, lookUp } from '../credentials/cache/cache.js';
 import { borrowedRegion } from '../credentials/plan/alias.js';
 import { planProfile } from '../credentials/plan/plan.js';
-import { soundRegionIn } from '../credentials/plan/regions.js';
 import type { Credentials } from '../credentials/types.js';
 import { likelyAccount } from '../profiles/account-settings.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { fingerprint, settingOf } from '../profiles/entry.js';
+import { detailsOf, type LabelDetails } from '../profiles/label-details.js';
 import { listProfiles, type Listed } from '../profiles/listing.js';
 import type { Profile } from '../profiles/profile.js';
 import { KEY_ID } from '../profiles/settings.js';
@@ -24,15 +24,15 @@ export interface LabelRow {
   account: string | null;
   region: string | null;
   expires: string | null;
+  /** These two are in the JSON alone. */
+  session: string | null;
+  description: string | null;
 }
 
-export interface InventoryRow extends Listed {
+/** Its account is from the cache, else from the settings. An alias with no region has its source's. */
+export interface InventoryRow extends Listed, LabelDetails {
   cached?: Credentials;
-  /** From the cache, else from the settings. */
-  account?: string;
   accountInSettings?: string;
-  /** Its own, or the one that an alias takes from its source. */
-  region?: string;
   endsAt?: number;
 }
 
@@ -46,19 +46,21 @@ export async function listInventory(catalogue: Catalogue, listed?: Listed[]): Pr
     const plan = await planProfile(sealed, row.profile.name, rules.applyTo(row.profile), {}).catch(() => undefined);
     const cached = plan && lookUp(plan).credentials;
     const accountInSettings = likelyAccount(plan?.profile ?? row.profile);
+    const details = detailsOf(catalogue, row.profile, (plan && expectedAccount(plan)) ?? accountInSettings);
     inventory.push({
       ...row,
+      ...details,
       cached,
-      account: (plan && expectedAccount(plan)) ?? accountInSettings,
       accountInSettings,
-      region: soundRegionIn(row.profile.settings) ?? (plan && borrowedRegion(plan)),
+      region: details.region ?? (plan && borrowedRegion(plan)),
       endsAt: plan && knownEnd(plan),
     });
   }
   return inventory;
 }
 
-export function describeLabel({ profile, priority, kind, account, region, endsAt = 0 }: InventoryRow): LabelRow {
+export function describeLabel(row: InventoryRow): LabelRow {
+  const { profile, priority, kind, account, region, session, description, endsAt = 0 } = row;
   return {
     name: profile.name,
     uri: profile.uri,
@@ -68,6 +70,8 @@ export function describeLabel({ profile, priority, kind, account, region, endsAt
     account: account ?? null,
     region: region ?? null,
     expires: endsAt > Date.now() ? formatTime(endsAt) : null,
+    session: session ?? null,
+    description: description ?? null,
   };
 }
 

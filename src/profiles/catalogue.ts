@@ -1,6 +1,5 @@
-import { quote } from 'shlex';
 import { withDialog, type Context } from '../system/context.js';
-import { isReadableByOthers } from '../system/files/read.js';
+import { isReadableByOthers, wayToHide } from '../system/files/read.js';
 import { findProgram } from '../system/processes/programs.js';
 import { notice } from '../system/terminal/output.js';
 import { likelyAccount } from './account-settings.js';
@@ -18,6 +17,8 @@ import { yamlPlaces } from './places/yaml.js';
 import { buildProfile, sourceKindOf, type Profile, type ProfileParts } from './profile.js';
 import { withRenamedSection } from './renamed.js';
 import { Rules } from './rules.js';
+import { refuseUnknownTeam } from './teams/membership.js';
+import type { TeamsRecord } from './teams/record.js';
 import { refuseMistypedHeader } from './typos.js';
 
 /** Lowest priority first. The two AWS files outrank them all. A new place is one file and one line here. */
@@ -55,7 +56,7 @@ export class Catalogue {
   /** The catalogue whose places ask in a window, if the label or one of its sources has `awsenv_dialog`. */
   askingAs(label: string): Catalogue {
     this.mentionsDialog ??=
-      this.rules.all.some(({ settings }) => settings.has('awsenv_dialog')) ||
+      this.rules.mention('awsenv_dialog') ||
       [this.aws.config, this.aws.credentials].some(({ text }) => /awsenv_dialog/i.test(text));
     if (!this.mentionsDialog) return this;
     const names = new Set([(label === 'default' && this.defaultTarget()) || label]);
@@ -82,13 +83,20 @@ export class Catalogue {
 
   /** The sections of `awsenv.ini`. A fault in that file is a Failure of whatever needs a label. */
   get rules(): Rules {
-    return (this.knownRules ??= new Rules(this.context));
+    return (this.knownRules ??= Rules.read(this.context, this.aws.config));
+  }
+
+  /** The same files, beside a record of teams that `sync` has yet to write. */
+  withTeams(record: TeamsRecord): Catalogue {
+    const knownRules = Rules.read(this.context, this.aws.config, record);
+    return Object.assign(new Catalogue(this.context, this.aws, this.mayOpen), { knownRules });
   }
 
   async find(label: string): Promise<Profile | undefined> {
     const target = label === 'default' || label === '/default' ? this.defaultTarget() : undefined;
     const found = await this.findByName(target ?? label);
     if (!found) return undefined;
+    refuseUnknownTeam(this.rules.record.teams, this.aws.config, found.name, found.settings);
     const profile = this.rules.applyTo(found);
     // A prefix names the place outright, so only a guard can have been missed.
     const parts = this.awsParts(profile.name);
@@ -192,7 +200,7 @@ export class Catalogue {
     const isAwsFile = file === this.aws.config.file || file === this.aws.credentials.file;
     const isPlain = isAwsFile || this.places.some((place) => place.file === file && place.isPlain);
     if (isPlain && isReadableByOthers(file)) {
-      notice(`warning: other users can read the keys in ${file}; run chmod 600 ${quote(file)}`);
+      notice(`warning: other users can read the keys in ${file}; run ${wayToHide(file)}`);
     }
   }
 }

@@ -1,5 +1,6 @@
 import { describeOrigin, type Origin } from '../system/errors.js';
 import { groupBy } from '../system/group.js';
+import { someOf } from '../system/terminal/wording.js';
 import type { Catalogue } from './catalogue.js';
 import { USE_VERSION_KEY } from './default-profile.js';
 import type { Entry } from './entry.js';
@@ -35,8 +36,7 @@ export async function findDependants(catalogue: Catalogue): Promise<DependantsOf
 
 /** As in `admin (source_profile, ~/.aws/config:7), default (awsenv use, ~/.aws/config:12) and 3 more`. */
 export function describeDependants(dependants: Dependant[]): string {
-  const shown = dependants.slice(0, 5).map((one) => `${one.name} (${one.via}, ${describeOrigin(one)})`);
-  return shown.join(', ') + (dependants.length > shown.length ? ` and ${dependants.length - shown.length} more` : '');
+  return someOf(dependants.map((one) => `${one.name} (${one.via}, ${describeOrigin(one)})`));
 }
 
 function needsOf({ name, settings }: Entry): Dependant[] {

@@ -4,8 +4,9 @@ import { attempt, failureAt } from '../system/errors.js';
 import { statFile } from '../system/files/read.js';
 import type { Browser } from '../system/processes/browser.js';
 import { splitCommand } from '../system/processes/words.js';
-import type { Setting } from './entry.js';
+import { flagOf, type Setting } from './entry.js';
 import { isBearerToken, isIdentityVariable } from './identity-variables.js';
+import { regionIn } from './region-names.js';
 import { isIdentitySetting, KEEP, KNOWN_SETTINGS, rowOf } from './settings.js';
 
 const COLORS = ['black', 'red', 'green', 'yellow', 'blue', 'magenta', 'cyan', 'white'];
@@ -14,6 +15,17 @@ export const BAD_COLOR = `awsenv_color must be one of ${COLORS.join(', ')}`;
 const SET_BY_AWSENV = /^(AWSENV_|SHELLSTACK$|AWS_(CONFIG_FILE|SDK_LOAD_CONFIG|EC2_METADATA_))/;
 const LOCATES_KEYS =
   /^(HOME|USERPROFILE|AWSKEYFILE|BOTO_(CONFIG|PATH)|AWS_(SHARED_CREDENTIALS_FILE|LOGIN_CACHE_DIRECTORY))$/;
+
+/** Fails on a value that a launch could not use. */
+export function checkValue(key: string, setting: Setting): void {
+  if (setting.value === '') return;
+  if (rowOf(key)?.isFlag) flagOf(new Map([[key, setting]]), key);
+  if (key === 'region') regionIn(new Map([[key, setting]]));
+  if (key === 'awsenv_env') variablesIn(setting);
+  if (key === KEEP) bearerTokensIn(setting);
+  if (key === 'awsenv_browser') browserWords(setting);
+  if (key === 'awsenv_color' && colorNumber(setting) === undefined) throw failureAt(setting, BAD_COLOR);
+}
 
 /** The number of an `awsenv_color` on an ANSI terminal, if it is a colour there. */
 export function colorNumber({ value }: Setting): number | undefined {

@@ -34,6 +34,15 @@ export const CONFIRM = 'awsenv_confirm';
 export const POLICY = 'awsenv_policy_arn';
 export const ONLY = 'awsenv_only';
 export const KEEP = 'awsenv_keep';
+export const DESCRIPTION = 'awsenv_description';
+/** granted's name for the same. */
+export const GRANTED_DESCRIPTION = 'granted_description';
+export const NAME_TEMPLATE = 'awsenv_sync_name';
+export const SHORT_ROLES = 'awsenv_sync_roles';
+/** Marks a section that `sync` wrote. */
+export const SYNC_STAMP = 'awsenv_sync';
+/** Marks a synced profile whose region came from `awsenv.ini`. */
+export const SYNCED_REGION = 'awsenv_sync_region';
 
 /** Where saml2aws, aws-azure-login, aws-mfa and their kin note when the keys that they saved will end. */
 export const END_SETTINGS = [
@@ -83,6 +92,7 @@ const ROWS: Record<string, Row> = {
   parent_profile: { kind: 'own' },
   awsenv_browser: { kind: 'own', isForLabel: true, isCommand: true },
   awsenv_color: { kind: 'own', isForLabel: true },
+  [DESCRIPTION]: { kind: 'own', isForLabel: true },
   awsenv_dialog: { kind: 'own', isForLabel: true, isFlag: true },
   awsenv_encrypt: { kind: 'own', isFlag: true },
   awsenv_env: { kind: 'own', isForLabel: true, isBlock: true },
@@ -91,11 +101,13 @@ const ROWS: Record<string, Row> = {
   awsenv_legacy: { kind: 'own', isForLabel: true, isFlag: true },
   awsenv_refresh: { kind: 'own', isForLabel: true, isFlag: true },
   awsenv_session: { kind: 'own', isForLabel: true, isFlag: true },
-  awsenv_sync_name: { kind: 'own' },
+  [NAME_TEMPLATE]: { kind: 'own' },
+  [SHORT_ROLES]: { kind: 'own', isBlock: true },
   // The versions and stamps of what use, sync and add wrote.
   awsenv_use: { kind: 'own' },
   awsenv_former: { kind: 'own' },
-  awsenv_sync: { kind: 'own' },
+  [SYNC_STAMP]: { kind: 'own' },
+  [SYNCED_REGION]: { kind: 'own' },
   awsenv_format: { kind: 'own' },
   awsenv_recipient: { kind: 'own' },
 
@@ -135,6 +147,8 @@ const PASSED_ON =
 
 export const KNOWN_SETTINGS = Object.keys(ROWS);
 export const LABEL_SETTINGS = KNOWN_SETTINGS.filter((key) => ROWS[key]?.isForLabel);
+/** The guards that are on or off, and that `awsenv.ini` can give. */
+export const GUARD_FLAGS = LABEL_SETTINGS.filter((key) => ROWS[key]?.kind === 'guard');
 
 export function rowOf(key: string): Row | undefined {
   return Object.hasOwn(ROWS, key) ? ROWS[key] : undefined;

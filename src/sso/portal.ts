@@ -1,7 +1,7 @@
-import { isRegionName } from '../aws/partitions.js';
 import { settingOf, valueOf, type Setting, type Settings } from '../profiles/entry.js';
 import type { AwsFile } from '../profiles/formats/aws-file.js';
 import { browserWords } from '../profiles/own-values.js';
+import { isRegionName } from '../profiles/region-names.js';
 import { failureAt, type Origin } from '../system/errors.js';
 import type { Browser } from '../system/processes/browser.js';
 import { looksLikeSecret } from '../system/secrets.js';

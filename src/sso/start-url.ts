@@ -2,7 +2,7 @@
 
 import type { Connection } from '../aws/connection.js';
 import { Transport } from '../aws/http.js';
-import { isRegionCode } from '../aws/partitions.js';
+import { isRegionCode } from '../profiles/region-names.js';
 import { Failure } from '../system/errors.js';
 import { notice } from '../system/terminal/output.js';
 import type { Portal } from './portal.js';

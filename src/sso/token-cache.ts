@@ -1,3 +1,4 @@
+import { isSameAddress } from '../profiles/portal-address.js';
 import type { Context } from '../system/context.js';
 import { digest, hashAsHex } from '../system/digest.js';
 import { pathOf } from '../system/files/own-files.js';
@@ -90,11 +91,6 @@ function isOfPortal(fields: Record<string, unknown>, portal: Portal): boolean {
 function signInIdIn(fields: Record<string, unknown>, accessToken: string): string {
   const [refreshedTo, signIn] = textFieldOf(fields, 'awsenvSignIn')?.split(':') ?? [];
   return (refreshedTo === digest(accessToken) && signIn) || digest(accessToken);
-}
-
-export function isSameAddress(a: string, b: string): boolean {
-  const bare = (url: string) => url.split('#', 1)[0]?.replace(/\/$/, '').toLowerCase();
-  return bare(a) === bare(b);
 }
 
 /** What `tokenFile` is to hold. A refreshed token keeps the fields that other tools have added. */

@@ -44,7 +44,10 @@ test('the four formats agree, with no secret and no network', async ({ box, aws 
       .replace(/\n$/, '')
       .split('\n')
       .map((line) => line.split(separator));
-  expect(JSON.parse(await box.ok('list -F json'))).toEqual(rows);
+  expect(JSON.parse(await box.ok('list -F json'))).toEqual([
+    { ...rows[0], session: null, description: null },
+    { ...rows[1], session: 'corp', description: null },
+  ]);
   expect(parse(await box.ok('list --format csv'))).toEqual(cells(''));
   expect(split(await box.ok('list'), / +/)).toEqual(cells('-'));
   expect(split(await box.ok('list -F plain --no-header'), '\t')).toEqual(cells('').slice(1));
@@ -92,7 +95,8 @@ test('a reader that goes away is no error', async ({ box }) => {
 });
 
 async function onTerminal(box, line, options) {
-  const terminal = box.terminal(`${line}; echo "status $?"`, options);
+  // A terminal may lose what its program prints just before it ends.
+  const terminal = box.terminal(`${line}; echo "status $?"; cat`, options);
   return (await terminal.see(/([^]*)status 0\n/))[1];
 }
 

@@ -164,7 +164,8 @@ test('an edit of it does not make a helper run again', async ({ box, aws }) => {
 
 test.for([
   ['[other]\nrole_arn = arn:aws:iam::1:role/x', 2, 'does not take role_arn'],
-  ['[other]\nregion = us-east-1', 2, 'does not take region'],
+  ['[other]\noutput = json', 2, 'does not take output'],
+  ['[other]\nregion = "us-east-1"', 2, 'is not a region'],
   ['[other]\nawsenv_encrypt = true', 2, 'does not take awsenv_encrypt'],
   ['[other]\nawsenv_confrim = true', 2, 'does not take awsenv_confrim'],
   ['[other]\nwJalrXUtnFEMI/K7MDENG=', 2, 'does not take this setting'],
@@ -198,7 +199,7 @@ test.for([
 
 test('a fault stops every command that gives credentials, and none that takes them away', async ({ box }) => {
   await box.ok('prod true');
-  box.write(RULES, '[other]\nregion = us-east-1\n');
+  box.write(RULES, '[other]\noutput = json\n');
   for (const words of ['export dev', 'use dev', 'each * -- true', 'console dev --print', 'pick dev', 'doctor']) {
     const { status, stdout, stderr } = await box.awsenv(words);
     expect([status > 0, stdout + stderr], words).toEqual([true, expect.stringContaining('awsenv.ini:2: ')]);

@@ -32,7 +32,9 @@ export async function complete(context: Context, typed: string[]): Promise<strin
 
   const commandStart = found.commandStart ?? (startsCommand ? typed.length - 1 : undefined);
   if (commandStart !== undefined) return commandStart + 1;
-  if (wantsWord && command.takes === 'file') return 'files';
+  if ((wantsWord && command.takes === 'file') || (command === COMMANDS.sync && pending?.name === 'from')) {
+    return 'files';
+  }
 
   const labels = () => wordsFor(context, { ...found, name: 'run', words: [] }, COMMANDS.run, current).catch(() => []);
   const choices = new Map([

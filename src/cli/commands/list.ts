@@ -13,7 +13,7 @@ export async function run({ context, options, words }: Arguments): Promise<void>
   const catalogue = new Catalogue(context);
   const inventory = await listInventory(catalogue);
   const wanted = wordsIn(...words);
-  const found = inventory.filter(({ profile, account }) => holdsWords({ name: profile.name, account }, wanted));
+  const found = inventory.filter((row) => holdsWords({ ...row, name: row.profile.name }, wanted));
 
   const shown = new Set(found);
   for (const row of inventory) {

@@ -15,7 +15,7 @@ import type { Credentials, Plan } from '../types.js';
 import { describeUnknown, objectionOfFolder, objectionOfSettings, type Entrant } from './objection.js';
 import { pinOf } from './pin.js';
 import { requireSameAccount, startingAccount, type StartingIdentity } from './same-account.js';
-import { accountsOfFolder, idleGuards } from './surroundings.js';
+import { accountsOfFolder, idleGuards, noticeChangedFolders } from './surroundings.js';
 
 export interface Arrival {
   /** The user has confirmed beforehand. */
@@ -39,6 +39,7 @@ export async function approachGate(catalogue: Catalogue, wanted: Plan, { yes, is
   const { rules } = catalogue;
   const { request } = wanted;
   for (const { what } of await idleGuards(catalogue)) notice(`warning: ${what}`);
+  await noticeChangedFolders(catalogue);
   const folder = await accountsOfFolder(catalogue, yes && !request.isDirectoryLabel);
   const isNeeded = (rules.hasAccounts && !(yes && isForLater)) || (folder && !request.roleArn);
 

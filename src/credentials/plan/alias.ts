@@ -2,10 +2,10 @@
 
 import { settingOf, valueOf } from '../../profiles/entry.js';
 import { sourceKindOf, type Profile } from '../../profiles/profile.js';
+import { soundRegionIn } from '../../profiles/region-names.js';
 import { describeOrigin, failureAt } from '../../system/errors.js';
 import { pinOf } from '../guards/pin.js';
 import type { Chain } from './chain.js';
-import { soundRegionIn } from './regions.js';
 import type { Plan } from '../types.js';
 
 /** Gives the first profile of a chain's path, without `awsenv.ini`. If that is an alias, it is tied to the next one. */

@@ -15,7 +15,7 @@ export function launchProfile(rules: Rules, label: Profile, { roleArn }: Request
   if (!roleArn || !reached) return own;
   const profile = reached === ownAccount ? own : rules.applyOver(inAccount(rules, label, NO_ACCOUNT), reached);
   // The label's exemption is not the role's, which is guarded as a profile of its own would be.
-  const role = rules.applyTo(buildProfile(roleTitle(roleArn), {}), reached);
+  const role = rules.applyTo(buildProfile(roleTitle(roleArn), {}), reached, label);
   return withConfirmation(profile, [own, profile, role].map(confirmationIn).find(Boolean));
 }
 

@@ -5,6 +5,7 @@ import { chooseStore, openStore } from '../../profiles/choose-store.js';
 import { flagOf } from '../../profiles/entry.js';
 import { labelNames } from '../../profiles/listing.js';
 import type { Profile } from '../../profiles/profile.js';
+import { regionIn } from '../../profiles/region-names.js';
 import { findRenamed } from '../../profiles/renamed.js';
 import { rowOf } from '../../profiles/settings.js';
 import { describeStray, placeFor, straysMeantFor, withoutOwnSections } from '../../profiles/stray-settings.js';
@@ -17,13 +18,13 @@ import { launchProfile } from './label-settings.js';
 import { planInsideOnly } from '../guards/only.js';
 import { pinOf } from '../guards/pin.js';
 import { canBeNarrowed, cannotNarrow, narrowed, narrowingOf, unreadPolicies } from './policies.js';
-import { fitForOptIn, fitsPartition, homeRegionOf, inheritedRegion, regionOf, stsRegionFor } from './regions.js';
+import { fitForOptIn, fitsPartition, homeRegionOf, inheritedRegion, stsRegionFor } from './regions.js';
 import { roleTitle } from './role-settings.js';
 import { routesOf } from './routes.js';
 import type { Notice, Plan, Request, Step } from '../types.js';
 
 /** The settings of `awsenv.ini` that bear on how credentials are made. */
-const SHAPES_PLAN = ['awsenv_session', 'awsenv_dialog'];
+const SHAPES_PLAN = ['awsenv_session', 'awsenv_dialog', 'region'];
 
 export function planFor(catalogue: Catalogue, label: string, asked: Request = {}): Promise<Plan> {
   const { only } = catalogue.context;
@@ -100,7 +101,7 @@ async function planChain(
 
   const defaults = catalogue.inAwsFiles('default').settings;
   const homeRegion = homeRegionOf(steps, chain.root);
-  const region = request.region ?? regionOf(profile);
+  const region = request.region ?? regionIn(profile.settings);
   if (region && !fitsPartition(homeRegion, region)) {
     const text = `${region} is not in ${label}'s partition, ${homeRegion.partition?.name}`;
     notices.push({ code: 'other-partition', text });

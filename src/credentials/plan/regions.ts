@@ -1,9 +1,10 @@
 import type { Connection } from '../../aws/connection.js';
-import { isOptIn, isRegionName, partitionOfArn, partitionOfRegion } from '../../aws/partitions.js';
-import { settingOf, valueOf, type Settings } from '../../profiles/entry.js';
+import { partitionOfArn, partitionOfRegion } from '../../aws/partitions.js';
+import type { Settings } from '../../profiles/entry.js';
 import type { Profile } from '../../profiles/profile.js';
+import { isOptIn, isRegionName, soundRegionIn } from '../../profiles/region-names.js';
 import type { Context } from '../../system/context.js';
-import { Failure, failureAt } from '../../system/errors.js';
+import { Failure } from '../../system/errors.js';
 import type { HomeRegion, Step } from '../types.js';
 
 export function homeRegionOf(steps: Step[], root: Profile): HomeRegion {
@@ -22,18 +23,6 @@ function arnOf(step: Step): string | undefined {
 /** Whether a region lies in a chain's partition, as far as that partition is known. */
 export function fitsPartition({ partition }: Pick<HomeRegion, 'partition'>, region: string): boolean {
   return !partition || partitionOfRegion(region) === partition;
-}
-
-export function regionOf({ settings }: Profile): string | undefined {
-  const region = settingOf(settings, 'region');
-  if (!region || isRegionName(region.value)) return region?.value;
-  throw failureAt(region, 'the value of region is not a region', 'Write it like us-east-1, with no quotes.');
-}
-
-/** The region of a profile. A value that is no region's name counts as none. */
-export function soundRegionIn(settings: Settings): string | undefined {
-  const region = valueOf(settings, 'region');
-  return region && isRegionName(region) ? region : undefined;
 }
 
 /** The region of a label that names none: the user's variable, else `[default]`'s, its source's or the home region. */

@@ -4,6 +4,7 @@ import type { Catalogue } from '../../profiles/catalogue.js';
 import { chooseStore } from '../../profiles/choose-store.js';
 import { settingOf, valueOf, type Setting, type Settings } from '../../profiles/entry.js';
 import { endOf, sourceKindOf, type Profile } from '../../profiles/profile.js';
+import { soundRegionIn } from '../../profiles/region-names.js';
 import { KEY_ID, SECRET_KEY, SECURITY_TOKEN, SESSION_TOKEN } from '../../profiles/settings.js';
 import { portalOfProfile, type Portal } from '../../sso/portal.js';
 import { tokenFileForAnyKey } from '../../sso/token-cache.js';
@@ -14,7 +15,6 @@ import { expandPath, inHome, pathFromVariable } from '../../system/files/paths.j
 import { hintToRun } from '../steps/outside-launch.js';
 import type { Chain } from './chain.js';
 import { helperInputs } from './helper-inputs.js';
-import { soundRegionIn } from './regions.js';
 import { nameIn, roleArnOf } from './role-settings.js';
 import { originOf, secretOf } from './step-fields.js';
 import type { Plan, Step, StepOf } from '../types.js';
@@ -72,7 +72,7 @@ export function sourceStep(catalogue: Catalogue, profile: Profile): Step | undef
         kind: 'login',
         origin: originOf(profile, 'login_session'),
         session,
-        region: soundRegionIn(settings) ?? soundRegionIn(catalogue.ownDefault().settings),
+        region: soundRegionIn(profile.ownSettings ?? settings) ?? soundRegionIn(catalogue.ownDefault().settings),
         tokenFile: join(folder, `${hashAsHex('sha256', session)}.json`),
       };
     }

@@ -2,13 +2,15 @@
 // The copy outlasts the launch, so it holds no key.
 
 import { quote } from 'shlex';
+import { rememberedAccount } from '../../credentials/account.js';
 import { sourceRegionOf } from '../../credentials/plan/alias.js';
-import { planProfile } from '../../credentials/plan/plan.js';
+import { planInAccount, planProfile } from '../../credentials/plan/plan.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
-import { pickSettings, type Setting, type Settings } from '../../profiles/entry.js';
+import { pickSettings, valueOf, type Setting, type Settings } from '../../profiles/entry.js';
 import { formatHeader, formatSection } from '../../profiles/formats/aws-file.js';
 import { listLabels } from '../../profiles/listing.js';
 import { sourceKindOf, type Profile } from '../../profiles/profile.js';
+import { soundRegionIn } from '../../profiles/region-names.js';
 import { kindOf, rowOf } from '../../profiles/settings.js';
 import { callbackLine } from '../../system/installation.js';
 import { joinForClients } from '../../system/processes/short-paths.js';
@@ -92,7 +94,7 @@ export class PrivateConfig {
       // An awsenv that is handed this copy must still encrypt.
       const kept = pickSettings(this.settingsOf(name), (key) => key === 'awsenv_encrypt');
       const all = new Map([
-        ...(await regionOfAlias(sealed, label)),
+        ...(await regionFromElsewhere(sealed, label)),
         ...settings,
         ...kept,
         ...(callback.keepsSignIn ? this.signInOf(name) : []),
@@ -139,9 +141,12 @@ function botocoreHeader(name: string, settings: Settings): string {
   return hasBlock && quote(name) === name ? `[profile \\${name}]` : `[profiles ${quote(name)}]`;
 }
 
-async function regionOfAlias(sealed: Catalogue, label: Profile | undefined): Promise<[string, Setting][]> {
-  if (!label || sourceKindOf(label) !== 'alias') return [];
+/** What a label with no region gets from `awsenv.ini`, or as an alias from its source. */
+async function regionFromElsewhere(sealed: Catalogue, label: Profile | undefined): Promise<[string, Setting][]> {
+  if (!label || valueOf(label.settings, 'region')) return [];
+  if (sourceKindOf(label) !== 'alias' && !sealed.rules.mention('region')) return [];
   const plan = await planProfile(sealed, label.name, label, {}).catch(() => undefined);
-  const value = plan && sourceRegionOf(plan.profile);
+  const profile = plan && (await planInAccount(sealed, plan, rememberedAccount(plan))).profile;
+  const value = profile && (soundRegionIn(profile.settings) ?? sourceRegionOf(profile));
   return value ? [['region', { file: label.file, value }]] : [];
 }

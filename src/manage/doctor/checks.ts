@@ -7,7 +7,7 @@ import type { AwsFiles } from '../../profiles/places/config-and-credentials.js';
 import type { Context } from '../../system/context.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
 import { filesOf, kindsOfFile, pathOf } from '../../system/files/own-files.js';
-import { isReadableByOthers, statFile } from '../../system/files/read.js';
+import { isReadableByOthers, statFile, wayToHide } from '../../system/files/read.js';
 import { isWritable } from '../../system/files/runtime-folder.js';
 import { strandedDefault } from '../use/former-default.js';
 import { readUseRecord } from '../use/record.js';
@@ -48,7 +48,7 @@ export function modeProblems(catalogue: Catalogue, rows: Listed[]): Problem[] {
   const isExposed = (file: string) => !file.endsWith('.only') && isReadableByOthers(file);
   return [...new Set([...keyFiles, ...ownFiles])].filter(isExposed).map((file) => ({
     what: `other users can read the secrets in ${file}`,
-    fix: `Run chmod 600 ${quote(file)}`,
+    fix: `Run ${wayToHide(file)}`,
   }));
 }
 

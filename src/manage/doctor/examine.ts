@@ -13,6 +13,7 @@ import { chooseStore } from '../../profiles/choose-store.js';
 import { storedNameOf } from '../../profiles/default-profile.js';
 import { listProfiles, type Listed } from '../../profiles/listing.js';
 import { KEYCHAIN } from '../../profiles/places/keychain.js';
+import { changedFolders } from '../../profiles/teams/drift.js';
 import { OTHER_CLIENTS } from '../../sso/sign-in.js';
 import type { Context } from '../../system/context.js';
 import { AnswerNeeded, attempt, errorCode } from '../../system/errors.js';
@@ -78,6 +79,7 @@ export async function examine(context: Context, named: string | undefined): Prom
     await check(() => [...typoProblems(catalogue, only), ...listingProblems(catalogue, rows, only)]);
     await check(() => strayProblems(catalogue, rows, named === undefined ? undefined : plan));
     await check(() => idleGuards(catalogue));
+    await check(() => changedFolders(catalogue));
     await tryOut(() => accountsOfFolder(catalogue));
     if (named === undefined) facts.push(...((await tryOut(() => describeRules(catalogue, rows))) ?? []));
     facts.push(...clientNotes(catalogue, rows, only));

@@ -11,13 +11,14 @@ import type { Rule } from '../../profiles/formats/awsenv-ini.js';
 import type { Listed } from '../../profiles/listing.js';
 import { bearerTokensIn } from '../../profiles/own-values.js';
 import { rulesFile } from '../../profiles/rules.js';
-import { KEEP, LABEL_SETTINGS, rowOf } from '../../profiles/settings.js';
+import { DESCRIPTION, KEEP, LABEL_SETTINGS, rowOf } from '../../profiles/settings.js';
 import { describeStray, placeFor, straySettings, withoutOwnSections } from '../../profiles/stray-settings.js';
+import type { Team } from '../../profiles/teams/record.js';
 import { attempt, describeOrigin } from '../../system/errors.js';
 import { count } from '../../system/terminal/wording.js';
 import type { Problem } from './report.js';
 
-/** A variable's value, a command, and a token pasted in place of its name may be private, and are left out. */
+/** A variable's value, a command, a description, and a token pasted in place of its name may be private, and are left out. */
 export function describeSettings(catalogue: Catalogue, plan: Plan): string[] {
   const from = ({ rule, ...origin }: Setting) => `(${describeOrigin(origin)}${rule ? `, under [${rule}]` : ''})`;
   const lines = LABEL_SETTINGS.flatMap((key) => {
@@ -28,7 +29,8 @@ export function describeSettings(catalogue: Catalogue, plan: Plan): string[] {
     const shared = SHARED_SETTINGS.includes(key) ? settingOf(catalogue.ownDefault().settings, key) : undefined;
     const setting = settingOf(plan.profile.settings, key) ?? shared;
     if (!setting) return [];
-    const isPrivate = rowOf(key)?.isCommand || (key === KEEP && !attempt(() => bearerTokensIn(setting)));
+    const isPrivate =
+      rowOf(key)?.isCommand || key === DESCRIPTION || (key === KEEP && !attempt(() => bearerTokensIn(setting)));
     return `${key}: ${isPrivate ? '…' : setting.value} ${from(setting)}`;
   });
   const isUnknown = catalogue.rules.hasAccounts && !provenAccount(plan.profile) && !rememberedAccount(plan);
@@ -39,7 +41,7 @@ export function describeSettings(catalogue: Catalogue, plan: Plan): string[] {
 
 /** A section for no label is no fault: it may be for accounts that are yet to come. */
 export function describeRules({ context, rules }: Catalogue, rows: Listed[]): string[] {
-  if (rules.all.length === 0) return [];
+  if (rules.all.length + rules.record.teams.length === 0) return [];
   const labels = rows.flatMap(({ profile }) => (profile.name ? profile : []));
   const used = new Set(labels.flatMap((profile) => rules.for(profile, provenAccount(profile))));
   const isEveryAccountKnown = labels.every(provenAccount);
@@ -47,8 +49,12 @@ export function describeRules({ context, rules }: Catalogue, rows: Listed[]): st
     const doubt = rule.accounts.length > 0 && !isEveryAccountKnown ? ' whose settings give its account' : '';
     return `${describeOrigin(rule)}: [${rule.header}] fits no label${doubt}`;
   };
+  const sectionsOf = (team?: Team) => rules.all.filter((rule) => rule.team === team).length;
+  const describeTeam = (team: Team) =>
+    `${team.folder}: a team's folder, ${team.isForgotten ? 'no longer followed, ' : ''}with ${count(sectionsOf(team), 'section')} of awsenv.ini`;
   return [
-    `${rulesFile(context)}: ${count(rules.all.length, 'section')}`,
+    ...(sectionsOf() > 0 ? [`${rulesFile(context)}: ${count(sectionsOf(), 'section')}`] : []),
+    ...rules.record.teams.map(describeTeam),
     ...rules.all.filter((rule) => !used.has(rule)).map(describeUnused),
   ];
 }

@@ -1,6 +1,6 @@
 // The start URL and region of a new portal, as a person types or pastes them.
 
-import { isRegionCode } from '../../aws/partitions.js';
+import { isRegionCode } from '../../profiles/region-names.js';
 import { isPortalHost } from '../../sso/start-url.js';
 import type { Context } from '../../system/context.js';
 import { looksLikeSecret } from '../../system/secrets.js';

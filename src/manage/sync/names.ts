@@ -1,32 +1,20 @@
 import transliterate from '@sindresorhus/transliterate';
 import { compareText } from '../../profiles/listing.js';
 import type { Assignment } from '../../sso/discovery.js';
-import { Failure } from '../../system/errors.js';
 import { groupBy } from '../../system/group.js';
+import type { Naming } from './naming.js';
 
 const LONGEST_PART = 64;
-export const USUAL_TEMPLATE = '{account}-{role}';
 
 /** A role that the portal offers, with what is needed to name it. */
-export interface Offer extends Assignment {
+export interface Offer extends Assignment, Naming {
   session: string;
-  template: string;
 }
 
 /** A name that says more than its template asked for. */
 export interface Departure {
   name: string;
   why: 'namesake' | 'letters' | 'sessions' | 'roles';
-}
-
-/** `where` starts the message of an error. */
-export function checkTemplate(template: string, where = ''): string {
-  const sample = template.replace(/\{(session|account|id|role)\}/g, 'x');
-  if (sample !== template && /^\w[\w@+.:/-]*$/.test(sample)) return template;
-  throw new Failure(
-    `${where}this is not a template that every AWS client can read as a name`,
-    'Write it with {session}, {account}, {id} or {role}, and letters, digits and _@+.:/- between them.',
-  );
 }
 
 /** Gives names that say enough to tell apart the offers of every organisation, and the profiles that exist. */
@@ -96,15 +84,23 @@ export class Namer {
 }
 
 /** The name that the template gives where nothing clashes. */
-export function plainName({ template, session, accountId, accountName, roleName }: Offer): string {
+export function plainName({ template, shortRoles, session, accountId, accountName, roleName }: Offer): string {
   const parts = {
     session: slug(session) || 'sso',
     account: slug(accountName),
     id: accountId,
-    role: slug(roleName) || 'role',
+    role: shortRoles.get(roleName.toLowerCase()) ?? (slug(roleName) || 'role'),
   };
   const shape = parts.account ? template : withId(template).replace(/\{account\}[-_./:]?|[-_./:]\{account\}$/g, '');
   return shape.replace(/\{(\w+)\}/g, (_, part: keyof typeof parts) => parts[part]);
+}
+
+/** Whether the offer could have got this name, with all that a clash adds to a name. */
+export function couldBeNameOf(offer: Offer, name: string): boolean {
+  const templates = [offer.template, `${offer.template}-{role}`]
+    .flatMap((one) => [one, `{session}-${one}`])
+    .flatMap((one) => [one, withId(one)]);
+  return templates.some((template) => [name, name.replace(/-\d+$/, '')].includes(plainName({ ...offer, template })));
 }
 
 function withId(template: string): string {

@@ -2,10 +2,11 @@
 
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { valueOf } from '../../profiles/entry.js';
+import { isSameAddress } from '../../profiles/portal-address.js';
 import type { Access } from '../../sso/access.js';
 import { DEFAULT_SCOPE, portalOfSession, type Portal } from '../../sso/portal.js';
 import { followToPortal, regionInUrl } from '../../sso/start-url.js';
-import { formatToken, isSameAddress, readToken, tokenFile } from '../../sso/token-cache.js';
+import { formatToken, readToken, tokenFile } from '../../sso/token-cache.js';
 import { attempt, Failure } from '../../system/errors.js';
 import { replaceFile } from '../../system/files/write.js';
 import { accessTo, allSignIns, findSignIn } from '../sign-in/find.js';

@@ -15,8 +15,10 @@ import { say } from '../../system/terminal/output.js';
 import { confirmAction } from '../../system/terminal/questions.js';
 import type { Draft } from '../draft.js';
 import { renameSections, repoint, type NewNames } from '../rename-profiles.js';
-import { distinct, isUntouched, keyOf, profilesOf, restamp, type Discovery } from './edit.js';
+import { distinct, keyOf, profilesOf, type Discovery } from './edit.js';
 import { plainName, type Namer } from './names.js';
+import { ruledRegion } from './regions.js';
+import { isUntouched, restamp } from './stamp.js';
 
 const NOTHING = 'Nothing was changed.';
 
@@ -115,7 +117,11 @@ function settingsFromRules(catalogue: Catalogue, name: string): Map<string, Sett
   const { settings } = catalogue.rules.applyTo(catalogue.inAwsFiles(name));
   const block = settings.get('awsenv_env');
   const variables = block?.rule || block?.beneath ? variablesIn(block) : [];
-  return new Map([...settings, ...variables].filter(([key, { rule, value }]) => rule && value && key !== 'awsenv_env'));
+  const all = new Map([...settings, ...variables]);
+  // `sync` has written that region into the profile, and would take it back.
+  const region = ruledRegion(catalogue, name);
+  if (region && region.value === settings.get('region')?.value) all.set('region', region);
+  return new Map([...all].filter(([key, { rule, value }]) => rule && value && key !== 'awsenv_env'));
 }
 
 /** Saves both files. The note is written first, since running shells need it, and so does a run after a kill. */

@@ -1,33 +1,30 @@
-import { partitionOfRegion } from '../../aws/partitions.js';
-import { fitsPartition, soundRegionIn } from '../../credentials/plan/regions.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import { openStore } from '../../profiles/choose-store.js';
-import { settingOf } from '../../profiles/entry.js';
 import { formatHeader } from '../../profiles/formats/aws-file.js';
 import { labelNames } from '../../profiles/listing.js';
 import { presentNames, unfinishedNames } from '../../profiles/renamed.js';
-import type { Assignment } from '../../sso/discovery.js';
+import { readTeams, type TeamsRecord } from '../../profiles/teams/record.js';
 import { portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
 import type { Context } from '../../system/context.js';
-import { describeOrigin, Failure } from '../../system/errors.js';
-import { notice } from '../../system/terminal/output.js';
-import { withDrafts, type Draft } from '../draft.js';
+import { Failure } from '../../system/errors.js';
+import { catalogueOf, Draft, withDrafts } from '../draft.js';
 import type { NewNames } from '../rename-profiles.js';
 import { looksLikeUrl } from './address.js';
+import { discover } from './discover.js';
 import {
   addProfiles,
   assignmentIn,
   profilesOf,
   rememberTemplate,
-  removeProfiles,
+  removeSections,
   staleProfiles,
-  TEMPLATE_KEY,
   type Discovery,
 } from './edit.js';
-import { listAccess } from './list-access.js';
-import { checkTemplate, Namer, USUAL_TEMPLATE, type Departure, type Offer } from './names.js';
+import { Namer, slug, type Departure, type Offer } from './names.js';
+import { outdatedNames, type Outdated } from './outdated.js';
 import { adoptToken, portalsToSync, type SyncedPortal } from './portals.js';
 import { sortOutStale, type Kept } from './prune.js';
+import { updateRegions } from './regions.js';
 import {
   applyNewNames,
   confirmMovedVariables,
@@ -37,7 +34,7 @@ import {
   variablesThatMove,
 } from './rename.js';
 
-interface SyncOptions {
+export interface SyncOptions {
   dryRun: boolean;
   prune: boolean;
   rename: boolean;
@@ -47,12 +44,28 @@ interface SyncOptions {
   useDeviceCode?: boolean;
 }
 
+/** What the teams' folders have left for their portals. */
+export interface AfterTeams {
+  /** The sessions to sync where none is named. */
+  sessions: string[];
+  record: TeamsRecord;
+  /** The profiles that were pruned. Their names must not pass to other accounts. */
+  removed: string[];
+  /** In a dry run, the config as the folders would have left it. */
+  config?: Buffer;
+}
+
 export interface SyncResult {
   file: string;
   newSessions: string[];
   added: Map<string, Offer>;
   removed: string[];
   renamed: NewNames;
+  /** Profiles that have got another region. */
+  updated: string[];
+  outdated: Outdated[];
+  /** A session that has its first profiles beside another's, with names that do not say whose they are. */
+  anonymousSession?: string;
   /** The variables of `awsenv_env` that get another value with the new names. */
   movedVariables: string[];
   departures: Departure[];
@@ -75,18 +88,25 @@ export async function syncProfiles(
   context: Context,
   name: string | undefined,
   options: SyncOptions,
+  afterTeams?: AfterTeams,
 ): Promise<SyncResult> {
-  const catalogue = new Catalogue(context);
+  const catalogue = afterTeams
+    ? catalogueOf(context, new Draft(context, 'config').with(afterTeams.config), new Draft(context, 'credentials'))
+    : new Catalogue(context);
   await openStore(catalogue);
-  const synced = await portalsToSync(catalogue, name, options.region);
+  const synced: SyncedPortal[] = [];
+  for (const one of name === undefined && afterTeams ? afterTeams.sessions : [name]) {
+    synced.push(...(await portalsToSync(catalogue, one, options.region)));
+  }
   for (const { portal } of synced) refuseOtherRegion(catalogue, portal, options.region);
+  const { teams } = afterTeams?.record ?? readTeams(context);
   const discoveries: Discovery[] = [];
-  for (const one of synced) discoveries.push(await discover(catalogue, one, options));
+  for (const one of synced) discoveries.push(await discover(catalogue, teams, one, options));
   // A new profile must not take over a label that lives in another place.
-  const elsewhere = await labelNames(catalogue);
+  const elsewhere = [...(await labelNames(catalogue)), ...(afterTeams?.removed ?? [])];
 
   const edit = (dryRun: boolean) =>
-    editFiles(context, { name, synced, discoveries, elsewhere }, { ...options, dryRun });
+    editFiles(context, { name, synced, discoveries, elsewhere, afterTeams }, { ...options, dryRun });
   // The files are read again after the question, since the user may have edited them meanwhile.
   const preview = options.rename || options.dryRun ? await edit(true) : undefined;
   if (preview) await confirmMovedVariables(context, preview.movedVariables, options.yes || options.dryRun);
@@ -99,37 +119,47 @@ interface Findings {
   synced: SyncedPortal[];
   discoveries: Discovery[];
   elsewhere: string[];
+  afterTeams?: AfterTeams;
 }
 
 function editFiles(context: Context, findings: Findings, options: SyncOptions): Promise<SyncResult> {
-  const { name, synced, discoveries, elsewhere } = findings;
+  const { name, synced, discoveries, elsewhere, afterTeams } = findings;
   return withDrafts(context, async (draft, credentials) => {
-    const present = () => new Catalogue(context, { config: draft.parsed, credentials: credentials.parsed });
+    draft.with(afterTeams?.config);
+    const present = () => catalogueOf(context, draft, credentials, afterTeams?.record);
     applyNewNames(credentials, unfinishedNames(context, draft.parsed));
     const stale = discoveries.flatMap((discovery) => staleProfiles(draft, discovery));
     const { free, kept } = await sortOutStale(present(), stale);
-    const namer = namerFor(context, draft, discoveries, [...elsewhere, ...credentials.parsed.names()]);
+    const newNamer = () => namerFor(context, draft, discoveries, [...elsewhere, ...credentials.parsed.names()]);
+    const namer = newNamer();
     const unwritten = synced.map(({ portal }) => portal).filter((one) => !isWritten(draft, one));
-    const wasSynced = discoveries.some(({ session }) => profilesOf(draft, session).some(({ isSynced }) => isSynced));
+    const unsynced = discoveries.filter(({ session }) => !profilesOf(draft, session).some(({ isSynced }) => isSynced));
+    const wasSynced = unsynced.length < discoveries.length;
+    const { template } = options;
+    const outdated =
+      options.rename || template ? [] : discoveries.flatMap((one) => outdatedNames(draft, one, newNamer));
 
     const [removed, gone] = options.prune ? [free, []] : [[], free];
-    removeProfiles(draft, removed);
+    removeSections(draft, removed);
     const renamed = new Map(options.rename ? discoveries.flatMap((one) => newNamesFor(draft, one, namer)) : []);
     const before = present();
     for (const file of [draft, credentials]) applyNewNames(file, renamed);
     await refuseLosses(before, present(), renamed);
 
     draft.apply([draft.append(unwritten.map(formatSession))]);
-    const { template } = options;
-    const retemplated = discoveries.filter(({ session }) => template && rememberTemplate(draft, session, template));
+    const retemplated = discoveries.filter((discovery) => template && rememberTemplate(draft, discovery, template));
     const added = new Map(discoveries.flatMap((discovery) => [...addProfiles(draft, discovery, namer)]));
+    const updated = discoveries.flatMap((discovery) => updateRegions(draft, present(), discovery));
     if (!options.dryRun) {
       saveWithNewNames(context, draft, credentials, renamed);
       synced.forEach(adoptToken);
     }
     const isFirstRun = unwritten.length > 0 || looksLikeUrl(name ?? '') || (!wasSynced && added.size > 0);
+    const hasSeveral = draft.parsed.names('sso-session').length > 1;
     return {
-      ...{ file: draft.file, newSessions: unwritten.map(tokenName), added, removed, renamed, gone, kept },
+      ...{ file: draft.file, newSessions: unwritten.map(tokenName), added, removed, renamed, gone, kept, outdated },
+      updated: updated.filter((one) => !added.has(one)),
+      anonymousSession: hasSeveral ? unsynced.findLast((one) => isAnonymous(one, added))?.session : undefined,
       movedVariables: variablesThatMove(before, renamed),
       departures: namer.departures,
       remembered: retemplated.length > 0,
@@ -140,22 +170,18 @@ function editFiles(context: Context, findings: Findings, options: SyncOptions): 
   });
 }
 
+/** A team's names are the team's to choose. */
+function isAnonymous({ session, isOfTeam }: Discovery, added: Map<string, Offer>): boolean {
+  const own = [...added].filter(([, offer]) => offer.session === session);
+  return !isOfTeam && own.some(([name]) => !name.includes(slug(session)));
+}
+
 function refuseOtherRegion({ aws }: Catalogue, portal: Portal, region = portal.region): void {
   if (region === portal.region) return;
   throw new Failure(
     `--region is for a new portal, and ${portal.startUrl} is already set up in ${portal.region}`,
     `Leave --region out, or change its sso_region in ${aws.config.file}.`,
   );
-}
-
-async function discover(catalogue: Catalogue, synced: SyncedPortal, options: SyncOptions): Promise<Discovery> {
-  const { portal } = synced;
-  const naming = { session: tokenName(portal), template: options.template ?? templateOf(catalogue, portal) };
-  const { assignments, unlisted } = await listAccess(synced, options.useDeviceCode);
-  const offers = assignments.filter(isWritable).map((one) => ({ ...one, ...naming }));
-  const region = soundRegionIn(catalogue.ownDefault().settings);
-  const isUsable = region && fitsPartition({ partition: partitionOfRegion(portal.region) }, region);
-  return { session: naming.session, region: isUsable ? region : portal.region, offers, unlisted };
 }
 
 /** The name of a profile that this run removes or renames stays taken, so that it does not pass to another account. */
@@ -185,12 +211,6 @@ function labelToTry(draft: Draft, discoveries: Discovery[], stale: string[]): st
   return first(/sandbox|dev|test/i) ?? first(/read|view/i) ?? names[0];
 }
 
-function templateOf({ aws }: Catalogue, portal: Portal): string {
-  const settings = aws.config.entry(tokenName(portal), 'sso-session')?.settings;
-  const setting = settings && settingOf(settings, TEMPLATE_KEY);
-  return setting ? checkTemplate(setting.value, `${describeOrigin(setting)}: `) : USUAL_TEMPLATE;
-}
-
 function formatSession(portal: Portal): string[] {
   return [
     formatHeader('config', tokenName(portal), 'sso-session'),
@@ -198,11 +218,4 @@ function formatSession(portal: Portal): string[] {
     `sso_region = ${portal.region}`,
     `sso_registration_scopes = ${portal.scopes.join(',')}`,
   ];
-}
-
-/** The account's id and the role's name go into the file unchanged, so they must have the forms that AWS allows. */
-function isWritable({ accountId, roleName }: Assignment): boolean {
-  const isSound = /^\d{12}$/.test(accountId) && /^[\w+=,.@-]+$/.test(roleName);
-  if (!isSound) notice(`passing over the role "${roleName}" of account "${accountId}": AWS allows no such name`);
-  return isSound;
 }

@@ -1,7 +1,7 @@
 import type { Plan } from '../../credentials/types.js';
 import { clientSettings } from '../../launch/environment/client-settings.js';
 import { forAllRuns, saveEnv } from '../../launch/environment/saved-env.js';
-import { Catalogue } from '../../profiles/catalogue.js';
+import type { Catalogue } from '../../profiles/catalogue.js';
 import { formerSettings, useMarks, useRecordFile } from '../../profiles/default-profile.js';
 import { formatSetting, wholeValue } from '../../profiles/formats/aws-ini.js';
 import { kindOf } from '../../profiles/settings.js';
@@ -9,7 +9,7 @@ import { Failure } from '../../system/errors.js';
 import { changeTogether } from '../../system/files/change-together.js';
 import { readBytes } from '../../system/files/read.js';
 import { callbackLine, exportWords } from '../../system/installation.js';
-import { removeSetting, withDrafts, type Draft } from '../draft.js';
+import { catalogueOf, removeSetting, withDrafts, type Draft } from '../draft.js';
 import { findUseBlock, formerNameToKeep, freeFormerName, moveDefaultAside, USE_COMMENT } from './former-default.js';
 import { readUseRecord, type UseRecord } from './record.js';
 
@@ -32,7 +32,7 @@ export function useAsDefault(plan: Plan): Promise<void> {
     const headers = { config: moveAside(config), credentials: moveAside(credentials) };
     const written = blockSettings({ ...plan, defaults: formerSettings(files(), former) }, recordFile, former);
     writeBlock(config, written, earlier?.written ?? {});
-    requireEffect(new Catalogue(context, files()), plan.label);
+    requireEffect(catalogueOf(context, config, credentials), plan.label);
 
     const record: UseRecord = {
       version: 1,

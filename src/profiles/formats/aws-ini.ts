@@ -134,6 +134,8 @@ export function wholeValue({ value, continuation }: IniSetting): string {
 
 /** Writes a setting so that it reads back the same. */
 export function formatSetting(key: string, value: string): string[] {
-  const [first, ...rest] = value.split('\n');
-  return [`${key} = ${first}`.trimEnd(), ...rest.map((text) => `  ${text}`)];
+  const [first = '', ...rest] = value.split('\n');
+  // After a space, these two would start a comment.
+  const gap = /^[#;]/.test(first) ? '' : ' ';
+  return [`${key} =${gap}${first}`.trimEnd(), ...rest.map((text) => `  ${text}`)];
 }

@@ -1,9 +1,9 @@
 // Reads `~/.aws/awsenv.ini`. A guard that cannot be read is no guard, so a fault in any section is a Failure.
 
 import { failureAt, type Origin } from '../../system/errors.js';
-import { flagOf, type Setting, type Settings } from '../entry.js';
-import { BAD_COLOR, bearerTokensIn, browserWords, colorNumber, variablesIn } from '../own-values.js';
-import { KEEP, LABEL_SETTINGS, rowOf } from '../settings.js';
+import type { Setting, Settings } from '../entry.js';
+import { checkValue } from '../own-values.js';
+import { DESCRIPTION, GRANTED_DESCRIPTION, LABEL_SETTINGS, rowOf } from '../settings.js';
 import { matcherFor } from '../wildcards.js';
 import { entryOf } from './aws-file.js';
 import { parseAwsIni, type IniSection } from './aws-ini.js';
@@ -16,6 +16,7 @@ export interface Rule extends Origin, Targets {
 }
 
 const LONGEST_HEADER = 256;
+const RULE_SETTINGS = [...LABEL_SETTINGS, 'region'];
 export const HEADER_HINT =
   'A header has labels, patterns and account ids, with commas between them, such as [*-prod-*, live, 123456789012].';
 
@@ -46,6 +47,9 @@ function readSection(file: string, section: IniSection): Rule {
   if (fault) throw refuse(fault);
   const { settings, problem } = entryOf(file, header, [section], line);
   if (problem) throw problem;
+  const ofGranted = settings.get(GRANTED_DESCRIPTION);
+  if (ofGranted && !settings.has(DESCRIPTION)) settings.set(DESCRIPTION, ofGranted);
+  settings.delete(GRANTED_DESCRIPTION);
   return { file, line, header, settings, ...targets };
 }
 
@@ -72,16 +76,11 @@ function refuseLostSettings(text: string, sections: IniSection[], file: string):
 }
 
 function checkSetting(key: string, setting: Setting): void {
-  if (!LABEL_SETTINGS.includes(key)) {
+  if (!RULE_SETTINGS.includes(key)) {
     // What stands before the = may be part of a pasted secret.
     const name = /^[a-z_-]{1,32}$/.test(key) ? key : 'this setting';
     const elsewhere = rowOf(key) ? 'Move it to the config. ' : '';
-    throw failureAt(setting, `this file does not take ${name}`, `${elsewhere}It takes ${LABEL_SETTINGS.join(', ')}.`);
+    throw failureAt(setting, `this file does not take ${name}`, `${elsewhere}It takes ${RULE_SETTINGS.join(', ')}.`);
   }
-  if (setting.value === '') return;
-  if (rowOf(key)?.isFlag) flagOf(new Map([[key, setting]]), key);
-  if (key === 'awsenv_env') variablesIn(setting);
-  if (key === KEEP) bearerTokensIn(setting);
-  if (key === 'awsenv_browser') browserWords(setting);
-  if (key === 'awsenv_color' && colorNumber(setting) === undefined) throw failureAt(setting, BAD_COLOR);
+  checkValue(key, setting);
 }

@@ -1,5 +1,6 @@
 import type { BaseEnv } from '../context.js';
 import { asFailure, Failure, withHint } from '../errors.js';
+import { MAX_FILE_BYTES } from '../limits.js';
 import { followLinks, removeTarget, replaceFile, stageFile, type StagedFile } from './write.js';
 
 /** `undefined` stands for a file that does not exist. */
@@ -15,6 +16,7 @@ export interface FileChange {
  */
 export function changeTogether(context: BaseEnv, changes: FileChange[]): void {
   refuseSameFile(changes);
+  changes.forEach(refuseTooLarge);
   const staged: StagedFile[] = [];
   let swapped = 0;
   try {
@@ -36,6 +38,12 @@ function refuseSameFile(changes: FileChange[]): void {
     `cannot edit ${twice}: it serves as two files at once`,
     'Give the config and the credentials a file each. Nothing was changed.',
   );
+}
+
+/** awsenv could not read such a file again. */
+function refuseTooLarge({ file, after }: FileChange): void {
+  if ((after?.length ?? 0) <= MAX_FILE_BYTES) return;
+  throw new Failure(`${file} would be over the limit of 16 MiB`, 'Remove what you do not need. Nothing was changed.');
 }
 
 const stageRemoval = (file: string): StagedFile => ({ commit: () => removeTarget(file), discard: () => undefined });

@@ -18,7 +18,7 @@ export interface FileKind {
   /** `lock` removes these. A file that holds credentials ends with them, whatever its `life`. */
   isCache?: true;
   hasPlainSecret?: true;
-  /** Of a note in JSON. One with another version counts as absent. */
+  /** Of a file in JSON. A note with another version counts as absent. */
   version?: number;
 }
 
@@ -56,6 +56,8 @@ export const KINDS = {
   recentLabels: { in: 'state', path: 'recent-labels.json', version: 1 },
   /** What `sync --rename` has called each label of one config. A shell may still have the earlier name. */
   renamedLabels: { in: 'state', path: 'renamed-*.json', version: 1 },
+  /** It lies beside `awsenv.ini`, so that the guards go wherever that folder is copied or mounted. */
+  teams: { in: 'home', path: '.aws/awsenv-teams.json', version: 1 },
   desktopNote: { in: 'home', path: DESKTOP_NOTE },
   /** Shared with the AWS CLI. */
   plainSignIn: { in: 'home', path: '.aws/sso/cache/*.json', hasPlainSecret: true },

@@ -1,5 +1,6 @@
 import { existsSync, lstatSync, openSync, readFileSync, readlinkSync, readSync, statSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
+import { quote } from 'shlex';
 import { attempt, errorCode, Failure, reasonOf } from '../errors.js';
 import { MAX_FILE_BYTES } from '../limits.js';
 import { IS_WINDOWS } from '../platform.js';
@@ -68,6 +69,12 @@ export function readJsonIfWhole(file: string): Record<string, unknown> | undefin
 
 export function isReadableByOthers(file: string): boolean {
   return !IS_WINDOWS && ((attempt(() => statFile(file))?.mode ?? 0) & 0o044) !== 0;
+}
+
+/** What to run for such a file. Where chmod has no effect, as on a Windows drive under WSL, every file has mode 777. */
+export function wayToHide(file: string): string {
+  const keepsNoMode = ((attempt(() => statFile(file))?.mode ?? 0) & 0o777) === 0o777;
+  return `chmod 600 ${quote(file)}${keepsNoMode ? ', or if its disk keeps no modes, mount that with umask=077' : ''}`;
 }
 
 export function unreadable(path: string, error: unknown): Failure {

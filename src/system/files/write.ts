@@ -18,11 +18,11 @@ import {
 import { basename, dirname, join, resolve } from 'node:path';
 import type { BaseEnv } from '../context.js';
 import { attempt, errorCode, Failure, reasonOf, Unwritable } from '../errors.js';
-import { IS_WINDOWS } from '../platform.js';
 import { isOwnerAlive, ownerTag } from '../processes/owners.js';
 import { writeAll } from '../terminal/streams.js';
 import { newLivePath, removeFile, sweepLiveFiles } from './live-files.js';
 import { BESIDE } from './own-files.js';
+import { wayToWrite } from './way-to-write.js';
 
 /** Creates a file that must not exist yet, private from its first byte under any umask. */
 export function createPrivateFile(
@@ -33,7 +33,7 @@ export function createPrivateFile(
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'wx', 0o600);
-    fchmodSync(descriptor, 0o600);
+    setMode(descriptor, 0o600);
     giveToFolderOwner(path);
     for (const piece of [content].flat()) writeAll(descriptor, piece);
     finish?.(descriptor);
@@ -45,10 +45,19 @@ export function createPrivateFile(
   }
 }
 
+/** A mount that keeps no modes, such as a Windows drive under WSL, refuses this. It gives each file its own mode. */
+function setMode(descriptor: number, mode: number): void {
+  try {
+    fchmodSync(descriptor, mode);
+  } catch (error) {
+    if (!['EPERM', 'EACCES', 'ENOTSUP', 'ENOSYS'].includes(errorCode(error) ?? '')) throw error;
+  }
+}
+
 /** Swaps a file of the runtime folder in one step. Nothing there needs to survive a power cut. */
 export function replaceRuntimeFile(context: BaseEnv, path: string, content: string | Buffer, mode?: number): void {
   const temporary = newLivePath(context, 'tmp');
-  createPrivateFile(temporary, content, mode ? (descriptor) => fchmodSync(descriptor, mode) : undefined);
+  createPrivateFile(temporary, content, mode ? (descriptor) => setMode(descriptor, mode) : undefined);
   const discard = () => removeFile(temporary);
   writing(path, () => renameSync(temporary, path), discard);
 }
@@ -102,7 +111,7 @@ export function stageFile(context: BaseEnv, path: string, content: string | Buff
     sweepTemporaries(dirname(target));
     createPrivateFile(temporary, content, (descriptor) => {
       if (old) attempt(() => fchownSync(descriptor, old.uid, old.gid));
-      fchmodSync(descriptor, mode ?? (old ? old.mode & 0o7777 : 0o600));
+      setMode(descriptor, mode ?? (old ? old.mode & 0o7777 : 0o600));
       fsyncSync(descriptor);
     });
   });
@@ -165,27 +174,6 @@ export function writing(path: string, work: () => void, cleanUp?: () => void): v
 
 function unwritable(path: string, error: unknown): Failure {
   const cause = error instanceof Failure ? (error.cause ?? error) : error;
-  const hint = `${wayToWrite(path, errorCode(cause))}, then try again.`;
+  const hint = wayToWrite(path, followLinks(path), errorCode(cause));
   return Object.assign(new Unwritable(`cannot write ${path}: ${reasonOf(cause)}`, hint), { cause });
-}
-
-function wayToWrite(path: string, code: string | undefined): string {
-  const target = followLinks(path);
-  const folder = dirname(target);
-  switch (code) {
-    case 'ENOSPC':
-    case 'EDQUOT':
-      return `Free some space on the disk that holds ${folder}`;
-    case 'EROFS':
-      return `${target} is on a read-only disk or mount. Make that writable`;
-    case 'EBUSY':
-      return IS_WINDOWS
-        ? 'Close the program that has the file open'
-        : `The file is a mount point, as with docker -v FILE, so it cannot be replaced safely. Mount its folder instead`;
-    case 'EACCES':
-    case 'EPERM':
-      return `Make ${target} and its folder writable`;
-    default:
-      return `Check that ${folder} is a writable folder, and move away whatever stands in the file's place`;
-  }
 }

@@ -1,0 +1,46 @@
+// Which labels are a team's: the copies of its profiles, and every profile of its sessions.
+
+import { failureAt } from '../../system/errors.js';
+import { valueOf, type Settings } from '../entry.js';
+import type { AwsFile } from '../formats/aws-file.js';
+import { isSameAddress } from '../portal-address.js';
+import { SYNC_STAMP } from '../settings.js';
+import type { Team, TeamSession } from './record.js';
+
+/** The stamp of a copy is `2:DIGEST:TEAM`. */
+export function teamInStamp(stamp = ''): string | undefined {
+  return stamp.split(':')[2];
+}
+
+/** The team that a section was copied from. It stays that team's when the user edits it. */
+export const teamOfSection = (settings: Settings | undefined) => teamInStamp(settings?.get(SYNC_STAMP)?.value);
+
+/** Another config may have a session of that name for another portal. */
+export function sessionOfTeam(team: Team, config: AwsFile, name: string): TeamSession | undefined {
+  const session = team.sessions.find((one) => one.name === name);
+  const written = session && config.entry(name, 'sso-session')?.settings;
+  return written && isSameAddress(session.startUrl, valueOf(written, 'sso_start_url') ?? '') ? session : undefined;
+}
+
+export function isLabelOf(team: Team, config: AwsFile, settings: Settings): boolean {
+  if (sectionsOfLabel(config, settings).some((one) => teamOfSection(one) === team.name)) return true;
+  return sessionOfTeam(team, config, valueOf(settings, 'sso_session') ?? '') !== undefined;
+}
+
+/** A config that has come from another machine may have a team's labels without their guards. */
+export function refuseUnknownTeam(teams: Team[], config: AwsFile, name: string, settings: Settings): void {
+  for (const stamp of sectionsOfLabel(config, settings).flatMap((one) => one.get(SYNC_STAMP) ?? [])) {
+    const team = teamInStamp(stamp.value);
+    if (team === undefined || teams.some((one) => one.name === team)) continue;
+    throw failureAt(
+      stamp,
+      `${name} comes from the folder of ${team}, whose guards are not known here`,
+      'Run awsenv sync --from FOLDER. To keep the label without those guards, remove this line.',
+    );
+  }
+}
+
+function sectionsOfLabel(config: AwsFile, settings: Settings): Settings[] {
+  const session = config.entry(valueOf(settings, 'sso_session') ?? '', 'sso-session');
+  return session ? [settings, session.settings] : [settings];
+}
