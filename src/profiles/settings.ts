@@ -41,6 +41,9 @@ export const NAME_TEMPLATE = 'awsenv_sync_name';
 export const SHORT_ROLES = 'awsenv_sync_roles';
 /** Marks a section that `sync` wrote. */
 export const SYNC_STAMP = 'awsenv_sync';
+/** The same in an sso-session. botocore refuses a profile that has a setting of its session with another value. */
+export const SESSION_STAMP = 'awsenv_sync_session';
+export const STAMPS = [SYNC_STAMP, SESSION_STAMP];
 /** Marks a synced profile whose region came from `awsenv.ini`. */
 export const SYNCED_REGION = 'awsenv_sync_region';
 
@@ -107,6 +110,7 @@ const ROWS: Record<string, Row> = {
   awsenv_use: { kind: 'own' },
   awsenv_former: { kind: 'own' },
   [SYNC_STAMP]: { kind: 'own' },
+  [SESSION_STAMP]: { kind: 'own' },
   [SYNCED_REGION]: { kind: 'own' },
   awsenv_format: { kind: 'own' },
   awsenv_recipient: { kind: 'own' },

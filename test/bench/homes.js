@@ -48,6 +48,15 @@ export function addRules(scratch, sections) {
   scratch.write('.aws/awsenv.ini', [...others, variables(DEV), variables(PROD)].join('\n'));
 }
 
+/** Moves the config and awsenv.ini into a team's folder, and follows that. */
+export async function followAsTeam(scratch) {
+  for (const name of ['config', 'awsenv.ini']) {
+    scratch.write(`team/${name}`, scratch.read(`.aws/${name}`));
+    scratch.write(`.aws/${name}`, '');
+  }
+  await run(scratch, ['sync', '--from', scratch.path('team'), '--yes']);
+}
+
 /** Has the stand-in know the accounts of so many teams. */
 export function grantTeams(teams) {
   const others = aws.sso.accounts.filter(({ id }) => !id.startsWith('3'));

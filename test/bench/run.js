@@ -7,6 +7,7 @@ import { AWS_CLI, loopbackRules } from '../support/clients.js';
 import {
   addRules,
   aws,
+  followAsTeam,
   grantTeams,
   HAS_KEYRING,
   homeWith,
@@ -20,7 +21,7 @@ import { Prompt } from './prompts.js';
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 100);
 const FEW_ROUNDS = Math.ceil(ROUNDS / 10);
 const WORK_WIDTH = 54;
-const GROUPS = { cached, memory, profiles, guards, loop, prompt, labels, cli, each, copies, scale };
+const GROUPS = { cached, memory, profiles, team, guards, loop, prompt, labels, cli, each, copies, scale };
 
 const scratch = homeWith(0);
 const awsenv = (words, where = scratch) => ({ command: ['awsenv', ...words.split(' ')], scratch: where });
@@ -87,6 +88,19 @@ async function profiles() {
   report('launch, 5,000 profiles / 2', [many, two], 'ms', { atMost: 1.5 });
   report('the same, with 50 sections in awsenv.ini / with none', [withRules, many], 'ms', { atMost: 1.05 });
   report('time added by 50,000 profiles / by 5,000', [tenfold - two, many - two], 'ms', { atMost: 10 });
+}
+
+async function team() {
+  for (const [build, binary] of Object.entries(INSTALLED)) {
+    const homes = [homeWith(4998, binary), homeWith(4998, binary)];
+    for (const home of homes) addRules(home, 50);
+    await followAsTeam(homes[0]);
+    const times = await interleave(
+      homes.map((home) => awsenv('prod -- true', home)),
+      ROUNDS,
+    );
+    report(`${build}: a team's 5,000 and 50 / the user's own`, Object.values(times), 'ms', { atMost: 1.05 });
+  }
 }
 
 /** A key's account is known only from STS. The baseline is the earlier release, or else a home with no awsenv.ini. */

@@ -8,7 +8,7 @@ const inSession = (box, lines) => box.edit('.aws/config', 'sso_region = us-east-
 
 async function onTerminal(box, line) {
   const terminal = box.terminal(`${line}; echo "status $?"; cat`);
-  return (await terminal.see(/([^]*)status 0\n/))[1].replace(/Listing (accounts|roles: \d+ of \d+)/g, '');
+  return (await terminal.see(/([^]*)status 0\n/))[1].replace(/Listing (accounts|roles: \d+ of \d+ accounts)/g, '');
 }
 
 test.for([

@@ -1,8 +1,9 @@
 // `region` in awsenv.ini: what sync writes of it, and what a launch gets.
 
 import { expect } from 'vitest';
-import { DEV, keyLines, OTHER, PROD, ssoLines, succeeded, test } from '../support/sandbox.js';
-import { FOLLOW, TEAM_CONFIG, TEAM_RULES, withTeam } from '../support/team.js';
+import { AWS_CLI, loopbackRules } from '../support/clients.js';
+import { DEV, keyLines, OTHER, PROD, ssoLines, succeeded, test, testWith } from '../support/sandbox.js';
+import { FOLLOW, inAcme, TEAM_CONFIG, TEAM_RULES, withTeam } from '../support/team.js';
 
 const RULES = '.aws/awsenv.ini';
 
@@ -49,13 +50,24 @@ test('a rename that would take the region away is refused, and a fault in the fi
   expect(writtenRegions(box)['production-admin']).toBe('eu-north-1');
 });
 
+testWith(AWS_CLI)(
+  'a region in the session outranks it, since the AWS CLI refuses a profile with another',
+  async ({ box }) => {
+    box.edit('.aws/config', 'sso_region', 'region = us-east-2\n$&');
+    box.write(RULES, '[*]\nregion = eu-north-1\n');
+    expect((await box.awsenv('sync')).stderr).toContain('no region but that of [sso-session corp]');
+    const result = await box.sh('aws sts get-caller-identity --profile production-admin', { env: loopbackRules(box) });
+    expect(succeeded(result)).toContain(PROD);
+  },
+);
+
 test("in a team's copies, the profile's own region wins, and the user's awsenv.ini beats the team's", async ({
   empty,
 }) => {
   const box = withTeam(empty);
   box.append(TEAM_RULES, '[*]\nregion = eu-north-1\n');
   box.append(TEAM_CONFIG, '[profile base]\nregion = us-east-2\n[profile based]\ninclude_profile = base\n');
-  box.append(TEAM_CONFIG, `${ssoLines(DEV).replace('corp', 'acme')}[profile alias]\nsource_profile = deploy\n`);
+  box.append(TEAM_CONFIG, `${inAcme(DEV)}[profile alias]\nsource_profile = deploy\n`);
   box.write(RULES, '[*-prod-*]\nregion = ca-central-1\n');
   await box.ok(FOLLOW);
   expect(writtenRegions(box)).toEqual({

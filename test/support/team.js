@@ -1,7 +1,7 @@
 // A team's folder, and a colleague who can sign in to its portal.
 
 import { expect } from 'vitest';
-import { DEV, OTHER, PROD, test as base } from './sandbox.js';
+import { DEV, OTHER, PROD, ssoLines, test as base } from './sandbox.js';
 
 export const FOLDER = 'src/platform/aws';
 export const [TEAM_CONFIG, TEAM_RULES] = [`${FOLDER}/config`, `${FOLDER}/awsenv.ini`];
@@ -13,6 +13,7 @@ export const urlOf = (session) => `https://${session}.awsapps.com/start`;
 export const sessionLines = (name) => `[sso-session ${name}]\nsso_start_url = ${urlOf(name)}\nsso_region = eu-west-1\n`;
 export const roleLines = (account, role, source) =>
   `role_arn = arn:aws:iam::${account}:role/${role}\nsource_profile = ${source}\n`;
+export const inAcme = (account) => ssoLines(account, 'AdministratorAccess').replace('corp', 'acme');
 export const signInTo = (box, name) => box.signIn({ startUrl: urlOf(name), region: 'eu-west-1' }, name);
 
 /** It gives shop-dev-admin, the guarded shop-prod-admin, and the role deploy in the account OTHER. */

@@ -6,6 +6,7 @@ import { DEV, keyLines, OTHER, PROD, SESSION, ssoLines, START_URL } from '../sup
 import {
   FOLLOW,
   GUARD,
+  inAcme,
   isGuarded,
   refusedSync,
   roleLines,
@@ -136,12 +137,7 @@ const HARMFUL = {
     edited(/role_arn.*\n/, '', '[profile deploy] loses role_arn'),
     edited('= shop-dev-admin', '= shop-prod-admin', 'source_profile = shop-prod-admin'),
     ['a source that outranks', [], ['include_profile = shop-prod-admin\n'], 'include_profile = shop-prod-admin'],
-    [
-      "over a portal's profile",
-      [],
-      [`[profile shop-dev-admin]\n${ssoLines(PROD).replace('corp', 'acme')}`],
-      `sso_account_id = ${PROD}`,
-    ],
+    ["over a portal's profile", [], [`[profile shop-dev-admin]\n${inAcme(PROD)}`], `sso_account_id = ${PROD}`],
   ],
   'a lifted guard': [
     ['no file', [], ['', ''], `${LIFTED} shop-prod-admin, [*-prod-*]`],

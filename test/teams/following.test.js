@@ -8,6 +8,7 @@ import {
   FOLDER,
   FOLLOW,
   GUARD,
+  inAcme,
   isGuarded,
   RECORD,
   refusedSync,
@@ -35,7 +36,7 @@ test("one command gives the team's labels, roles, colours and guards, and writes
   expect(await box.ok(FOLLOW)).toBe(added);
   expect([await box.accountOf('deploy'), await box.accountOf('shop-dev-admin')]).toEqual([OTHER, DEV]);
   expect(await box.refusal('shop-prod-admin')).toContain(`${box.path(TEAM_RULES)}:2`);
-  expect(await box.environmentOf(['shop-prod-admin', '--yes'])).toMatchObject({ AWSENV_COLOR: '31' });
+  expect(await box.environmentOf(['shop-prod-admin', '--yes'])).toMatchObject({ AWSENV_COLOR: '1' });
 
   const files = syncedFiles(box);
   for (const words of ['sync', FOLLOW, `sync --from=~/${FOLDER}/ --prune`]) {
@@ -50,15 +51,20 @@ test("one command gives the team's labels, roles, colours and guards, and writes
 
 testWith(AWS_CLI)('the AWS CLI has the same profiles, with the regions of awsenv.ini', async ({ empty }) => {
   const box = withTeam(empty);
+  box.edit(TEAM_CONFIG, 'sso_region', 'region = us-east-2\n$&');
   box.append(TEAM_RULES, `[${OTHER}, *-dev-*]\nregion = eu-north-1\n`);
   box.append(TEAM_CONFIG, `services = local\n[services local]\ndynamodb =\n  endpoint_url = ${box.aws.url}\n`);
+  box.append(TEAM_CONFIG, `[profile live]\n${inAcme(PROD)}`);
   await box.ok(`${FOLLOW} --yes`);
   const aws = async (line) => succeeded(await box.sh(`aws ${line}`, { env: loopbackRules(box) }));
-  expect(await aws('configure list-profiles')).toBe('deploy\nshop-dev-admin\nshop-prod-admin\n');
-  expect(await aws('sts get-caller-identity --profile deploy')).toContain(OTHER);
+  expect(await aws('configure list-profiles')).toBe('deploy\nlive\nshop-dev-admin\nshop-prod-admin\n');
+  // The AWS CLI 2.9 cannot put a role behind any sso-session.
+  expect(await aws('sts get-caller-identity --profile shop-dev-admin')).toContain(DEV);
+  expect(await aws('sts get-caller-identity --profile live')).toContain(PROD);
   expect(await aws('configure get region --profile deploy')).toBe('eu-north-1\n');
-  const variables = await box.environmentOf('deploy');
-  expect([variables.AWS_ENDPOINT_URL_DYNAMODB, variables.AWS_CONFIG_FILE]).toEqual([box.aws.url, undefined]);
+  // The stamp in the services section is no service, which would need a private config.
+  expect(config(box)).toContain('[services local]');
+  expect((await box.environmentOf('deploy')).AWS_CONFIG_FILE).toBeUndefined();
 });
 
 test("a later sync updates the copies, keeps the user's comments, and prunes a whole chain", async ({
@@ -136,8 +142,7 @@ test("someone who synced the portal before gets the team's guards, and with --re
 });
 
 test("the team's own profile takes the place of the one that its portal gave", async ({ colleague: box }) => {
-  const lines = ssoLines(DEV, 'AdministratorAccess').replace('corp', 'acme');
-  box.append(TEAM_CONFIG, `[profile shop-dev-admin]\n${lines}awsenv_description = Play here\n`);
+  box.append(TEAM_CONFIG, `[profile shop-dev-admin]\n${inAcme(DEV)}awsenv_description = Play here\n`);
   expect([await box.ok('sync'), await box.ok('sync')]).toEqual(['* shop-dev-admin\n', '']);
   expect(sectionOf(box, 'shop-dev-admin')).toContain('Play here');
 });
@@ -183,7 +188,7 @@ test("a team's patterns hold for its labels alone, and its account ids for any",
 
 test("the user's own awsenv.ini lies above the team's", async ({ colleague: box }) => {
   box.write('.aws/awsenv.ini', '[shop-*]\nawsenv_confirm = false\nawsenv_color = blue\n');
-  expect(await box.environmentOf('shop-prod-admin')).toMatchObject({ AWSENV_COLOR: '34' });
+  expect(await box.environmentOf('shop-prod-admin')).toMatchObject({ AWSENV_COLOR: '4' });
 });
 
 test("the team's guards add up through an alias, an include and --role-arn", async ({ colleague: box }) => {

@@ -26,8 +26,8 @@ const draw = fc.record({
   guards: fc.uniqueArray(fc.record({ place: fc.constantFrom(...Object.keys(PLACES)), isForIt: fc.boolean() }), {
     minLength: 1,
     maxLength: 2,
-    // The nearer of two folders would replace the other's accounts.
-    selector: ({ place }) => (place.includes('folder') ? 'folder' : place),
+    // The nearer of two folders would replace the other's accounts, and the user's exemption a team's guard.
+    selector: ({ place }) => (place.includes('folder') ? 'folder' : /team|all labels/.test(place) ? 'team' : place),
   }),
   command: fc.constantFrom(...Object.keys(COMMANDS)),
   isCold: fc.boolean(),

@@ -4,6 +4,7 @@ import { partitionOfRegion } from '../../aws/partitions.js';
 import { fitsPartition } from '../../credentials/plan/regions.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { valueOf, type Setting } from '../../profiles/entry.js';
+import type { AwsFile } from '../../profiles/formats/aws-file.js';
 import { soundRegionIn } from '../../profiles/region-names.js';
 import { NAME_TEMPLATE } from '../../profiles/settings.js';
 import { sessionOfTeam } from '../../profiles/teams/membership.js';
@@ -39,9 +40,14 @@ export async function discover(
 
   const { assignments, unlisted } = await listAccess(synced, useDeviceCode);
   const offers = assignments.filter(isWritable).map((one) => ({ ...one, ...naming, session }));
-  const usual = soundRegionIn(catalogue.ownDefault().settings);
+  const usual = regionOfSession(config, session) ?? soundRegionIn(catalogue.ownDefault().settings);
   const region = usual && isInPartitionOf(portal.region, usual) ? usual : portal.region;
   return { session, savedTemplate, isOfTeam: ofTeams.length > 0, region, offers, unlisted };
+}
+
+/** It has no effect, but that botocore refuses each profile of the session that has another. */
+export function regionOfSession(config: AwsFile, session: string): string | undefined {
+  return soundRegionIn(config.entry(session, 'sso-session')?.settings ?? new Map());
 }
 
 export function isInPartitionOf(known: string, region: string): boolean {

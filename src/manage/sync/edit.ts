@@ -2,7 +2,7 @@ import { valueOf, type Settings } from '../../profiles/entry.js';
 import type { SectionKind } from '../../profiles/formats/aws-file.js';
 import { lastLineOf } from '../../profiles/formats/aws-ini.js';
 import { NAME_TEMPLATE, SYNC_STAMP } from '../../profiles/settings.js';
-import { teamOfSection } from '../../profiles/teams/membership.js';
+import { teamInStamp } from '../../profiles/teams/membership.js';
 import type { Assignment } from '../../sso/discovery.js';
 import { removeSetting, type Draft } from '../draft.js';
 import { plainName, type Namer, type Offer } from './names.js';
@@ -70,7 +70,7 @@ export function profilesOf({ parsed }: Draft, session: string) {
       name,
       ...assignmentIn(settings),
       key: keyOf(assignmentIn(settings)),
-      isSynced: settings.has(SYNC_STAMP) && teamOfSection(settings) === undefined,
+      isSynced: settings.has(SYNC_STAMP) && !teamInStamp(valueOf(settings, SYNC_STAMP)),
     }));
 }
 

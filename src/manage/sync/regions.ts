@@ -10,7 +10,7 @@ import { SYNCED_REGION } from '../../profiles/settings.js';
 import { failureOrThrow } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
 import type { Draft } from '../draft.js';
-import { isInPartitionOf } from './discover.js';
+import { isInPartitionOf, regionOfSession } from './discover.js';
 import { profilesOf, type Discovery } from './edit.js';
 import { isUntouched, pairsIn, teamOf, updateSections, type Pairs, type Synced } from './stamp.js';
 
@@ -35,7 +35,11 @@ export function updateRegions(config: Draft, catalogue: Catalogue, { session, re
     const names = profilesOf(config, session).flatMap(({ name, isSynced }) => (isSynced ? name : []));
     const regionOf = (name: string) => {
       const region = ruledRegion(catalogue, name)?.value;
-      return region && isInPartitionOf(usual, region) ? region : undefined;
+      if (!region || !isInPartitionOf(usual, region)) return undefined;
+      if ((regionOfSession(config.parsed, session) ?? region) === region) return region;
+      return void notice(
+        `the AWS CLI takes no region but that of [sso-session ${session}]; remove that line to use awsenv.ini's`,
+      );
     };
     return writeRegions(config, new Map(names.map((name) => [name, regionOf(name)])), usual);
   } catch (error) {

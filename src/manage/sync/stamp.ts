@@ -3,7 +3,7 @@
 
 import { formatHeader, type SectionKind } from '../../profiles/formats/aws-file.js';
 import { formatSetting, wholeValue, type IniSection, type IniSetting } from '../../profiles/formats/aws-ini.js';
-import { SYNC_STAMP } from '../../profiles/settings.js';
+import { SESSION_STAMP, STAMPS, SYNC_STAMP } from '../../profiles/settings.js';
 import { teamInStamp } from '../../profiles/teams/membership.js';
 import { digest } from '../../system/digest.js';
 import type { LineEdit } from '../../system/files/line-edits.js';
@@ -25,7 +25,7 @@ export function stampOf(name: string, settings: Pairs, team?: string): string {
 }
 
 export function stampIn(sections: IniSection[]): IniSetting | undefined {
-  return sections.flatMap(({ settings }) => settings).findLast(({ key }) => key === SYNC_STAMP);
+  return sections.flatMap(({ settings }) => settings).findLast(({ key }) => STAMPS.includes(key));
 }
 
 export const teamOf = (sections: IniSection[]) => teamInStamp(stampIn(sections)?.value);
@@ -36,7 +36,7 @@ export function pairsIn(sections: IniSection[]): Pairs {
 }
 
 function settingsIn(sections: IniSection[]): IniSetting[] {
-  return sections.flatMap(({ settings }) => settings).filter(({ key }) => key !== SYNC_STAMP);
+  return sections.flatMap(({ settings }) => settings).filter(({ key }) => !STAMPS.includes(key));
 }
 
 export function isUntouched(name: string, sections: IniSection[]): boolean {
@@ -56,7 +56,7 @@ export function addSections(draft: Draft, sections: Synced[]): void {
   const format = ({ kind, name, settings, team }: Synced) => [
     formatHeader('config', name, kind),
     ...settings.flatMap(([key, value]) => formatSetting(key, value)),
-    `${SYNC_STAMP} = ${stampOf(name, settings, team)}`,
+    `${kind === 'sso-session' ? SESSION_STAMP : SYNC_STAMP} = ${stampOf(name, settings, team)}`,
   ];
   if (sections.length > 0) draft.apply([draft.append(sections.map(format))]);
 }

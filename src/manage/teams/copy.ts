@@ -8,7 +8,7 @@ import { formatHeader } from '../../profiles/formats/aws-file.js';
 import { INCLUDE_SETTINGS } from '../../profiles/peer-settings.js';
 import { isSameAddress } from '../../profiles/portal-address.js';
 import { presentNames } from '../../profiles/renamed.js';
-import { SYNC_STAMP, SYNCED_REGION } from '../../profiles/settings.js';
+import { STAMPS, SYNCED_REGION } from '../../profiles/settings.js';
 import { isLabelOf } from '../../profiles/teams/membership.js';
 import type { Team } from '../../profiles/teams/record.js';
 import { describeOrigin, failureAt } from '../../system/errors.js';
@@ -95,7 +95,7 @@ export class Copier {
   private copyOf(section: Section): Settings | undefined {
     const written = this.writtenAs(section);
     const { settings } = this.config.parsed.buildEntry(section.name, written);
-    const added = [SYNC_STAMP, ...(settings.has(SYNCED_REGION) ? [SYNCED_REGION, 'region'] : [])];
+    const added = [...STAMPS, ...(settings.has(SYNCED_REGION) ? [SYNCED_REGION, 'region'] : [])];
     return written.length > 0 ? pickSettings(settings, (key) => !added.includes(key)) : undefined;
   }
 
@@ -140,8 +140,7 @@ export class Copier {
       return this.hasSession(session) ? undefined : `it is from the portal of ${session}`;
     }
     const other = this.around.others.find((one) => one.name === owner);
-    const isDropped = kind === 'sso-session' && !other?.sessions.some((session) => session.name === name);
-    if (!other || isDropped) return undefined;
+    if (!other) return undefined;
     return `it is from ${other.folder}; if that has moved, run awsenv sync --from ${quote(other.folder)} --forget`;
   }
 

@@ -10,7 +10,7 @@ import { AwsFile, formatHeader, type SectionKind } from '../../profiles/formats/
 import { parseRules } from '../../profiles/formats/awsenv-ini.js';
 import { checkValue } from '../../profiles/own-values.js';
 import { buildProfile } from '../../profiles/profile.js';
-import { kindOf, rowOf, SYNC_STAMP, SYNCED_REGION } from '../../profiles/settings.js';
+import { kindOf, rowOf, STAMPS, SYNCED_REGION } from '../../profiles/settings.js';
 import { digestOfTexts, statsOfFolder } from '../../profiles/teams/drift.js';
 import { filesOfFolder, type Team, type TeamSession } from '../../profiles/teams/record.js';
 import { misspeltSettings } from '../../profiles/typos.js';
@@ -115,12 +115,10 @@ function readSection(config: AwsFile, kind: SectionKind, name: string): Section 
   }
   for (const [key, setting] of entry.settings) checkValue(key, setting);
   pinOf(profile);
-  // The file may be a copy of someone's own config, with what `sync` wrote there.
-  return {
-    ...entry,
-    kind,
-    settings: pickSettings(entry.settings, (key) => ![SYNC_STAMP, SYNCED_REGION].includes(key)),
-  };
+  // The file may be a copy of someone's own config, with what `sync` wrote there. A session's region has no effect,
+  // but that botocore then refuses each of its profiles that has another.
+  const dropped = [...STAMPS, SYNCED_REGION, ...(kind === 'sso-session' ? ['region'] : [])];
+  return { ...entry, kind, settings: pickSettings(entry.settings, (key) => !dropped.includes(key)) };
 }
 
 function readSession(config: AwsFile, { name, settings }: Section): TeamSession {

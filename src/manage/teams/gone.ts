@@ -3,11 +3,12 @@
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { valueOf } from '../../profiles/entry.js';
 import type { SectionKind } from '../../profiles/formats/aws-file.js';
+import { sessionOfTeam } from '../../profiles/teams/membership.js';
 import type { Team } from '../../profiles/teams/record.js';
 import type { Draft } from '../draft.js';
 import { profilesOf } from '../sync/edit.js';
 import { sortOutStale, type Kept } from '../sync/prune.js';
-import { isUntouched, teamOf } from '../sync/stamp.js';
+import { isUntouched, pairsIn, teamOf, updateSections, type Synced } from '../sync/stamp.js';
 import type { Section } from './folder.js';
 
 export interface SectionName {
@@ -29,6 +30,17 @@ export function namesOf(sections: SectionName[], kind: SectionKind): string[] {
 
 export function copiesOf({ parsed }: Draft, team: Team, kind: SectionKind): string[] {
   return parsed.names(kind).filter((name) => teamOf(parsed.sectionsOf(name, kind)) === team.name);
+}
+
+/** A session that this team no longer has passes to another team that has it. */
+export function handOverSessions(config: Draft, team: Team, sections: Section[], others: Team[]): void {
+  const updates = copiesOf(config, team, 'sso-session').flatMap((name): Synced | [] => {
+    const written = config.parsed.sectionsOf(name, 'sso-session');
+    const heir = others.find((other) => sessionOfTeam(other, config.parsed, name));
+    if (!heir || namesOf(sections, 'sso-session').includes(name) || !isUntouched(name, written)) return [];
+    return { kind: 'sso-session', name, settings: pairsIn(written), team: heir.name };
+  });
+  updateSections(config, updates);
 }
 
 /** With a session go the profiles that its portal gave, unless another team has that session too. */

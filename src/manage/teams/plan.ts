@@ -12,7 +12,7 @@ import { removeSections } from '../sync/edit.js';
 import { ruledRegion, writeRegions } from '../sync/regions.js';
 import { Copier, type Copied, type Surroundings } from './copy.js';
 import { SECTION_KINDS, type Folder } from './folder.js';
-import { copiesOf, findGone, namesOf, type Gone } from './gone.js';
+import { copiesOf, findGone, handOverSessions, namesOf, type Gone } from './gone.js';
 import { concernsOfLabels, concernsOfRules, liftedGuards } from './review.js';
 
 /** One team as the record has it, and its folder as it is now. With no folder, the team is to be forgotten. */
@@ -69,7 +69,9 @@ export async function planTeams(
     }
     const { team } = change;
     teams.set(team.name, team);
-    const gone = await findGone(config, present(), team, { sections: folder?.sections ?? [], others });
+    const sections = folder?.sections ?? [];
+    if (folder || prune) handOverSessions(config, team, sections, others);
+    const gone = await findGone(config, present(), team, { sections, others });
     for (const kind of prune ? SECTION_KINDS : []) removeSections(config, namesOf(gone.free, kind), kind);
     changes.push({ ...change, ...gone, regioned: folder ? writeRegionsOf(config, present(), team) : [] });
   }

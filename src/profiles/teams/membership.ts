@@ -1,19 +1,16 @@
 // Which labels are a team's: the copies of its profiles, and every profile of its sessions.
 
 import { failureAt } from '../../system/errors.js';
-import { valueOf, type Settings } from '../entry.js';
+import { valueOf, type Setting, type Settings } from '../entry.js';
 import type { AwsFile } from '../formats/aws-file.js';
 import { isSameAddress } from '../portal-address.js';
-import { SYNC_STAMP } from '../settings.js';
+import { SESSION_STAMP, SYNC_STAMP } from '../settings.js';
 import type { Team, TeamSession } from './record.js';
 
 /** The stamp of a copy is `2:DIGEST:TEAM`. */
 export function teamInStamp(stamp = ''): string | undefined {
   return stamp.split(':')[2];
 }
-
-/** The team that a section was copied from. It stays that team's when the user edits it. */
-export const teamOfSection = (settings: Settings | undefined) => teamInStamp(settings?.get(SYNC_STAMP)?.value);
 
 /** Another config may have a session of that name for another portal. */
 export function sessionOfTeam(team: Team, config: AwsFile, name: string): TeamSession | undefined {
@@ -23,13 +20,13 @@ export function sessionOfTeam(team: Team, config: AwsFile, name: string): TeamSe
 }
 
 export function isLabelOf(team: Team, config: AwsFile, settings: Settings): boolean {
-  if (sectionsOfLabel(config, settings).some((one) => teamOfSection(one) === team.name)) return true;
+  if (stampsOf(config, settings).some(({ value }) => teamInStamp(value) === team.name)) return true;
   return sessionOfTeam(team, config, valueOf(settings, 'sso_session') ?? '') !== undefined;
 }
 
 /** A config that has come from another machine may have a team's labels without their guards. */
 export function refuseUnknownTeam(teams: Team[], config: AwsFile, name: string, settings: Settings): void {
-  for (const stamp of sectionsOfLabel(config, settings).flatMap((one) => one.get(SYNC_STAMP) ?? [])) {
+  for (const stamp of stampsOf(config, settings)) {
     const team = teamInStamp(stamp.value);
     if (team === undefined || teams.some((one) => one.name === team)) continue;
     throw failureAt(
@@ -40,7 +37,8 @@ export function refuseUnknownTeam(teams: Team[], config: AwsFile, name: string, 
   }
 }
 
-function sectionsOfLabel(config: AwsFile, settings: Settings): Settings[] {
+/** Those of a profile and of its session. A section stays its team's when the user edits it. */
+function stampsOf(config: AwsFile, settings: Settings): Setting[] {
   const session = config.entry(valueOf(settings, 'sso_session') ?? '', 'sso-session');
-  return session ? [settings, session.settings] : [settings];
+  return [settings.get(SYNC_STAMP), session?.settings.get(SESSION_STAMP)].filter((stamp) => stamp !== undefined);
 }

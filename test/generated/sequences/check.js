@@ -10,7 +10,7 @@ import { STORES } from './world.js';
 export async function checkWorld(world) {
   // `each` comes first, and as the next run it clears up after a step that was killed.
   await checkLabels(world);
-  await Promise.all([checkDefault(world), checkRunning(world), checkKeys(world)]);
+  await Promise.all([checkDefault(world), checkRunning(world), checkKeys(world), checkTeamGuards(world)]);
   checkFiles(world);
 }
 
@@ -34,6 +34,10 @@ export function expectSettings(world, name, account, variables, runner) {
   const { env, legacy } = world.settings;
   const { SEQUENCE_LABEL, SEQUENCE_ACCOUNT, SEQUENCE_RULE, AWS_CREDENTIAL_FILE } = variables;
   expect(SEQUENCE_RULE, `the section of awsenv.ini in ${name}`).toBe(String(world.ruleFor(name, account)));
+  const { isSso, isCopy } = world.meaningOf(name);
+  expect(variables.SEQUENCE_TEAM, `the team's variable in ${name}`).toBe(
+    isSso || isCopy ? String(world.teamVersion) : undefined,
+  );
   expect([SEQUENCE_LABEL, SEQUENCE_ACCOUNT], `awsenv_env in ${name}`).toEqual(
     env ? [name, account] : [undefined, undefined],
   );
@@ -43,7 +47,7 @@ export function expectSettings(world, name, account, variables, runner) {
 }
 
 async function checkLabels(world) {
-  const { stdout, stderr } = await world.box.awsenv(['each', '*', '--json', '--', 'env', '-0']);
+  const { stdout, stderr } = await world.box.awsenv(['each', '[!_]*', '--json', '--', 'env', '-0']);
   const rows = stdout.split('\n').flatMap((line) => (line ? JSON.parse(line) : []));
   for (const name of new Set([...world.names(), ...rows.map(({ label }) => label)])) {
     const row = rows.find(({ label }) => label === name);
@@ -52,6 +56,13 @@ async function checkLabels(world) {
     expectLabel(world, name, key, row?.error ?? stderr);
     if (key) expectSettings(world, name, key.account, variables);
   }
+}
+
+/** Whichever version of the team's guarded label the config has, it runs nothing unasked. */
+export async function checkTeamGuards({ box }) {
+  const names = box.read('.aws/config').match(/(?<=^\[profile )_guarded-\d+/gm);
+  expect(names, "the team's guarded labels").toHaveLength(1);
+  expect(await box.refusal(names[0])).toContain('needs confirmation');
 }
 
 /** What an AWS client gets for a profile: keys in the credentials file outrank a credential_process. */

@@ -5,7 +5,7 @@ import { expect } from 'vitest';
 import { agentProfile, keyIn, policiesOf, PRINT, READ_ONLY_ACCESS } from '../../support/only.js';
 import { parseVariables } from '../../support/sandbox.js';
 import { withKey } from '../../support/vaults.js';
-import { askAsClient, checkRunning, expectLabel, expectSettings, readStoredKey } from './check.js';
+import { askAsClient, checkRunning, checkTeamGuards, expectLabel, expectSettings, readStoredKey } from './check.js';
 import { STORES } from './world.js';
 
 export const STEPS = {
@@ -74,6 +74,9 @@ export const STEPS = {
 
   'sync --rename': renameSynced,
   'sync --rename again': renameSynced,
+
+  "the team's folder changes": changeTeam,
+  "the team's folder changes again": changeTeam,
 
   'a pattern in awsenv.ini': (world) => world.addRule(world.choose(['on-*', 'ring', 'sea*', 'helped'])),
   'an account in awsenv.ini': (world) => world.addRule(world.meaningOf(world.choose(world.names())).account),
@@ -182,6 +185,17 @@ async function renameSynced(world, faulty) {
   for (const [name, account] of isDone ? world.readSynced() : []) {
     if (world.isGranted(account)) expect(name.startsWith(account), name).toBe(template.startsWith('{id}'));
   }
+}
+
+/** The copies are made before a portal is asked, so a second run brings them whether or not the user is signed in. */
+async function changeTeam(world, faulty) {
+  const sources = world.names().filter((name) => world.meaningOf(name).isSso);
+  world.changeTeamFolder(world.choose([...sources, 'default', 'helped']));
+  const words = ['sync', '--prune', '--yes'];
+  const isDone = await run(world, faulty, words, world.isSignedIn === true);
+  await checkTeamGuards(world);
+  if (!isDone) await world.awsenv(words);
+  world.adoptSynced();
 }
 
 function switchSetting(world) {

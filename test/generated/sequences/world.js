@@ -28,6 +28,8 @@ export class World {
   longTermKeys = [];
   /** The sections of awsenv.ini. Each sets SEQUENCE_RULE to its own number. */
   rules = [];
+  /** How often the team has changed its folder. */
+  teamVersion = 0;
   /** The label of `use`. */
   used;
   /** The plain and the encrypted sign-in are apart. Undefined means that a fault has left it open. */
@@ -80,6 +82,9 @@ export class World {
     for (const source of ['ring', 'default', 'alpha-admin']) this.addRole(`on-${source}`, source);
 
     this.addRule('*');
+    this.changeTeamFolder('default');
+    succeeded(await this.awsenv(['sync', '--from', 'team', '--yes']));
+    this.adoptSynced();
 
     const favourites = ['ring', 'sealed', 'plain', 'helped', 'beta-admin', 'ring'];
     this.favourite = favourites[this.favourite % favourites.length];
@@ -129,6 +134,21 @@ export class World {
     const arn = this.aws.principals.addRole(account, name);
     this.box.append('.aws/config', `\n[profile ${name}]\nrole_arn = ${arn}\nsource_profile = ${source}\n`);
     this.define(name, { account, source: source === 'default' ? OWN_DEFAULT : source });
+  }
+
+  /**
+   * Each version has a role, and a guarded one, under new names. The session is the user's too, so its labels are the
+   * team's. The checks leave out the labels that start with _.
+   */
+  changeTeamFolder(source) {
+    const version = ++this.teamVersion;
+    const [name, guarded, account] = [`team-${version}`, `_guarded-${version}`, this.newAccount()];
+    const role = `role_arn = ${this.aws.principals.addRole(account, name)}\nsource_profile = ${source}\n`;
+    this.box.write('team/config', `${SESSION}[profile ${name}]\n${role}[profile ${guarded}]\n${role}`);
+    const variable = `awsenv_env =\n  SEQUENCE_TEAM = ${version}\n`;
+    this.box.write('team/awsenv.ini', `[*]\n${variable}[${guarded}]\nawsenv_confirm = true\n`);
+    this.define(name, { account, source: source === 'default' ? OWN_DEFAULT : source, isCopy: true });
+    this.history.push(`the team's folder now has ${name}, on ${source}`);
   }
 
   addRule(header) {
@@ -181,6 +201,12 @@ export class World {
 
   /** `sync` chooses the names. It may add labels and remove those that have lost their access, but change none. */
   adoptSynced() {
+    const config = this.box.read('.aws/config');
+    for (const [name, { isCopy }] of this.labels) {
+      if (!isCopy || config.includes(`[profile ${name}]`)) continue;
+      expect(name === `team-${this.teamVersion}` || this.isNeeded(name), `whether ${name} must stay`).toBe(false);
+      this.labels.delete(name);
+    }
     const synced = this.readSynced();
     for (const [name, { account, isSso }] of this.labels) {
       if (!isSso) continue;

@@ -41,6 +41,14 @@ export class World extends Scratch {
     this.append('.aws/awsenv.ini', `[${header}]\n${lines}`);
   }
 
+  /** As `sync --from` would leave it, with this profile among the team's. */
+  followTeam(profile, header) {
+    this.addLines(profile, 'awsenv_sync = 2:00000000:team\n');
+    const team = { name: 'team', folder: this.path('team'), config: 'config', sessions: [] };
+    const teams = [{ ...team, rules: `[${header}]\n${GUARD}` }];
+    this.write('.aws/awsenv-teams.json', JSON.stringify({ version: 1, teams, earlier: [] }));
+  }
+
   /** Each account has a variable of its own, which shows whose sections have held. */
   writeVariables() {
     for (const id of Object.values(ACCOUNTS)) this.addSection(id, `awsenv_env =\n  OF_${id} = 1\n`);
@@ -108,6 +116,11 @@ export const PLACES = {
       const rest = world.exists('.aws/awsenv.ini') ? world.read('.aws/awsenv.ini') : '';
       world.write('.aws/awsenv.ini', `[*]\n${GUARD}[${exempt}]\n${EXEMPT}${rest}`);
     },
+  },
+  "a team's pattern": { write: (world, { owner }, isForIt) => world.followTeam(isForIt ? owner : 'unused', '*') },
+  "a team's account": {
+    isByAccount: true,
+    write: (world, _, isForIt) => world.followTeam('unused', isForIt ? reached : other),
   },
   'the folder': {
     isByAccount: true,
