@@ -8,18 +8,20 @@ import { Screen } from '../support/screen.js';
 
 const STAGING = '333333333333';
 /** What the user types: the rest of a line after a prompt or a question. */
-const TYPED = /(?<=^(?:aws:\S+ )*\$ |^Region of .*: | to go on: )\S.*$/gm;
+const TYPED = /(?<=^(?:aws:\S+ )*\$ |^Region of .*: | to go on: |\[y\/N] )\S.*$/gm;
 
-/** Getting started begins with nothing but a portal. The other pages have three labels. */
+/** Getting started and Teams begin with nothing but a portal. The other pages have three labels. */
 function setUp(box, page) {
   box.writeShellFiles('$ ');
   Object.assign(box.env, loopbackRules(box), { AWS_PAGER: '' });
+  const isFirstDay = /getting-started|teams/.test(page);
+  const admin = isFirstDay ? 'AdministratorAccess' : 'Admin';
   box.aws.sso.accounts.push(
-    { id: DEV, name: 'Shop Dev', roles: ['Admin'] },
-    { id: PROD, name: 'Shop Prod', roles: ['Admin', 'ReadOnly'] },
-    { id: STAGING, name: 'Sandbox', roles: ['Admin'] },
+    { id: DEV, name: 'Shop Dev', roles: [admin] },
+    { id: PROD, name: 'Shop Prod', roles: [admin, 'ReadOnlyAccess'] },
+    { id: STAGING, name: 'Sandbox', roles: [admin] },
   );
-  if (page.includes('getting-started')) return;
+  if (isFirstDay) return;
   const profiles = Object.entries({ dev: DEV, prod: PROD, staging: STAGING }).map(
     ([name, account]) => `[profile ${name}]\n${ssoLines(account)}region = eu-west-1\n`,
   );
@@ -37,6 +39,14 @@ function comparable(text, { home, aws }) {
     .replace(/(^\w+: \d{12}\s*\n?)+/gm, (lines) => `${lines.trim().split('\n').sort().join('\n')}\n`)
     .replace(/ +$/gm, '')
     .trim();
+}
+
+/** Where the file has the block's first section already, the block takes its place. */
+function addTo(box, file, block) {
+  const [header] = /^\[.*/m.exec(block) ?? [];
+  const sections = box.exists(file) ? box.read(file).split(/^(?=\[)/m) : [];
+  const index = sections.findIndex((section) => section.startsWith(`${header}\n`));
+  box.write(file, (index < 0 ? [...sections, block] : sections.with(index, block)).join(''));
 }
 
 async function play(box, block) {
@@ -58,8 +68,8 @@ testWith('tmux', AWS_CLI).for(PAGES.filter((page) => textOf(page).includes('```c
     setUp(box, page);
     for (const [, kind, block] of textOf(page).matchAll(/^```(\w+)\n(.*?)^```/gms)) {
       // A file that a sample needs names itself in its first line.
-      const [, file] = /^# (?:~\/)?(\.\S+)\n/.exec(block) ?? [];
-      if (kind === 'ini' && file) box.append(file, block);
+      const [, file] = /^# (?:~\/|(?=\.))(\S+)\n/.exec(block) ?? [];
+      if (kind === 'ini' && file) addTo(box, file, block);
       if (kind === 'console') await play(box, block);
     }
   },

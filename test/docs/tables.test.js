@@ -3,6 +3,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
+import { isHarmless } from '../../src/manage/teams/harmless.ts';
 import { blocksIn, PAGES, rowsOf, sectionIn, textOf } from '../support/manual.js';
 import { DEV, keyLines, PROJECT, test } from '../support/sandbox.js';
 
@@ -56,4 +57,17 @@ test.for(PAGES)('the links of %s lead somewhere', (page) => {
     return anchor && !headings.map(anchorOf).includes(anchor);
   });
   expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test('the lines that Teams lists as harmless are, where it says', () => {
+  const valueOf = (key) => (key === 'region' ? 'eu-west-1' : 'true');
+  const novelties = ['value', 'section', 'line'];
+  for (const [index, [where, cell]] of rowsOf(sectionIn('docs/teams.md', 'Staying in step')).entries()) {
+    const keys = codeIn(cell).flatMap((key) => (key === 'true' ? [] : key.replace('*', 'account_id')));
+    expect(
+      keys.filter((key) => !isHarmless(key, valueOf(key), novelties[index])),
+      where,
+    ).toEqual([]);
+    expect(index > 0 && keys.some((key) => isHarmless(key, valueOf(key), 'value')), where).toBe(false);
+  }
 });

@@ -5,6 +5,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { DEV, IS_STANDALONE, OTHER, PROD, PROJECT, succeeded, test, testWith } from '../support/sandbox.js';
+import { FOLLOW, TEAM_CONFIG, withTeam } from '../support/team.js';
 import { gpgEncrypt, KEYRING_PROGRAMS, setUpGpg, startKeyring } from '../support/vaults.js';
 
 const fixture = (name) => readFileSync(join(PROJECT, 'test/fixtures', name), 'utf8');
@@ -98,4 +99,19 @@ testWith('gpg')('a rotation that left a journal of version 1 is finished', async
   box.write(`.local/state/awsenv/rotation-${name}.json`, fixture('rotate-journal-1.json'));
   await box.ok(['rotate', 'Old one']);
   expect(aws.principals.keysOf(stored)).toEqual([stored]);
+});
+
+test("a team's copies and record of version 1 keep their guards, and are updated and pruned", async ({
+  empty: box,
+}) => {
+  withTeam(box);
+  for (const name of ['config', 'awsenv-teams.json']) {
+    box.write(`.aws/${name}`, fixture(`team-1/${name}`).replaceAll('@HOME@', box.home));
+  }
+  expect(await box.refusal('shop-prod-admin')).toContain('needs confirmation');
+  expect(await box.environmentOf('shop-dev-admin')).toMatchObject({ STAGE: 'dev', AWS_REGION: 'eu-north-1' });
+  box.append(TEAM_CONFIG, 'region = us-east-2\n');
+  expect(await box.ok('sync')).toBe('* deploy\n* shop-dev-admin\n');
+  await box.ok(`${FOLLOW} --forget --prune`);
+  expect(box.read('.aws/config').trim()).toBe('');
 });

@@ -103,6 +103,7 @@ test('a label with no region of its own gets it, by every way in', async ({ box,
   expect(listed).toEqual(expect.arrayContaining(['bare eu-north-1', 'key ca-central-1']));
   const copy = succeeded(await box.sh(`awsenv dev --refresh -- sh -c 'cat "$AWS_CONFIG_FILE"'`));
   expect(copy).toMatch(/\[profile bare]\nregion = eu-north-1[^]*\[profile key]\nregion = ca-central-1/);
+  expect(await box.ok('doctor bare')).toMatch(/region: eu-north-1\n +its region is from awsenv.ini \(.*:2, under/);
   await box.ok('use key');
   expect(box.read('.aws/config')).toMatch(/\[default][^[]*region = ca-central-1/);
 });

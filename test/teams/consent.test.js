@@ -113,6 +113,7 @@ const HARMFUL = {
     ['a value that is uncovered', ['', variable('*', 1) + variable('*-dev-*', 2)], ['', variable('*', 1)], 'STAGE = 1'],
     inNewRole('endpoint_url = http://127.0.0.1:9'),
     inNewRole('ca_bundle = ours.pem'),
+    inRules('region = s3'),
     inNewRole('s3 =\n  endpoint_url = http://127.0.0.1:9', 's3 = \n      endpoint_url'),
     ['services', [], ['[services s]\nsts =\n  endpoint_url = http://127.0.0.1:9\n'], '[services s] sts ='],
     ['an endpoint that goes', ['endpoint_url = http://127.0.0.1:9\n'], [], 'loses endpoint_url'],
@@ -210,6 +211,17 @@ test("a new session needs a yes where it brings the team's variables to the user
   box.edit(TEAM_CONFIG, SESSION, sessionLines('second'));
   signInTo(box, 'second');
   await box.ok(FOLLOW);
+});
+
+test("the team's names for its portal's labels cannot hide one that has its place in front", async ({
+  newcomer: box,
+  aws,
+}) => {
+  box.write('.aws/credentials.d/work', `[admin]\n${keyLines(aws.principals.addUser(OTHER))}`);
+  box.edit(TEAM_CONFIG, 'sso_region', 'awsenv_sync_name = work/{role}\n$&');
+  aws.sso.accounts.pop();
+  expect(await box.ok(FOLLOW)).toBe(`+ deploy\n+ work/admin-${DEV}\n`);
+  expect(await box.accountOf('work/admin')).toBe(OTHER);
 });
 
 test('the team may move its own session to another portal, with a yes', async ({ colleague: box }) => {

@@ -33,6 +33,8 @@ export function describeSettings(catalogue: Catalogue, plan: Plan): string[] {
       rowOf(key)?.isCommand || key === DESCRIPTION || (key === KEEP && !attempt(() => bearerTokensIn(setting)));
     return `${key}: ${isPrivate ? '…' : setting.value} ${from(setting)}`;
   });
+  const region = settingOf(plan.profile.settings, 'region');
+  if (region?.rule) lines.unshift(`its region is from awsenv.ini ${from(region)}`);
   const isUnknown = catalogue.rules.hasAccounts && !provenAccount(plan.profile) && !rememberedAccount(plan);
   const unknown =
     'its account is not known yet, so a launch asks STS whose section holds: to spare that, add aws_account_id';

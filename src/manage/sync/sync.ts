@@ -1,7 +1,7 @@
 import { Catalogue } from '../../profiles/catalogue.js';
 import { openStore } from '../../profiles/choose-store.js';
 import { formatHeader } from '../../profiles/formats/aws-file.js';
-import { labelNames } from '../../profiles/listing.js';
+import { listProfiles } from '../../profiles/listing.js';
 import { presentNames, unfinishedNames } from '../../profiles/renamed.js';
 import { readTeams, type TeamsRecord } from '../../profiles/teams/record.js';
 import { portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
@@ -102,8 +102,9 @@ export async function syncProfiles(
   const { teams } = afterTeams?.record ?? readTeams(context);
   const discoveries: Discovery[] = [];
   for (const one of synced) discoveries.push(await discover(catalogue, teams, one, options));
-  // A new profile must not take over a label that lives in another place.
-  const elsewhere = [...(await labelNames(catalogue)), ...(afterTeams?.removed ?? [])];
+  // A new profile must not take over a label that lives in another place, with or without that place's prefix.
+  const labels = (await listProfiles(catalogue)).flatMap(({ profile }) => [profile.name, profile.uri]);
+  const elsewhere = [...labels, ...(afterTeams?.removed ?? [])];
 
   const edit = (dryRun: boolean) =>
     editFiles(context, { name, synced, discoveries, elsewhere, afterTeams }, { ...options, dryRun });

@@ -3,6 +3,7 @@
 import { meansTrue, type Setting, type Settings } from '../../profiles/entry.js';
 import { variablesIn } from '../../profiles/own-values.js';
 import { INCLUDE_SETTINGS } from '../../profiles/peer-settings.js';
+import { isRegionCode } from '../../profiles/region-names.js';
 import {
   DESCRIPTION,
   GRANTED_DESCRIPTION,
@@ -35,6 +36,8 @@ const VARIABLE = 'awsenv_env: ';
 /** `novelty` is the largest thing that is new. */
 export function isHarmless(key: string, value: string, novelty: 'section' | 'line' | 'value'): boolean {
   if (value.includes('\n') && key !== SHORT_ROLES) return false;
+  // A region is a part of each endpoint's host.
+  if (['region', 'sso_region'].includes(key) && !isRegionCode(value)) return false;
   if (GUARD_FLAGS.includes(key)) return meansTrue(value);
   if (AS_NEW_LINE.includes(key)) return novelty !== 'value';
   return ANYWHERE.includes(key) || (novelty === 'section' && IN_NEW_SECTION.includes(key));

@@ -13,7 +13,7 @@ import { withDrafts, type Draft } from '../draft.js';
 import type { AfterTeams, SyncOptions } from '../sync/sync.js';
 import { folderIn, knownTeam, newTeam, notFollowed, refuseWritingThere } from './choose.js';
 import { readFolder, type Folder } from './folder.js';
-import { namesOf } from './gone.js';
+import { copiesOf, namesOf } from './gone.js';
 import { planTeams, type Job, type TeamsPlan } from './plan.js';
 
 export interface TeamOptions extends SyncOptions {
@@ -118,7 +118,8 @@ function save(context: Context, config: Draft, before: Buffer | undefined, plan:
 function forPortals(config: Draft, { changes, faults, teams }: TeamsPlan, options: TeamOptions): AfterTeams {
   const sessionsOf = ({ team }: { team: Team }) => team.sessions.map(({ name }) => name);
   const gone = changes.flatMap(({ free, kept }) => [...free, ...kept]);
-  const skipped = [...faults.flatMap(sessionsOf), ...namesOf(gone, 'sso-session')];
+  const ofFaulty = faults.flatMap((one) => [...sessionsOf(one), ...copiesOf(config, one.team, 'sso-session')]);
+  const skipped = [...ofFaulty, ...namesOf(gone, 'sso-session')];
   const sessions = options.from === undefined ? config.parsed.names('sso-session') : changes.flatMap(sessionsOf);
   return {
     sessions: sessions.filter((name) => !skipped.includes(name)),

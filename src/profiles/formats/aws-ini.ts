@@ -30,15 +30,16 @@ const HEADER_END = /\]\s*(?:[#;]|$)/;
 
 /** A line with `[` in its first column is always a header, so the file falls into blocks that are read one by one. */
 const BLOCK_START = /\n(?=\[)/;
-/** A block that holds one section and no mistake. */
-const PLAIN_BLOCK = /^\[[^\]\n]*\](?:\n(?:\w+ ?=[^\n]*|[#;][^\n]*)?){0,999}$/;
+/** A block with such a header and no such line holds one section and no mistake. */
+const PLAIN_HEADER = /^\[[^\]\n]*\](?:\n|$)/;
+const ODD_LINE = /\n(?!\w+ ?=|[#;\n]|$)/;
 
 /** Errors give the line's number and never its text, which may be a secret. */
 export function parseAwsIni(text: string, file: string): IniSection[] {
   const sections: IniSection[] = [];
   let line = 1;
   for (const block of text.split(BLOCK_START)) {
-    if (PLAIN_BLOCK.test(block)) sections.push(new PlainSection(block, file, line));
+    if (PLAIN_HEADER.test(block) && !ODD_LINE.test(block)) sections.push(new PlainSection(block, file, line));
     else for (const section of parseBlock(block, file, line)) sections.push(section);
     for (let at = block.indexOf('\n'); at >= 0; at = block.indexOf('\n', at + 1)) line++;
     line++;

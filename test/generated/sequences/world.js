@@ -144,7 +144,8 @@ export class World {
     const version = ++this.teamVersion;
     const [name, guarded, account] = [`team-${version}`, `_guarded-${version}`, this.newAccount()];
     const role = `role_arn = ${this.aws.principals.addRole(account, name)}\nsource_profile = ${source}\n`;
-    this.box.write('team/config', `${SESSION}[profile ${name}]\n${role}[profile ${guarded}]\n${role}`);
+    const [session] = /^\[sso-session corp][^[]*/m.exec(this.box.read('.aws/config'));
+    this.box.write('team/config', `${session}[profile ${name}]\n${role}[profile ${guarded}]\n${role}`);
     const variable = `awsenv_env =\n  SEQUENCE_TEAM = ${version}\n`;
     this.box.write('team/awsenv.ini', `[*]\n${variable}[${guarded}]\nawsenv_confirm = true\n`);
     this.define(name, { account, source: source === 'default' ? OWN_DEFAULT : source, isCopy: true });
