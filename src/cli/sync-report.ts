@@ -2,7 +2,7 @@
 
 import { quote } from 'shlex';
 import type { Departure } from '../manage/sync/names.js';
-import type { SyncOptions, SyncResult } from '../manage/sync/sync.js';
+import type { SyncOptions, SyncResult } from '../manage/sync/types.js';
 import { launchLine } from '../system/command-line/command-words.js';
 import { groupBy } from '../system/group.js';
 import { notice } from '../system/terminal/output.js';

@@ -38,7 +38,7 @@ export class Draft {
   }
 
   /** Starts from what a dry run has made of the file, if anything. */
-  with(bytes: Buffer | undefined): this {
+  startFrom(bytes: Buffer | undefined): this {
     if (bytes) this.bytes = bytes;
     return this;
   }

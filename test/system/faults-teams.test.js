@@ -13,12 +13,16 @@ async function openAccounts(box) {
 }
 
 describeFaults((kind) => {
-  /** Production and deploy are guarded throughout. `open` is what must stay open. */
+  /** Only development is ever open, and with `open` empty it may also have no label. */
   async function expectGuardsThroughout(box, words, open = [DEV]) {
     let finished;
+    const tried = new Set();
     await atEveryStep(box, kind, words, {
       async check() {
-        expect([open, [DEV]]).toContainEqual(await openAccounts(box));
+        // Most steps leave the same two files as the step before.
+        const state = syncedFiles(box).join();
+        if (!tried.has(state)) expect([open, [DEV]]).toContainEqual(await openAccounts(box));
+        tried.add(state);
         const { status, stderr } = await box.awsenv(words);
         if (!stderr.includes('is not a folder that awsenv follows')) expect(status, stderr).toBe(0);
         finished ??= syncedFiles(box);
@@ -43,6 +47,18 @@ describeFaults((kind) => {
     box.write(TEAM_RULES, `[shop-prod-boss, second]\n${GUARD}`);
     await expectGuardsThroughout(box, 'sync --rename --prune --yes');
     expect(await box.accountOf(['shop-prod-boss', '--yes'])).toBe(PROD);
+  });
+
+  test('a sync that changes only a profile, which doctor asks for until it has ended', async ({ colleague: box }) => {
+    box.append(TEAM_CONFIG, GUARD);
+    await atEveryStep(box, kind, 'sync', {
+      async check() {
+        if (!box.read('.aws/config').includes(GUARD)) {
+          expect((await box.awsenv('doctor')).stdout).toContain('has changed since');
+        }
+        await box.ok('sync');
+      },
+    });
   });
 
   test('sync --forget --prune', async ({ newcomer: box }) => {

@@ -28,7 +28,7 @@ export async function run(input: Arguments): Promise<ExitStatus> {
       const result = await syncProfiles(context, name, options, teams?.forPortals);
       reportSync(result, options, teams !== undefined && hasNews(teams));
     }
-    await teams?.finish();
+    await teams?.finish?.();
   } finally {
     if (teams) reportFaults(teams);
   }

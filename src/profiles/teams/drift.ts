@@ -17,16 +17,12 @@ export function statsOfFolder(folder: string): string {
 export const digestOfTexts = (texts: (string | undefined)[]) => digest(JSON.stringify(texts));
 
 export function changedFolders({ context, aws, rules }: Catalogue): Problem[] {
-  const { teams, earlier } = rules.record;
-  const followed = followedTeams(context, teams, aws.config.file);
-  const fix = 'Run awsenv sync';
-  if (earlier.length > 0 && followed.length > 0) {
-    return [{ what: "the last sync of a team's folder has not ended", fix }];
-  }
-  return followed.filter(hasChanged).map(({ folder }) => ({
-    what: `${folder} ${existsSync(folder) ? 'has changed' : 'has gone'} since the last sync`,
-    fix,
-  }));
+  return followedTeams(context, rules.record.teams, aws.config.file)
+    .filter(hasChanged)
+    .map(({ folder }) => ({
+      what: `${folder} ${existsSync(folder) ? 'has changed' : 'has gone'} since the last sync`,
+      fix: 'Run awsenv sync',
+    }));
 }
 
 /** A launch reads the files only if their sizes or times say that it must. */

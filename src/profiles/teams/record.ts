@@ -55,7 +55,8 @@ export function followedTeams(context: BaseEnv, teams: Team[], configFile: strin
 }
 
 /** It holds guards, so a record that cannot be read is a Failure. */
-export function readTeams(context: BaseEnv, bytes = readBytes(teamsFile(context))): TeamsRecord {
+export function readTeams(context: BaseEnv): TeamsRecord {
+  const bytes = readBytes(teamsFile(context));
   if (!bytes) return NO_TEAMS;
   const { version, teams, earlier } = parseJsonObject(bytes.toString()) ?? {};
   if (version === KINDS.teams.version && isTeams(teams) && Array.isArray(earlier) && earlier.every(isTeams)) {
