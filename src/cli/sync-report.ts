@@ -5,7 +5,7 @@ import type { Departure } from '../manage/sync/names.js';
 import type { SyncOptions, SyncResult } from '../manage/sync/types.js';
 import { launchLine } from '../system/command-line/command-words.js';
 import { groupBy } from '../system/group.js';
-import { notice } from '../system/terminal/output.js';
+import { notice, say } from '../system/terminal/output.js';
 import { count } from '../system/terminal/wording.js';
 import { listOf, printChanges } from './change-lines.js';
 
@@ -47,6 +47,12 @@ export function reportSync(result: SyncResult, { dryRun, prune }: SyncOptions, h
   }
   explainNames(result.departures);
   suggestNames(result);
+  if (result.unguarded.length > 0) {
+    const names = listOf(result.unguarded, dryRun);
+    say(
+      `warning: the team's guards miss ${names}, since a clash has changed the name; guard that in your own awsenv.ini`,
+    );
+  }
   if (gone.length > 0) notice(`you no longer have access to ${listOf(gone, dryRun)}; --prune removes them`);
   for (const [reason, same] of groupBy(kept, ({ reason }) => reason)) {
     const names = same.map(({ name }) => name);

@@ -328,3 +328,29 @@ test('it says where the patterns cannot reach the labels that they were meant fo
   );
   expect(await isGuarded(box, 'shop-dev-admin')).toBe(true);
 });
+
+test("another session for the same accounts changes none of the team's names", async ({ colleague: box, aws }) => {
+  box.append('.aws/config', `\n${SESSION}`);
+  box.signIn();
+  await box.ok('sync');
+  aws.sso.accounts.push({ id: OTHER, name: 'Pay Prod', roles: ['AdministratorAccess'] });
+  expect(await box.ok('sync --rename')).toBe('+ pay-prod-admin\n+ corp-pay-prod-administratoraccess\n');
+});
+
+test("a label that cannot have the team's name, and so lacks its guard, gets a warning", async ({
+  newcomer: box,
+  aws,
+}) => {
+  box.write(TEAM_RULES, `[shop-prod-admin]\n${GUARD}`);
+  box.write('.aws/credentials', `[shop-prod-admin]\n${keyLines(aws.principals.addUser(OTHER))}`);
+  expect((await box.awsenv(`${FOLLOW} --quiet`)).stderr).toContain(`the team's guards miss shop-prod-${PROD}-admin,`);
+});
+
+test('the label that a newcomer is told to try is read-only, whatever the role is called', async ({
+  newcomer: box,
+  aws,
+}) => {
+  aws.sso.accounts = [{ id: PROD, name: 'Shop Prod', roles: ['AdministratorAccess', 'ReadOnlyAccess'] }];
+  box.edit(TEAM_CONFIG, '=admin', '=admin, ReadOnlyAccess=ro');
+  expect((await box.awsenv(FOLLOW)).stderr).toContain('To open a shell in one: awsenv shop-prod-ro\n');
+});

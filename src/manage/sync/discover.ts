@@ -37,12 +37,13 @@ export async function discover(
   // `--name` also replaces a template that cannot be read.
   if (template) settings.set(NAME_TEMPLATE, { file: '', value: template });
   const naming = namingIn(settings);
+  const isOfTeam = ofTeams.length > 0;
 
   const { assignments, unlisted } = await listAccess(synced, useDeviceCode);
-  const offers = assignments.filter(isWritable).map((one) => ({ ...one, ...naming, session }));
+  const offers = assignments.filter(isWritable).map((one) => ({ ...one, ...naming, session, isOfTeam }));
   const usual = regionOfSession(config, session) ?? soundRegionIn(catalogue.ownDefault().settings);
   const region = usual && isInPartitionOf(portal.region, usual) ? usual : portal.region;
-  return { session, savedTemplate, isOfTeam: ofTeams.length > 0, region, offers, unlisted };
+  return { session, savedTemplate, region, offers, unlisted };
 }
 
 /** It has no effect, but that botocore refuses each profile of the session that has another. */

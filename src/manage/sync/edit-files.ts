@@ -1,7 +1,11 @@
 // What the portals' lists make of the two AWS files.
 
+import type { Catalogue } from '../../profiles/catalogue.js';
+import { flagOf } from '../../profiles/entry.js';
 import { formatHeader } from '../../profiles/formats/aws-file.js';
+import type { Profile } from '../../profiles/profile.js';
 import { presentNames, unfinishedNames } from '../../profiles/renamed.js';
+import { GUARD_FLAGS } from '../../profiles/settings.js';
 import { portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
 import type { Context } from '../../system/context.js';
 import { Failure } from '../../system/errors.js';
@@ -16,7 +20,7 @@ import {
   staleProfiles,
   type Discovery,
 } from './edit.js';
-import { Namer, slug, type Offer } from './names.js';
+import { Namer, plainName, slug, type Offer } from './names.js';
 import { outdatedNames } from './outdated.js';
 import { adoptToken, type SyncedPortal } from './portals.js';
 import { sortOutStale } from './prune.js';
@@ -61,6 +65,7 @@ export function editFiles(context: Context, findings: Findings, options: SyncOpt
     const retemplated = discoveries.filter((discovery) => template && rememberTemplate(draft, discovery, template));
     const added = new Map(discoveries.flatMap((discovery) => [...addProfiles(draft, discovery, namer)]));
     const updated = discoveries.flatMap((discovery) => updateRegions(draft, present(), discovery));
+    const unguarded = lessGuarded(present(), added);
     if (!options.dryRun) {
       saveWithNewNames(context, draft, credentials, renamed);
       synced.forEach(adoptToken);
@@ -68,7 +73,8 @@ export function editFiles(context: Context, findings: Findings, options: SyncOpt
     const isFirstRun = unwritten.length > 0 || looksLikeUrl(name ?? '') || (!wasSynced && added.size > 0);
     const hasSeveral = draft.parsed.names('sso-session').length > 1;
     return {
-      ...{ file: draft.file, newSessions: unwritten.map(tokenName), added, removed, renamed, gone, kept, outdated },
+      ...{ file: draft.file, newSessions: unwritten.map(tokenName), added, removed, renamed, gone, kept },
+      ...{ outdated, unguarded },
       updated: updated.filter((one) => !added.has(one)),
       anonymousSession: hasSeveral ? unsynced.findLast((one) => isAnonymous(one, added))?.session : undefined,
       movedVariables: variablesThatMove(before, renamed),
@@ -82,9 +88,20 @@ export function editFiles(context: Context, findings: Findings, options: SyncOpt
 }
 
 /** A team's names are the team's to choose. */
-function isAnonymous({ session, isOfTeam }: Discovery, added: Map<string, Offer>): boolean {
-  const own = [...added].filter(([, offer]) => offer.session === session);
-  return !isOfTeam && own.some(([name]) => !name.includes(slug(session)));
+function isAnonymous({ session }: Discovery, added: Map<string, Offer>): boolean {
+  const own = [...added].filter(([, offer]) => offer.session === session && !offer.isOfTeam);
+  return own.some(([name]) => !name.includes(slug(session)));
+}
+
+/** The new labels that a clash has given another name than the colleagues', and that a guard therefore misses. */
+function lessGuarded(catalogue: Catalogue, added: Map<string, Offer>): string[] {
+  return [...added].flatMap(([name, offer]) => {
+    if (!offer.isOfTeam || name === plainName(offer)) return [];
+    const profile = catalogue.inAwsFiles(name);
+    const [own, usual] = [profile, { ...profile, name: plainName(offer) }].map((one) => catalogue.rules.applyTo(one));
+    const has = (one: Profile | undefined, key: string) => one && flagOf(one.settings, key);
+    return GUARD_FLAGS.some((key) => has(usual, key) && !has(own, key)) ? name : [];
+  });
 }
 
 /** The name of a profile that this run removes or renames stays taken, so that it does not pass to another account. */
@@ -109,9 +126,13 @@ function isWritten(draft: Draft, portal: Portal): boolean {
 /** A newcomer's first launch had better not be as an administrator in production. */
 function labelToTry(draft: Draft, discoveries: Discovery[], stale: string[]): string | undefined {
   const profiles = discoveries.flatMap(({ session }) => profilesOf(draft, session));
-  const names = profiles.filter(({ name, roleName }) => roleName && !stale.includes(name)).map(({ name }) => name);
-  const first = (pattern: RegExp) => names.find((name) => pattern.test(name));
-  return first(/sandbox|dev|test/i) ?? first(/read|view/i) ?? names[0];
+  const usable = profiles.filter(({ name, roleName }) => roleName && !stale.includes(name));
+  const outsideProduction = usable.find(({ name }) => /sandbox|dev|test/i.test(name));
+  return (
+    outsideProduction ??
+    usable.find(({ name, roleName }) => /read|view/i.test(`${name} ${roleName}`)) ??
+    usable[0]
+  )?.name;
 }
 
 function formatSession(portal: Portal): string[] {

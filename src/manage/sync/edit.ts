@@ -13,7 +13,6 @@ export interface Discovery {
   session: string;
   /** What the files say, whatever `--name` says. */
   savedTemplate: string;
-  isOfTeam: boolean;
   /** For a profile that `awsenv.ini` gives none. */
   region: string;
   offers: Offer[];

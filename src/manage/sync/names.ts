@@ -9,6 +9,8 @@ const LONGEST_PART = 64;
 /** A role that the portal offers, with what is needed to name it. */
 export interface Offer extends Assignment, Naming {
   session: string;
+  /** Its name should be the one that the user's colleagues have, since the team's patterns and roles go by that. */
+  isOfTeam: boolean;
 }
 
 /** A name that says more than its template asked for. */
@@ -53,7 +55,7 @@ export class Namer {
     let { template } = offer;
     const siblings = this.offersOfAccount.get(accountId) ?? [];
     if (!template.includes('{role}') && siblings.some((one) => one.roleName !== roleName)) template += '-{role}';
-    const isInSeveralSessions = siblings.some((one) => one.session !== session);
+    const isInSeveralSessions = !offer.isOfTeam && siblings.some((one) => one.session !== session);
     if (!template.includes('{session}') && isInSeveralSessions) template = `{session}-${template}`;
     const long = plainName({ ...offer, template: withId(template) });
     const losesLetters =

@@ -21,7 +21,7 @@ export function outdatedNames(config: Draft, discovery: Discovery, newNamer: () 
   // `--name` leaves the usual names on purpose. A team's patterns and roles need the team's.
   const fits = (offer: Offer, name: string) =>
     couldBeNameOf(offer, name) ||
-    (!discovery.isOfTeam && couldBeNameOf({ ...offer, template: USUAL_NAMING.template }, name));
+    (!offer.isOfTeam && couldBeNameOf({ ...offer, template: USUAL_NAMING.template }, name));
   const odd = profilesOf(config, discovery.session).flatMap(({ name, key, isSynced }) => {
     const offer = offers.get(key);
     return offer && isSynced && !fits(offer, name) && isNamedBySync(config, name, offer, discovery)

@@ -34,6 +34,8 @@ export interface SyncResult {
   /** Profiles that have got another region. */
   updated: string[];
   outdated: Outdated[];
+  /** New labels of a team that lack a guard, since they could not get the team's names. */
+  unguarded: string[];
   /** A session that has its first profiles beside another's, with names that do not say whose they are. */
   anonymousSession?: string;
   /** The variables of `awsenv_env` that get another value with the new names. */
