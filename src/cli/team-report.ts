@@ -14,9 +14,11 @@ import { listOf, printChanges } from './change-lines.js';
 
 /** Each line is shown whole, also with `--yes` and `--quiet`. A part that was hidden could be the harmful one. */
 export async function askToTake(context: Context, concerns: string[], { yes, dryRun }: TeamOptions): Promise<void> {
-  say(`${concerns.length === 1 ? 'this change needs' : `these ${concerns.length} changes need`} your yes:`);
+  const isOne = concerns.length === 1;
+  const changes = isOne ? 'this change' : `these ${concerns.length} changes`;
+  say(yes ? `--yes takes ${changes}:` : `${changes} ${isOne ? 'needs' : 'need'} your yes:`);
   printToStderr(concerns.map((one) => `  ${one.split('\n').map(printable).join('\n      ')}\n`).join(''));
-  await confirmAction(context, concerns.length === 1 ? 'Take it' : 'Take them', yes || dryRun);
+  await confirmAction(context, isOne ? 'Take it' : 'Take them', yes || dryRun);
 }
 
 /** Whether there is anything to report that "up to date" would belie. */

@@ -6,6 +6,7 @@ import { expect } from 'vitest';
 import { CLIENTS } from '../support/clients.js';
 import { DEV, keyLines, OTHER, processJson, PROD, test, testWith } from '../support/sandbox.js';
 import { GO_PROGRAMS, goClient } from '../support/sdk-clients.js';
+import { withTeam } from '../support/team.js';
 import { opensslEncrypt } from '../support/vaults.js';
 import { AWSENV, seen, STATUS, statusOn, underWine, windowsPath, witness } from '../support/wine.js';
 
@@ -28,6 +29,13 @@ underWine((wine) => {
     await terminal.answer(/aws:prod Z:.*home>/, 'exit 7');
     expect(await statusOn(terminal)).toBe(7);
     expect(box.allFiles().filter((file) => file.endsWith('.credentials'))).toEqual([]);
+  });
+
+  test("a team's folder is followed by a Windows path, and its guard holds", async ({ empty: box }) => {
+    withTeam(box);
+    const follow = `${AWSENV} sync --from src\\platform\\aws\\`;
+    const { text } = await wine.run(box, follow, `${AWSENV} sync`, `${AWSENV} shop-prod-admin --no-input cmd /c rem`);
+    expect(text).toMatch(/\+ shop-prod-admin.*is up to date.*shop-prod-admin needs confirmation/s);
   });
 
   test('the shell is SHELL where that exists, else PowerShell where that is installed', async ({ box }) => {

@@ -354,3 +354,10 @@ test('the label that a newcomer is told to try is read-only, whatever the role i
   box.edit(TEAM_CONFIG, '=admin', '=admin, ReadOnlyAccess=ro');
   expect((await box.awsenv(FOLLOW)).stderr).toContain('To open a shell in one: awsenv shop-prod-ro\n');
 });
+
+test('--from completes a path, and inside --only there is no team', async ({ colleague: box }) => {
+  expect(await box.ok(['--complete', 'sync', '--from', ''])).toBe('files\n');
+  const inside = await box.awsenv(['deploy', '--only', '--', 'sh', '-c', `awsenv list -F plain && awsenv ${FOLLOW}`]);
+  expect(inside).toMatchObject({ status: 1, stderr: expect.stringContaining('sync is refused') });
+  expect(inside.stdout).toMatch(/^name.*\ndeploy\t.*\n$/);
+});

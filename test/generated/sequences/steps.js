@@ -190,7 +190,7 @@ async function renameSynced(world, faulty) {
 /** The copies are made before a portal is asked, so a second run brings them whether or not the user is signed in. */
 async function changeTeam(world, faulty) {
   const sources = world.names().filter((name) => world.meaningOf(name).isSso);
-  world.changeTeamFolder(world.choose([...sources, 'default', 'helped']));
+  world.changeTeamFolder(world.choose([...sources, 'default']));
   const words = ['sync', '--prune', '--yes'];
   const isDone = await run(world, faulty, words, world.isSignedIn === true);
   await checkTeamGuards(world);
