@@ -151,8 +151,9 @@ const PASSED_ON =
 
 export const KNOWN_SETTINGS = Object.keys(ROWS);
 export const LABEL_SETTINGS = KNOWN_SETTINGS.filter((key) => ROWS[key]?.isForLabel);
-/** The guards that are on or off, and that `awsenv.ini` can give. */
-export const GUARD_FLAGS = LABEL_SETTINGS.filter((key) => ROWS[key]?.kind === 'guard');
+export const GUARDS = KNOWN_SETTINGS.filter((key) => ROWS[key]?.kind === 'guard');
+/** Those that are on or off. */
+export const GUARD_FLAGS = GUARDS.filter((key) => ROWS[key]?.isFlag);
 
 export function rowOf(key: string): Row | undefined {
   return Object.hasOwn(ROWS, key) ? ROWS[key] : undefined;

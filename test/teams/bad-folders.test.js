@@ -68,6 +68,7 @@ const FAULTS = [
   [inConfig('aws_account_id = prod'), /config:9: aws_account_id is not an account id/],
   [inConfig('awsenv_env =\n  AWS_PROFILE = x'), /config:9: awsenv_env cannot set AWS_PROFILE/],
   [inConfig('[profile lost]\nsso_session = nowhere'), /config:10: sso_session names no/],
+  [(box) => box.write(TEAM_CONFIG, '[profile left]\nsso_session = acme\n'), /config:2: sso_session names no/],
   [inConfig('[sso-session half]\nsso_region = eu-west-1'), /config:9: sso_start_url is missing/],
   [
     inConfig(sessionLines('own').replace('//own', '//theirs')),

@@ -83,6 +83,7 @@ test('these are simply taken', async ({ colleague: box }) => {
 const inNewRole = (line, shown = line) => [line, [], [`${NEW_ROLE}${line}\n`], `[profile new] ${shown}`];
 const inRules = (line, shown = line) => [line, [], ['', `[*-prod-*]\n${GUARD}[none]\n${line}\n`], `[none] ${shown}`];
 const edited = (old, now, shown) => [shown, [], [(text) => text.replace(old, now)], shown];
+const LESS = `[profile less]\nawsenv_policy_arn = ${READ_ONLY_ACCESS}\n`;
 const LIFTED = 'awsenv_confirm no longer holds for';
 
 const HARMFUL = {
@@ -158,6 +159,12 @@ const HARMFUL = {
       [`awsenv_policy_arn = ${READ_ONLY_ACCESS}\n`],
       [`awsenv_policy_arn = ${READ_ONLY_ACCESS}2\n`],
       'awsenv_policy_arn',
+    ],
+    [
+      'a policy over an included one',
+      [`include_profile = less\n${LESS}`],
+      [`include_profile = less\nawsenv_policy_arn = ${READ_ONLY_ACCESS}2\n${LESS}`],
+      'awsenv_policy_arn no longer holds for deploy',
     ],
     inNewRole('awsenv_confirm = false'),
     inRules('awsenv_confirm = no'),

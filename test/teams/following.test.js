@@ -337,14 +337,23 @@ test("another session for the same accounts changes none of the team's names", a
   expect(await box.ok('sync --rename')).toBe('+ pay-prod-admin\n+ corp-pay-prod-administratoraccess\n');
 });
 
-test("a label that cannot have the team's name, and so lacks its guard, gets a warning", async ({
-  newcomer: box,
-  aws,
-}) => {
-  box.write(TEAM_RULES, `[shop-prod-admin]\n${GUARD}`);
-  box.write('.aws/credentials', `[shop-prod-admin]\n${keyLines(aws.principals.addUser(OTHER))}`);
-  expect((await box.awsenv(`${FOLLOW} --quiet`)).stderr).toContain(`the team's guards miss shop-prod-${PROD}-admin,`);
-});
+test.for([
+  [
+    "the user's label",
+    (box) => box.write('.aws/credentials', `[shop-prod-admin]\n${keyLines(box.aws.principals.addUser(OTHER))}`),
+  ],
+  [
+    'a section with only the guard',
+    (box) => box.append(TEAM_CONFIG, `[profile shop-prod-admin]\n${GUARD}`) && box.write(TEAM_RULES, ''),
+  ],
+])(
+  'a label whose name %s has taken, and that so lacks its guard, gets a warning',
+  async ([, takeName], { newcomer: box }) => {
+    box.write(TEAM_RULES, `[shop-prod-admin]\n${GUARD}`);
+    takeName(box);
+    expect((await box.awsenv(`${FOLLOW} --quiet`)).stderr).toContain(`the team's guards miss shop-prod-${PROD}-admin,`);
+  },
+);
 
 test('the label that a newcomer is told to try is read-only, whatever the role is called', async ({
   newcomer: box,

@@ -3,7 +3,7 @@
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { flagOf } from '../../profiles/entry.js';
 import { formatHeader } from '../../profiles/formats/aws-file.js';
-import type { Profile } from '../../profiles/profile.js';
+import { sourceKindOf, type Profile } from '../../profiles/profile.js';
 import { presentNames, unfinishedNames } from '../../profiles/renamed.js';
 import { GUARD_FLAGS } from '../../profiles/settings.js';
 import { portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
@@ -97,10 +97,12 @@ function isAnonymous({ session }: Discovery, added: Map<string, Offer>): boolean
 function lessGuarded(catalogue: Catalogue, added: Map<string, Offer>): string[] {
   return [...added].flatMap(([name, offer]) => {
     if (!offer.isOfTeam || name === plainName(offer)) return [];
-    const profile = catalogue.inAwsFiles(name);
-    const [own, usual] = [profile, { ...profile, name: plainName(offer) }].map((one) => catalogue.rules.applyTo(one));
-    const has = (one: Profile | undefined, key: string) => one && flagOf(one.settings, key);
-    return GUARD_FLAGS.some((key) => has(usual, key) && !has(own, key)) ? name : [];
+    const [profile, namesake] = [catalogue.inAwsFiles(name), catalogue.inAwsFiles(plainName(offer))];
+    // A section with no source was meant to add its lines to this label.
+    const settings = new Map([...(sourceKindOf(namesake) ? [] : namesake.settings), ...profile.settings]);
+    const has = (one: Profile, key: string) => flagOf(catalogue.rules.applyTo(one).settings, key);
+    const usual = { ...profile, name: namesake.name, settings };
+    return GUARD_FLAGS.some((key) => has(usual, key) && !has(profile, key)) ? name : [];
   });
 }
 

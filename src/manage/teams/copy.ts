@@ -107,7 +107,9 @@ export class Copier {
     const { kind, name, settings } = section;
     const { parsed } = this.config;
     const named = kind === 'profile' ? settingOf(settings, 'sso_session') : undefined;
-    if (named && !this.hasSession(named.value) && !parsed.entry(named.value, 'sso-session')) {
+    const isUsers = (session: string) =>
+      parsed.entry(session, 'sso-session') && teamOf(parsed.sectionsOf(session, 'sso-session')) !== this.team.name;
+    if (named && !this.hasSession(named.value) && !isUsers(named.value)) {
       throw failureAt(named, 'sso_session names no [sso-session]', 'Add that section to the file, or mend the name.');
     }
     const written = kind === 'sso-session' ? parsed.entry(name, kind) : undefined;

@@ -1,4 +1,4 @@
-// Reads a team's folder as the user's own files are read. Whatever a launch would stumble on is a Failure here.
+// Reads a team's folder as the user's own files are read. A fault in any section is a Failure of the whole.
 
 import { existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';

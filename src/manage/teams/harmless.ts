@@ -8,9 +8,9 @@ import {
   DESCRIPTION,
   GRANTED_DESCRIPTION,
   GUARD_FLAGS,
+  GUARDS,
   kindOf,
   LABEL_SETTINGS,
-  POLICY,
   SHORT_ROLES,
 } from '../../profiles/settings.js';
 import { isCommandName } from '../../system/command-line/command-words.js';
@@ -28,8 +28,6 @@ const IN_NEW_SECTION = [
   ...['role_arn', 'source_profile', 'external_id', 'mfa_serial', ...INCLUDE_SETTINGS],
   ...['source_identity', 'session_tags', 'transitive_session_tags'],
 ];
-/** Guards that are stricter than none, though one value need not be stricter than another. */
-const AS_NEW_LINE = ['aws_account_id', POLICY];
 
 const VARIABLE = 'awsenv_env: ';
 
@@ -39,7 +37,8 @@ export function isHarmless(key: string, value: string, novelty: 'section' | 'lin
   // A region is a part of each endpoint's host.
   if (['region', 'sso_region'].includes(key) && !isRegionCode(value)) return false;
   if (GUARD_FLAGS.includes(key)) return meansTrue(value);
-  if (AS_NEW_LINE.includes(key)) return novelty !== 'value';
+  // A pin or a policy is stricter than none, but not than another.
+  if (GUARDS.includes(key)) return novelty !== 'value';
   return ANYWHERE.includes(key) || (novelty === 'section' && IN_NEW_SECTION.includes(key));
 }
 

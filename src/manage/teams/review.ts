@@ -5,7 +5,7 @@ import { meansTrue, valueOf, type Setting, type Settings } from '../../profiles/
 import { formatHeader } from '../../profiles/formats/aws-file.js';
 import { buildProfile, type Profile } from '../../profiles/profile.js';
 import { rulesOfTeam, type TeamRule } from '../../profiles/rules.js';
-import { GUARD_FLAGS, SYNC_STAMP } from '../../profiles/settings.js';
+import { GUARD_FLAGS, GUARDS, SYNC_STAMP } from '../../profiles/settings.js';
 import { filesOfFolder, type Team } from '../../profiles/teams/record.js';
 import { describeOrigin } from '../../system/errors.js';
 import { someOf } from '../../system/terminal/wording.js';
@@ -72,9 +72,11 @@ export function liftedGuards(before: Catalogue, after: Catalogue): string[] {
       return { name, old: settingsIn(before), now: settingsIn(after) };
     }),
   ];
-  return GUARD_FLAGS.flatMap((key) => {
-    const isOn = (settings: Settings) => meansTrue(valueOf(settings, key) ?? '');
-    const names = cases.filter(({ old, now }) => isOn(old) && !isOn(now)).map(({ name }) => name);
+  return GUARDS.flatMap((key) => {
+    // A new pin or policy may replace one that the profile includes.
+    const guardIn = (settings: Settings, value = valueOf(settings, key) ?? '') =>
+      GUARD_FLAGS.includes(key) ? meansTrue(value) : value;
+    const names = cases.filter(({ old, now }) => guardIn(old) && guardIn(old) !== guardIn(now)).map(({ name }) => name);
     return names.length > 0 ? `${key} no longer holds for ${someOf([...new Set(names)])}` : [];
   });
 }
