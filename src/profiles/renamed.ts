@@ -6,6 +6,7 @@ import type { Catalogue } from './catalogue.js';
 import type { AwsFile } from './formats/aws-file.js';
 import type { AwsFiles } from './places/config-and-credentials.js';
 import type { Profile, ProfileParts } from './profile.js';
+import { isFromPortal } from './teams/membership.js';
 
 export interface Renames {
   names: [earlier: string, present: string][];
@@ -28,6 +29,8 @@ const leftBehind = new WeakMap<AwsFiles, [earlier: string, present: string][]>()
 /** Until the next `sync` finishes such a rename, a profile's section in the credentials file follows it all the same. */
 export function withRenamedSection(context: Context, aws: AwsFiles, name: string, parts: ProfileParts): ProfileParts {
   const { config, credentials } = aws;
+  // Most launches are spared the note: the name is neither a portal's profile, nor in the credentials file alone.
+  if (parts.config ? !isFromPortal(parts.config.settings) : !parts.credentials) return parts;
   if (!leftBehind.has(aws)) {
     const names = credentials.text && config.text.includes('awsenv_sync') ? unfinishedNames(context, config) : [];
     leftBehind.set(

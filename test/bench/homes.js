@@ -30,11 +30,11 @@ function install(folder) {
   return join(folder, 'bin', 'awsenv');
 }
 
-/** dev and prod, and `teams` more Identity Center profiles. */
+/** dev and prod, below `teams` more Identity Center profiles, since the last in a file cost the most. */
 export function homeWith(teams, binary = INSTALLED['npm package']) {
   const scratch = new Scratch(aws, binary).withDevAndProd();
   const profile = (_, index) => `\n[profile team-${index}]\n${ssoLines(FIRST_ACCOUNT + index)}region = us-east-1\n`;
-  scratch.append('.aws/config', Array.from({ length: teams }, profile).join(''));
+  scratch.write('.aws/config', [...Array.from({ length: teams }, profile), scratch.read('.aws/config')].join(''));
   scratches.push(scratch);
   return scratch;
 }

@@ -1,8 +1,8 @@
 import { valueOf, type Settings } from '../../profiles/entry.js';
 import type { SectionKind } from '../../profiles/formats/aws-file.js';
 import { lastLineOf } from '../../profiles/formats/aws-ini.js';
-import { NAME_TEMPLATE, SYNC_STAMP } from '../../profiles/settings.js';
-import { teamInStamp } from '../../profiles/teams/membership.js';
+import { NAME_TEMPLATE } from '../../profiles/settings.js';
+import { isFromPortal } from '../../profiles/teams/membership.js';
 import type { Assignment } from '../../sso/discovery.js';
 import { removeSetting, type Draft } from '../draft.js';
 import { plainName, type Namer, type Offer } from './names.js';
@@ -61,7 +61,6 @@ export function distinct(offers: Offer[]): Offer[] {
   return [...new Map(offers.map((offer) => [keyOf(offer), offer])).values()];
 }
 
-/** `isSynced` is for those that were written from the portal's list, and not for a team's copies. */
 export function profilesOf({ parsed }: Draft, session: string) {
   return [...parsed.entries().values()]
     .filter(({ settings }) => valueOf(settings, 'sso_session') === session)
@@ -69,7 +68,7 @@ export function profilesOf({ parsed }: Draft, session: string) {
       name,
       ...assignmentIn(settings),
       key: keyOf(assignmentIn(settings)),
-      isSynced: settings.has(SYNC_STAMP) && !teamInStamp(valueOf(settings, SYNC_STAMP)),
+      isSynced: isFromPortal(settings),
     }));
 }
 

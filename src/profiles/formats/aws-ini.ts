@@ -37,15 +37,28 @@ const ODD_LINE = /\n(?!\w+ ?=|[#;\n]|$)/;
 /** Errors give the line's number and never its text, which may be a secret. */
 export function parseAwsIni(text: string, file: string): IniSection[] {
   const sections: IniSection[] = [];
-  let line = 1;
-  for (const block of text.split(BLOCK_START)) {
-    if (PLAIN_HEADER.test(block) && !ODD_LINE.test(block)) sections.push(new PlainSection(block, file, line));
-    else for (const section of parseBlock(block, file, line)) sections.push(section);
-    for (let at = block.indexOf('\n'); at >= 0; at = block.indexOf('\n', at + 1)) line++;
-    line++;
-  }
+  const blocks = text.split(BLOCK_START);
+  const lineOf = lineCounter(blocks);
+  blocks.forEach((block, index) => {
+    if (PLAIN_HEADER.test(block) && !ODD_LINE.test(block)) sections.push(new PlainSection(block, file, index, lineOf));
+    else for (const section of parseBlock(block, file, lineOf(index))) sections.push(section);
+  });
   if (sections.length === 0) refuseHeaderless(text, file);
   return sections;
+}
+
+/** Gives the number of a block's first line, and counts no further than it is asked to. */
+function lineCounter(blocks: string[]): (index: number) => number {
+  const firstLines = [1];
+  return (index) => {
+    for (let known = firstLines.length - 1; known < index; known++) {
+      const block = blocks[known] ?? '';
+      let line = (firstLines[known] ?? 0) + 1;
+      for (let at = block.indexOf('\n'); at >= 0; at = block.indexOf('\n', at + 1)) line++;
+      firstLines.push(line);
+    }
+    return firstLines[index] ?? 0;
+  };
 }
 
 /** A section whose settings are read on first use, so that thousands of other profiles cost a launch little. */
@@ -56,9 +69,14 @@ class PlainSection implements IniSection {
   constructor(
     private readonly block: string,
     private readonly file: string,
-    readonly line: number,
+    private readonly index: number,
+    private readonly lineOf: (index: number) => number,
   ) {
     this.header = block.slice(1, block.indexOf(']'));
+  }
+
+  get line(): number {
+    return this.lineOf(this.index);
   }
 
   get settings(): IniSetting[] {

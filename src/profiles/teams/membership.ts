@@ -12,6 +12,11 @@ export function teamInStamp(stamp = ''): string | undefined {
   return stamp.split(':')[2];
 }
 
+/** Whether `sync` wrote the profile from a portal's list. */
+export function isFromPortal(settings: Settings): boolean {
+  return settings.has(SYNC_STAMP) && !teamInStamp(valueOf(settings, SYNC_STAMP));
+}
+
 /** Another config may have a session of that name for another portal. */
 export function sessionOfTeam(team: Team, config: AwsFile, name: string): TeamSession | undefined {
   const session = team.sessions.find((one) => one.name === name);
