@@ -18,7 +18,7 @@ import { attempt, describeOrigin } from '../../system/errors.js';
 import { count } from '../../system/terminal/wording.js';
 import type { Problem } from './report.js';
 
-/** A variable's value, a command, a description, and a token pasted in place of its name may be private, and are left out. */
+/** It leaves out what may be private: a variable's value, a command, a description, or a token pasted as a name. */
 export function describeSettings(catalogue: Catalogue, plan: Plan): string[] {
   const from = ({ rule, ...origin }: Setting) => `(${describeOrigin(origin)}${rule ? `, under [${rule}]` : ''})`;
   const lines = LABEL_SETTINGS.flatMap((key) => {

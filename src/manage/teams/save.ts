@@ -15,7 +15,7 @@ export function withTeamsLock<T>(context: Context, work: () => T | Promise<T>): 
   return withLock(context, `edit ${teamsFile(context)}`, work);
 }
 
-/** Gives the last step. Where guards are lifted it waits for the portals, which may yet rename or remove their labels. */
+/** Gives the last step. Where guards are lifted it waits for the portals, which may yet rename their labels. */
 export function saveTeams(context: Context, config: Draft, old: TeamsRecord, plan: TeamsPlan): () => Promise<void> {
   const file = teamsFile(context);
   const before = readBytes(file);
