@@ -27,12 +27,12 @@ export function reportSync(result: SyncResult, { dryRun, prune }: SyncOptions, h
     ? ['would add', 'remove', 'would rename']
     : ['added', 'removed', 'renamed'];
   for (const session of result.newSessions) notice(`${adding} the session ${session}`);
+  const hasOtherNews =
+    hasTeamNews || remembered || result.newSessions.length + renamed.size + updated.length + outdated.length > 0;
   if (added.size + removed.length > 0) {
     notice(`${adding} ${count(added.size, 'profile')}${prune ? ` and ${removing} ${removed.length}` : ''} in ${file}`);
-  } else if (result.isWhole && !remembered && !hasTeamNews) {
-    if (result.newSessions.length + renamed.size + updated.length + outdated.length === 0) {
-      notice(`${file} is up to date`);
-    }
+  } else if (result.isWhole && !hasOtherNews) {
+    notice(`${file} is up to date`);
   }
   if (updated.length > 0) {
     notice(`${dryRun ? 'would change' : 'changed'} the region of ${count(updated.length, 'profile')}, by awsenv.ini`);
@@ -76,9 +76,11 @@ function summarise(added: SyncResult['added']): string[] {
   ];
 }
 
+const andOthers = ({ length }: unknown[]) => (length > 0 ? `; so it is with ${length} more` : '');
+
 function explainNames(departures: Departure[]): void {
   for (const [why, [first, ...others]] of groupBy(departures, ({ why }) => why)) {
-    notice(`${first?.name} ${WHY[why]}${others.length > 0 ? `; so it is with ${others.length} more` : ''}`);
+    notice(`${first?.name} ${WHY[why]}${andOthers(others)}`);
   }
   if (departures.length > 0) {
     notice('for other names: awsenv sync --rename --name TEMPLATE, with {session}, {account}, {id} or {role}');
@@ -87,8 +89,9 @@ function explainNames(departures: Departure[]): void {
 
 function suggestNames({ outdated: [first, ...others], anonymousSession }: SyncResult): void {
   if (first) {
-    const more = others.length > 0 ? `; so it is with ${others.length} more` : '';
-    notice(`${first.name}, in the account "${first.accountName}", would now be named ${first.newName}${more}`);
+    notice(
+      `${first.name}, in the account "${first.accountName}", would now be named ${first.newName}${andOthers(others)}`,
+    );
     notice('the patterns of awsenv.ini go by the old names until you run awsenv sync --rename');
   }
   if (anonymousSession) {

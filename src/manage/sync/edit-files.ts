@@ -18,6 +18,7 @@ import {
   rememberTemplate,
   removeSections,
   staleProfiles,
+  syncedNamesOf,
   type Discovery,
 } from './edit.js';
 import { Namer, plainName, slug, type Offer } from './names.js';
@@ -48,7 +49,7 @@ export function editFiles(context: Context, findings: Findings, options: SyncOpt
     const newNamer = () => namerFor(context, draft, discoveries, [...elsewhere, ...credentials.parsed.names()]);
     const namer = newNamer();
     const unwritten = synced.map(({ portal }) => portal).filter((one) => !isWritten(draft, one));
-    const unsynced = discoveries.filter(({ session }) => !profilesOf(draft, session).some(({ isSynced }) => isSynced));
+    const unsynced = discoveries.filter(({ session }) => syncedNamesOf(draft, session).length === 0);
     const wasSynced = unsynced.length < discoveries.length;
     const { template } = options;
     const outdated =

@@ -72,6 +72,11 @@ export function profilesOf({ parsed }: Draft, session: string) {
     }));
 }
 
+/** The profiles that `sync` wrote from this session's portal. */
+export function syncedNamesOf(config: Draft, session: string): string[] {
+  return profilesOf(config, session).flatMap(({ name, isSynced }) => (isSynced ? name : []));
+}
+
 export function settingsFor({ session, accountId, roleName }: Offer, region: string): Pairs {
   return Object.entries({ sso_session: session, sso_account_id: accountId, sso_role_name: roleName, region });
 }

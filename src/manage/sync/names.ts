@@ -110,6 +110,13 @@ function withId(template: string): string {
   return template.includes('{account}') ? template.replace('{account}', '{account}-{id}') : `${template}-{id}`;
 }
 
+/** The stem, or where that is taken, the stem with the first number that is not. */
+export function numbered(stem: string, taken: Set<string>): string {
+  let name = stem;
+  for (let serial = 2; taken.has(name); serial++) name = `${stem}-${serial}`;
+  return name;
+}
+
 const slugs = new Map<string, string>();
 
 /** A slug holds only what every AWS SDK reads in a header and no shell needs quoted. */

@@ -11,6 +11,7 @@ import { attempt, Failure } from '../../system/errors.js';
 import { replaceFile } from '../../system/files/write.js';
 import { accessTo, allSignIns, findSignIn } from '../sign-in/find.js';
 import { askForRegion, askForStartUrl, looksLikeUrl, readStartUrl, sessionNameFor, startUrlIn } from './address.js';
+import { numbered } from './names.js';
 
 export interface SyncedPortal {
   /** The sso-session that the profiles will name. It may not be written yet. */
@@ -96,9 +97,7 @@ function newSession(
 ): Portal {
   // What follows # is the page that the browser was on.
   const startUrl = address.startUrl.replace(/\/?#.*/s, '');
-  const stem = chosen ?? sessionNameFor(startUrl);
-  let session = stem;
-  for (let serial = 2; taken.has(session); serial++) session = `${stem}-${serial}`;
+  const session = numbered(chosen ?? sessionNameFor(startUrl), taken);
   taken.add(session);
   return { session, startUrl, region: address.region, scopes: [DEFAULT_SCOPE] };
 }

@@ -11,7 +11,7 @@ import { failureOrThrow } from '../../system/errors.js';
 import { notice } from '../../system/terminal/output.js';
 import type { Draft } from '../draft.js';
 import { isInPartitionOf, regionOfSession } from './discover.js';
-import { profilesOf, type Discovery } from './edit.js';
+import { syncedNamesOf, type Discovery } from './edit.js';
 import { isUntouched, pairsIn, teamOf, updateSections, type Pairs, type Synced } from './stamp.js';
 
 /** It stands beside a region that came from `awsenv.ini`, so that `sync` can take that back. */
@@ -31,16 +31,16 @@ export function ruledRegion(catalogue: Catalogue, name: string): Setting | undef
 
 /** For the profiles of one portal. A fault in `awsenv.ini` stops every launch, but not a `sync`. */
 export function updateRegions(config: Draft, catalogue: Catalogue, { session, region: usual }: Discovery): string[] {
+  const ofSession = regionOfSession(config.parsed, session);
+  const regionOf = (name: string) => {
+    const region = ruledRegion(catalogue, name)?.value;
+    if (!region || !isInPartitionOf(usual, region)) return undefined;
+    if (!ofSession || ofSession === region) return region;
+    notice(`the AWS CLI takes no region but that of [sso-session ${session}]; remove that line to use awsenv.ini's`);
+    return undefined;
+  };
   try {
-    const names = profilesOf(config, session).flatMap(({ name, isSynced }) => (isSynced ? name : []));
-    const regionOf = (name: string) => {
-      const region = ruledRegion(catalogue, name)?.value;
-      if (!region || !isInPartitionOf(usual, region)) return undefined;
-      if ((regionOfSession(config.parsed, session) ?? region) === region) return region;
-      return void notice(
-        `the AWS CLI takes no region but that of [sso-session ${session}]; remove that line to use awsenv.ini's`,
-      );
-    };
+    const names = syncedNamesOf(config, session);
     return writeRegions(config, new Map(names.map((name) => [name, regionOf(name)])), usual);
   } catch (error) {
     notice(`warning: no region was taken from awsenv.ini: ${failureOrThrow(error).message}`);

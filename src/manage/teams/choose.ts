@@ -6,15 +6,15 @@ import { quote } from 'shlex';
 import { configKey, filesOfFolder, teamsFile, type Team } from '../../profiles/teams/record.js';
 import type { Context } from '../../system/context.js';
 import { attempt, Failure } from '../../system/errors.js';
-import { inHome } from '../../system/files/paths.js';
+import { absolutePath } from '../../system/files/paths.js';
 import { followLinks } from '../../system/files/write.js';
-import { slug } from '../sync/names.js';
+import { numbered, slug } from '../sync/names.js';
 
 const realPathOf = (path: string) => attempt(() => realpathSync(path)) ?? path;
 
 /** A shell leaves the `~` of `--from=~/team` as it is. */
 export function folderIn(context: Context, typed: string): string {
-  return resolve(context.cwd ?? '/', /^~($|[/\\])/.test(typed) ? inHome(context, typed.slice(1)) : typed);
+  return resolve(absolutePath(context, typed));
 }
 
 export function knownTeam(context: Context, teams: Team[], configFile: string, folder: string): Team | undefined {
@@ -24,8 +24,7 @@ export function knownTeam(context: Context, teams: Team[], configFile: string, f
 
 export function newTeam(context: Context, teams: Team[], configFile: string, folder: string): Team {
   const stem = slug(`${basename(dirname(folder))} ${basename(folder)}`) || 'team';
-  let name = stem;
-  for (let serial = 2; teams.some((team) => team.name === name); serial++) name = `${stem}-${serial}`;
+  const name = numbered(stem, new Set(teams.map((team) => team.name)));
   return { name, folder, config: configKey(context, configFile), sessions: [], rules: '', digest: '', stats: '' };
 }
 

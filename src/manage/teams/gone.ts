@@ -6,7 +6,7 @@ import type { SectionKind } from '../../profiles/formats/aws-file.js';
 import { sessionOfTeam } from '../../profiles/teams/membership.js';
 import type { Team } from '../../profiles/teams/record.js';
 import type { Draft } from '../draft.js';
-import { profilesOf } from '../sync/edit.js';
+import { syncedNamesOf } from '../sync/edit.js';
 import { sortOutStale, type Kept } from '../sync/prune.js';
 import { isUntouched, pairsIn, teamOf, updateSections, type Synced } from '../sync/stamp.js';
 import type { Section } from './folder.js';
@@ -55,8 +55,7 @@ export async function findGone(
     ...others.flatMap(({ sessions }) => sessions.map(({ name }) => `sso-session ${name}`)),
   ]);
   const goneOf = (kind: SectionKind) => copiesOf(config, team, kind).filter((name) => !wanted.has(`${kind} ${name}`));
-  const ofPortals = goneOf('sso-session').flatMap((session) => profilesOf(config, session));
-  const stale = [...goneOf('profile'), ...ofPortals.flatMap(({ name, isSynced }) => (isSynced ? name : []))];
+  const stale = [...goneOf('profile'), ...goneOf('sso-session').flatMap((session) => syncedNamesOf(config, session))];
   const profiles = await sortOutStale(catalogue, stale);
 
   const gone: Gone = {

@@ -2,7 +2,7 @@
 
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { labelNamesOrNotice } from '../../profiles/listing.js';
-import { isSameAddress } from '../../profiles/portal-address.js';
+import { isSessionAt } from '../../profiles/portal-address.js';
 import { SYNCED_REGION } from '../../profiles/settings.js';
 import { followedTeams, type Team, type TeamsRecord } from '../../profiles/teams/record.js';
 import type { Context } from '../../system/context.js';
@@ -115,8 +115,7 @@ function writeRegionsOf(config: Draft, catalogue: Catalogue, team: Team): string
 function twinSessions({ parsed }: Draft, { sessions }: Team): string[] {
   const others = parsed.names('sso-session').filter((name) => !sessions.some((one) => one.name === name));
   return others.flatMap((name) => {
-    const url = parsed.entry(name, 'sso-session')?.settings.get('sso_start_url')?.value ?? '';
-    const twin = sessions.find(({ startUrl }) => isSameAddress(startUrl, url));
+    const twin = sessions.find(({ startUrl }) => isSessionAt(parsed, name, startUrl));
     return twin ? `the session ${name} has the portal of ${twin.name}, but its labels are not the team's` : [];
   });
 }

@@ -70,8 +70,11 @@ function readOrFail(path: string): Folder | Failure {
 
 function jobFor(context: Context, teams: Team[], configFile: string, path: string, folder: Job['folder']): Job {
   const team = knownTeam(context, teams, configFile, path);
-  if (!team && !folder) throw notFollowed(context, teams, configFile, path);
-  if (!team || !(folder instanceof Failure)) return { team: team ?? newTeam(context, teams, configFile, path), folder };
+  if (!team) {
+    if (!folder) throw notFollowed(context, teams, configFile, path);
+    return { team: newTeam(context, teams, configFile, path), folder };
+  }
+  if (!(folder instanceof Failure)) return { team, folder };
   return { team, folder: withHint(folder, `To stop following it: awsenv sync --from ${quote(team.folder)} --forget`) };
 }
 

@@ -3,7 +3,7 @@
 import { failureAt } from '../../system/errors.js';
 import { valueOf, type Setting, type Settings } from '../entry.js';
 import type { AwsFile } from '../formats/aws-file.js';
-import { isSameAddress } from '../portal-address.js';
+import { isSessionAt } from '../portal-address.js';
 import { SESSION_STAMP, SYNC_STAMP } from '../settings.js';
 import type { Team, TeamSession } from './record.js';
 
@@ -19,9 +19,7 @@ export function isFromPortal(settings: Settings): boolean {
 
 /** Another config may have a session of that name for another portal. */
 export function sessionOfTeam(team: Team, config: AwsFile, name: string): TeamSession | undefined {
-  const session = team.sessions.find((one) => one.name === name);
-  const written = session && config.entry(name, 'sso-session')?.settings;
-  return written && isSameAddress(session.startUrl, valueOf(written, 'sso_start_url') ?? '') ? session : undefined;
+  return team.sessions.find((one) => one.name === name && isSessionAt(config, name, one.startUrl));
 }
 
 export function isLabelOf(team: Team, config: AwsFile, settings: Settings): boolean {

@@ -11,7 +11,12 @@ export function expandPath(context: Context, path: string): string {
     /\$(\w+)|\$\{(\w+)\}/g,
     (whole, bare?: string, braced?: string) => context.userEnv[bare ?? braced ?? ''] ?? whole,
   );
-  return /^~($|[/\\])/.test(expanded) ? inHome(context, expanded.slice(1)) : resolve(context.cwd ?? '/', expanded);
+  return absolutePath(context, expanded);
+}
+
+/** The same, but `$` stays text. */
+export function absolutePath(context: Context, path: string): string {
+  return /^~($|[/\\])/.test(path) ? inHome(context, path.slice(1)) : resolve(context.cwd ?? '/', path);
 }
 
 export function pathFromVariable(context: Context, name: string): string | undefined {
