@@ -7,7 +7,7 @@ import { explainMissingLabel, FIRST_LABEL_HINT } from '../profiles/missing-label
 import type { Profile } from '../profiles/profile.js';
 import { launchLine } from '../system/command-line/command-words.js';
 import type { Context } from '../system/context.js';
-import { AnswerNeeded, Failure } from '../system/errors.js';
+import { AnswerNeeded, attempt, Failure } from '../system/errors.js';
 import { notice } from '../system/terminal/output.js';
 import { canUseTerminal } from '../system/terminal/terminal.js';
 import { recentLabels, rememberLabel } from './recent-labels.js';
@@ -78,7 +78,9 @@ async function showMenu(context: Context, choices: Choice[], query: string): Pro
 }
 
 async function allCandidates(catalogue: Catalogue): Promise<Candidate[]> {
-  return (await listLabels(catalogue)).map(({ profile }) => ({ profile, ...detailsOf(catalogue, profile) }));
+  // A fault in awsenv.ini is for the launch to report, with a launch's status.
+  const rules = attempt(() => catalogue.rules);
+  return (await listLabels(catalogue)).map(({ profile }) => ({ profile, ...detailsOf(catalogue, rules, profile) }));
 }
 
 function choicesOf(context: Context, candidates: Candidate[]): Choice[] {

@@ -46,7 +46,7 @@ export async function listInventory(catalogue: Catalogue, listed?: Listed[]): Pr
     const plan = await planProfile(sealed, row.profile.name, rules.applyTo(row.profile), {}).catch(() => undefined);
     const cached = plan && lookUp(plan).credentials;
     const accountInSettings = likelyAccount(plan?.profile ?? row.profile);
-    const details = detailsOf(catalogue, row.profile, (plan && expectedAccount(plan)) ?? accountInSettings);
+    const details = detailsOf(catalogue, rules, row.profile, (plan && expectedAccount(plan)) ?? accountInSettings);
     inventory.push({
       ...row,
       ...details,

@@ -6,6 +6,7 @@ import type { Catalogue } from './catalogue.js';
 import { valueOf, type Settings } from './entry.js';
 import { sourceKindOf, type Profile } from './profile.js';
 import { soundRegionIn } from './region-names.js';
+import type { Rules } from './rules.js';
 import { DESCRIPTION, GRANTED_DESCRIPTION } from './settings.js';
 
 export interface LabelDetails {
@@ -16,10 +17,14 @@ export interface LabelDetails {
   description?: string;
 }
 
-export function detailsOf(catalogue: Catalogue, profile: Profile, account = likelyAccount(profile)): LabelDetails {
-  const { rules } = catalogue;
+export function detailsOf(
+  catalogue: Catalogue,
+  rules: Rules | undefined,
+  profile: Profile,
+  account = likelyAccount(profile),
+): LabelDetails {
   // With thousands of labels, the sections are tried only if one has something to show.
-  const hasDetails = rules.mention('region') || rules.mention(DESCRIPTION);
+  const hasDetails = rules && (rules.mention('region') || rules.mention(DESCRIPTION));
   const { settings } = hasDetails ? rules.applyTo(profile, account) : profile;
   return {
     account,

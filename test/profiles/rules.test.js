@@ -204,6 +204,7 @@ test('a fault stops every command that gives credentials, and none that takes th
     const { status, stdout, stderr } = await box.awsenv(words);
     expect([status > 0, stdout + stderr], words).toEqual([true, expect.stringContaining('awsenv.ini:2: ')]);
   }
+  expect((await box.awsenv('pick dev')).status).toBe(125);
   for (const words of ['lock', 'logout']) await box.ok(words);
 });
 
