@@ -473,7 +473,7 @@ _awsenv_decorate() {
     _awsenv_shown=${_awsenv_state# }
   fi
   [[ -n $_awsenv_shown ]] || return 0
-  if [[ ${AWSENV_COLOR-} == [0-7] && -z ${NO_COLOR-} ]]; then
+  if [[ ${AWSENV_COLOR-} == [0-7] && -z ${NO_COLOR-} && ${TERM-} != dumb ]]; then
     _awsenv_color=$'\e'"[3${AWSENV_COLOR}m"
   fi
 

@@ -260,7 +260,7 @@ function _awsenv_print_prompt -a prompt names_account
         printf '%s' $prompt
         return
     end
-    if string match -qr '^[0-7]$' -- "$AWSENV_COLOR"; and test -z "$NO_COLOR"
+    if string match -qr '^[0-7]$' -- "$AWSENV_COLOR"; and test -z "$NO_COLOR" -a "$TERM" != dumb
         set text (printf '\e[3%sm%s\e[0m' $AWSENV_COLOR $text)
     end
     # A blank line may hold colours and spaces. The named groups become variables.

@@ -328,7 +328,7 @@ function global:_awsenv_decorate([string]$prompt) {
         $text = $global:_awsenv.state
     }
     if (-not $text) { return $prompt }
-    if ($env:AWSENV_COLOR -match '^[0-7]$' -and -not $env:NO_COLOR -and $Host.UI.SupportsVirtualTerminal) {
+    if ($env:AWSENV_COLOR -match '^[0-7]$' -and -not $env:NO_COLOR -and $env:TERM -ne 'dumb' -and $Host.UI.SupportsVirtualTerminal) {
         $text = "$([char]27)[3${env:AWSENV_COLOR}m$text$([char]27)[0m"
     }
     $blankLines = [regex]::Match($prompt, '^((\x1b\[[\d;]*[a-zA-Z]|[ \r])*\n)*')

@@ -373,7 +373,7 @@ _awsenv_decorate() {
     psvar[43]=${_awsenv_state# }
   fi
   [[ -n $psvar[43] ]] || return 0
-  if [[ $AWSENV_COLOR == [0-7] && -z $NO_COLOR ]]; then
+  if [[ $AWSENV_COLOR == [0-7] && -z $NO_COLOR && $TERM != dumb ]]; then
     psvar[44]=$AWSENV_COLOR
   fi
 

@@ -11,7 +11,7 @@ import { captureVariables } from './system/process-variables.js';
 import { dieBySignal } from './system/processes/signals.js';
 import { followSubshell } from './system/processes/subshell.js';
 import { silenceCrashReports } from './system/runtime.js';
-import { showDebugLines } from './system/terminal/output.js';
+import { keepToPlainLines, showDebugLines } from './system/terminal/output.js';
 import { keepPipesBlocking } from './system/terminal/streams.js';
 import { SECOND } from './system/time.js';
 
@@ -33,6 +33,7 @@ function captureContext(): Context {
   // Git Bash has process ids of its own.
   if (Number(AWSENV_SUBSHELL) > 1 && !IS_WINDOWS) followSubshell(Number(AWSENV_SUBSHELL));
   if (rawEnv.AWSENV_DEBUG === '1') showDebugLines();
+  if (rawEnv.TERM === 'dumb') keepToPlainLines();
   return {
     home: homeOf(rawEnv),
     userEnv: withoutOuterLaunch(rawEnv),

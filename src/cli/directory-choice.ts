@@ -1,4 +1,4 @@
-// The label of a launch that names none.
+// The label that a folder's `.awsenv` chooses, where none is named.
 
 import { accountOfLabel } from '../credentials/account.js';
 import { planFor } from '../credentials/plan/plan.js';
@@ -8,18 +8,13 @@ import type { Catalogue } from '../profiles/catalogue.js';
 import { readDirectoryOffer, type DirectoryOffer } from '../profiles/directory-files.js';
 import type { DirectoryAccounts } from '../profiles/formats/directory-file.js';
 import { listLabels } from '../profiles/listing.js';
-import { describeOrigin, Failure, failureAt, failureOrThrow } from '../system/errors.js';
+import { describeOrigin, failureAt, failureOrThrow } from '../system/errors.js';
 import { say } from '../system/terminal/output.js';
 
-export async function labelOfDirectory(catalogue: Catalogue): Promise<string> {
+export async function labelOfDirectory(catalogue: Catalogue): Promise<string | undefined> {
   const offer = await readDirectoryOffer(catalogue.context.cwd);
   const chosen = offer && (await choose(catalogue, offer));
-  if (!chosen) {
-    throw new Failure(
-      'no label was named, and there is no .awsenv in this directory or above it',
-      'Run awsenv LABEL -- COMMAND, or write  label = NAME  in a file named .awsenv.',
-    );
-  }
+  if (!chosen) return undefined;
   // Even --quiet shows this line, since a file that came with a clone must not choose an account silently.
   say(`using ${chosen.name}, from ${chosen.file}`);
   return chosen.name;

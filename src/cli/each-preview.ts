@@ -5,10 +5,10 @@ import type { ExitStatus } from '../launch/child/exit-status.js';
 import { planRegions, type RegionsRequest } from '../launch/each-regions.js';
 import { regionGiven } from '../launch/environment/setting-variables.js';
 import type { Catalogue } from '../profiles/catalogue.js';
-import { matchLabels } from '../profiles/patterns.js';
+import { matchLabels, type Selection } from '../profiles/patterns.js';
 import { AnswerNeeded, Failure, failureOrThrow } from '../system/errors.js';
 import { printLines, report } from '../system/terminal/output.js';
-import { alignColumns } from './table.js';
+import { alignColumns } from '../system/terminal/table.js';
 
 interface Row {
   label: string;
@@ -18,14 +18,14 @@ interface Row {
 
 export async function preview(
   catalogue: Catalogue,
-  patterns: string[],
+  selection: Selection,
   wanted: RegionsRequest,
   asJson = false,
 ): Promise<ExitStatus> {
   const sealed = catalogue.sealed();
   const rows: Row[] = [];
   let status = 0;
-  for (const label of await matchLabels(sealed, patterns)) {
+  for (const label of await matchLabels(sealed, selection)) {
     const found = await rowsOf(sealed, label, wanted).catch(failureOrThrow);
     if (found instanceof Failure) {
       report(new Failure(`${label}: ${found.message}`, found.hint));

@@ -62,14 +62,14 @@ export const COMMANDS = {
   renew: { synopsis: '', options: [], arity: [0, 0] },
   each: {
     synopsis: 'PATTERN... -- COMMAND...',
-    options: ['regions', 'jobs', 'json', 'dry-run', ...REQUEST, 'refresh', 'only', 'also'],
+    options: ['except', 'regions', 'jobs', 'json', 'dry-run', ...REQUEST, 'refresh', 'only', 'also'],
     arity: [1, Infinity],
     takes: 'label',
     runsCommand: true,
   },
   export: {
     synopsis: 'LABEL',
-    options: ['format', ...REQUEST, 'context'],
+    options: ['format', 'save', ...REQUEST, 'context'],
     arity: [1, 1],
     takes: 'label',
     formats: ['sh', 'fish', 'powershell', 'cmd', 'dotenv', 'ini', 'process'],
@@ -78,7 +78,7 @@ export const COMMANDS = {
   use: { synopsis: '[LABEL]', options: ['undo', 'dialog', 'yes'], arity: [0, 1], takes: 'label' },
   console: {
     synopsis: '[LABEL | WORD...]',
-    options: ['to', 'logout', 'isolated', 'print', ...REQUEST.filter((option) => option !== 'no-session')],
+    options: ['to', 'portal', 'logout', 'isolated', 'print', ...REQUEST.filter((option) => option !== 'no-session')],
     arity: [0, Infinity],
     takes: 'label',
   },

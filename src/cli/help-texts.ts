@@ -36,7 +36,7 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
   pick: {
     summary: 'Choose a label, then start a shell or a command',
     details:
-      'A word is part of a name or of an account id. If only one label holds every word, it is taken at once. Otherwise you choose, and the labels that you used lately come first.',
+      'A word is part of a name or of an account id, and an ARN or a console link stands for its account. If only one label holds every word, it is taken at once. Otherwise you choose, and the labels that you used lately come first.',
     examples: [
       ['awsenv pick', 'Choose among all labels'],
       ['awsenv pick payments prod', 'Those that hold both words'],
@@ -67,6 +67,7 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     examples: [
       ["awsenv each 'prod-*' -- aws s3 ls", 'List the buckets of each'],
       ['awsenv each dev qa --json -- ./check', 'One line of JSON for each'],
+      ["awsenv each '*' --except 'prod-*' -- ./scan", 'All but those'],
       ["awsenv each '*' --regions A,B -- ./scan", 'Twice in each, once for each region'],
       ["awsenv each 'prod-*' --dry-run", 'See what a pattern takes in'],
     ],
@@ -76,11 +77,12 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
     },
   },
   export: {
-    summary: 'Print credentials',
+    summary: 'Print credentials, or save them as a profile',
     details: 'Exported credentials do not renew. Those of awsenv switch do.',
     examples: [
       ['eval "$(awsenv export dev)"', 'Put this shell in dev'],
       ['awsenv export dev -F process', 'For a credential_process'],
+      ['awsenv export dev --save dev-keys', 'For a tool that reads only that file'],
     ],
   },
   use: {
@@ -93,20 +95,24 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
   },
   console: {
     summary: 'Open the AWS console, signed in',
-    details: 'With no label, it takes the one in force.',
+    details:
+      "With no label, the account of a pasted ARN or portal's link chooses one. Otherwise it takes the label in force, else the folder's, else you choose.",
     examples: [
       ['awsenv console prod', "Open it in prod's region"],
       ['awsenv console payments prod', 'Choose among those with both words'],
       ['awsenv console dev --to s3', "Open S3's page"],
+      ['awsenv console --to ARN', 'Open that resource, in its own account'],
+      ['awsenv console prod --portal --print', 'A link that you can share'],
       ['awsenv console dev --isolated', 'Keep other consoles open beside it'],
     ],
   },
   list: {
     summary: 'List the labels',
     details:
-      'A word is part of a name or of an account id, and only the labels that hold every word are listed. On a terminal the table is short, and * marks the label in force. Piped, or with -F, it has every column.',
+      'A word is part of a name or of an account id, and an ARN or a console link stands for its account. Only the labels that hold every word are listed. On a terminal the table is short, and * marks the label in force. Piped, or with -F, it has every column.',
     examples: [
       ['awsenv list payments prod', 'The labels that hold both words'],
+      ['awsenv list ARN', 'The labels in the account of that ARN'],
       ['awsenv list -F table', 'Also the file that each comes from'],
       ['awsenv list -F json', 'For scripts'],
     ],
@@ -148,7 +154,7 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
   login: {
     summary: 'Sign in to IAM Identity Center',
     details:
-      'With no name, it takes the label in force, else the only session. For the web console, see awsenv console.',
+      'With no name, it takes the label in force, else every session that needs it. For the web console, see awsenv console.',
     examples: [
       ['awsenv login prod --no-browser', 'Sign in from another machine'],
       ['awsenv login --if-needed', 'At the start of a script'],
@@ -157,6 +163,7 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
   },
   logout: {
     summary: 'Sign out of IAM Identity Center',
+    details: 'The keys that export --save has written go too: those from that sign-in, or with no name all.',
     examples: [['awsenv logout', 'Sign out of every session']],
   },
   add: {
@@ -203,6 +210,7 @@ export const HELP_TEXTS: Record<CommandName, HelpText> = {
   },
   lock: {
     summary: 'Forget cached temporary credentials',
+    details: 'The keys that export --save has written go too.',
     examples: [
       ['awsenv lock dev', 'The next launch of dev gets new ones'],
       ['awsenv lock', 'All labels, and MFA sessions too'],

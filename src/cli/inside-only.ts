@@ -21,7 +21,7 @@ const ALLOWED: CommandName[] = [
   'init',
   'help',
 ];
-const REFUSED_OPTIONS: OptionName[] = ['exec', 'fix'];
+const REFUSED_OPTIONS: OptionName[] = ['exec', 'fix', 'save'];
 
 export async function checkInsideOnly(only: OnlyLaunch, name: CommandName, input: Arguments): Promise<Arguments> {
   const { context, options } = input;

@@ -12,13 +12,16 @@ const MOST_ROWS = 15;
 /** The question above the rows, and the keys below them. */
 const OTHER_LINES = 4;
 
+export interface Menu {
+  title: string;
+  /** The words that the search starts with. */
+  typed: string;
+  rowsFor: (typed: string) => { value: string; name: string; short: string }[];
+}
+
 /** Shows a list on the terminal that narrows as the user types, and gives the value of the row that is chosen. */
-export async function chooseFromMenu(
-  context: Context,
-  message: string,
-  initialValue: string,
-  rowsFor: (typed: string) => { value: string; name: string; short: string }[],
-): Promise<string> {
+export async function chooseFromMenu(context: Context, menu: Menu): Promise<string> {
+  const { title: message, typed: initialValue, rowsFor } = menu;
   const [keyboard, screen] = [openTerminal(context, 'keyboard'), openTerminal(context, 'screen')];
   if (keyboard === undefined || screen === undefined) throw new AnswerNeeded('no question can be asked here');
   const [terminal, output] = [new ReadStream(keyboard), new WriteStream(screen)];

@@ -6,7 +6,7 @@ import { commandOf, readOptions, usageFailure, type Arguments } from './grammar.
 const READ_QUICKLY: CommandName[] = ['run', 'export', 'init', 'switch', 'renew'];
 
 export async function parse(name: CommandName, found: Scan, argv: string[]): Promise<Omit<Arguments, 'context'>> {
-  const { arity, formats, defaultFormat, runsCommand } = commandOf(name);
+  const { arity, formats, runsCommand } = commandOf(name);
   const { options, words } = READ_QUICKLY.includes(name)
     ? { options: readOptions(found), words: found.words }
     : (await import('./yargs.js')).parseWithYargs(name, found);
@@ -19,9 +19,9 @@ export async function parse(name: CommandName, found: Scan, argv: string[]): Pro
   else words.unshift(...valuesOf(found, 'profile'));
   options.policyArns = valuesOf(found, 'policy-arn');
   options.alsoLabels = valuesOf(found, 'also');
+  options.exceptions = valuesOf(found, 'except');
   if (words.length < arity[0]) throw usageFailure(name, `${name} needs more arguments`);
   if (words.length > arity[1]) throw usageFailure(name, `${name} got too many arguments`);
-  options.format ??= defaultFormat;
   if (options.format !== undefined && !formats?.includes(options.format)) {
     throw usageFailure(name, `unknown format "${options.format}": choose from ${formats?.join(', ')}`);
   }

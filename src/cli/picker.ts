@@ -1,37 +1,21 @@
-import fuzzysort from 'fuzzysort';
 import type { Catalogue } from '../profiles/catalogue.js';
-import { detailsOf, hasSeveralSessions, type LabelDetails } from '../profiles/label-details.js';
-import { holdsWords, wordsIn, type Searchable } from '../profiles/label-search.js';
-import { listLabels } from '../profiles/listing.js';
+import { accountAmong, wordsIn } from '../profiles/label-search.js';
 import { explainMissingLabel, FIRST_LABEL_HINT } from '../profiles/missing-label.js';
-import type { Profile } from '../profiles/profile.js';
 import { launchLine } from '../system/command-line/command-words.js';
 import type { Context } from '../system/context.js';
-import { AnswerNeeded, attempt, Failure } from '../system/errors.js';
-import { notice } from '../system/terminal/output.js';
+import { AnswerNeeded, Failure } from '../system/errors.js';
+import { isDumbTerminal, notice } from '../system/terminal/output.js';
 import { canUseTerminal } from '../system/terminal/terminal.js';
-import { recentLabels, rememberLabel } from './recent-labels.js';
-import { alignColumns } from './table.js';
-
-interface Candidate extends LabelDetails {
-  profile: Profile;
-}
-
-interface Choice extends Searchable {
-  /** The line that the picker shows. */
-  row: string;
-  /** 0 for the label that was used last, and Infinity for one that was not used lately. */
-  recency: number;
-}
+import { allCandidates, choicesOf, explainPasted, search, soleMatch, type Candidate, type Choice } from './choices.js';
+import { rememberLabel } from './recent-labels.js';
 
 const MOST_NAMED = 5;
 
 /** Lets the user choose a label. One that alone holds every word is taken unasked. */
 export async function pickLabel(catalogue: Catalogue, words: string[] = []): Promise<string> {
   const { context } = catalogue;
-  const choices = choicesOf(context, await allCandidates(catalogue));
+  const { choices, query } = await startSearch(catalogue, words);
   if (choices.length === 0) throw new Failure('there is no label to choose from', FIRST_LABEL_HINT);
-  const query = words.join(' ').trim();
   const matches = search(choices, query);
   if (matches.length === 0) {
     const forCommand = words.length > 1 ? ' A command stands after --.' : '';
@@ -50,10 +34,10 @@ export async function pickLabel(catalogue: Catalogue, words: string[] = []): Pro
 /** For words that stand where a label would. Even a single match waits for Enter, since they may be a typo. */
 export async function pickInPlaceOfLabel(catalogue: Catalogue, words: string[]): Promise<string> {
   const { context } = catalogue;
-  const choices = choicesOf(context, await allCandidates(catalogue));
-  const query = words.join(' ').trim();
+  const { choices, query } = await startSearch(catalogue, words);
   if (query && canUseTerminal(context) && search(choices, query).length > 0) return showMenu(context, choices, query);
-  throw await explainMissingLabel(catalogue, words.join(' '), `unknown label "${words.join(' ')}"`, true);
+  const label = accountAmong(wordsIn(query)) ? query : words.join(' ');
+  throw await explainMissingLabel(catalogue, label, `unknown label "${label}"`, true);
 }
 
 /** Lets the user choose among these labels alone. `why` says what they have in common. */
@@ -64,69 +48,30 @@ export function pickAmong(context: Context, candidates: Candidate[], why: string
   return showMenu(context, choices, '');
 }
 
+/** In the query, an ARN or a link has given way to its account. */
+async function startSearch(catalogue: Catalogue, typed: string[]): Promise<{ choices: Choice[]; query: string }> {
+  const words = wordsIn(...typed);
+  const hasAccount = accountAmong(words) !== undefined;
+  // What other words find by themselves must not change with the cache. Into a menu, an ARN may yet be pasted.
+  const choices = choicesOf(catalogue.context, await allCandidates(catalogue, hasAccount || words.length === 0));
+  const failure = explainPasted(choices, words);
+  if (failure) throw failure;
+  return { choices, query: (hasAccount ? words : typed).join(' ').trim() };
+}
+
 async function showMenu(context: Context, choices: Choice[], query: string): Promise<string> {
-  const { chooseFromMenu } = await import('./menu.js');
-  const label = await chooseFromMenu(context, 'Label', query && `${query} `, (typed) =>
+  const choose = isDumbTerminal()
+    ? (await import('./plain-menu.js')).chooseFromPlainMenu
+    : (await import('./menu.js')).chooseFromMenu;
+  const rowsFor = (typed: string) =>
     search(choices, typed.trim()).map(({ name, row }) => ({
       value: name,
       name: row,
       short: row.replace(/ {3,}/g, '  '),
-    })),
-  );
+    }));
+  const label = await choose(context, { title: 'Label', typed: query && `${query} `, rowsFor });
   rememberLabel(context, label);
   return label;
-}
-
-async function allCandidates(catalogue: Catalogue): Promise<Candidate[]> {
-  // A fault in awsenv.ini is for the launch to report, with a launch's status.
-  const rules = attempt(() => catalogue.rules);
-  return (await listLabels(catalogue)).map(({ profile }) => ({ profile, ...detailsOf(catalogue, rules, profile) }));
-}
-
-function choicesOf(context: Context, candidates: Candidate[]): Choice[] {
-  const recent = recentLabels(context);
-  const hasSessions = hasSeveralSessions(candidates);
-  const rows = alignColumns(
-    candidates.map(({ profile, account = '', session = '', region = '', description = '' }) =>
-      hasSessions
-        ? [profile.name, account, session, region, description]
-        : [profile.name, account, region, description],
-    ),
-  );
-  return candidates.map(({ profile: { name, uri }, account, session, description }, index) => {
-    const position = recent.findIndex((label) => label === name || label === uri);
-    return { name, account, session, description, row: rows[index] ?? '', recency: position < 0 ? Infinity : position };
-  });
-}
-
-/** The labels that hold every word, the likeliest first. Where none does, those that have its letters in order. */
-function search(choices: Choice[], query: string): Choice[] {
-  const words = wordsIn(query);
-  // Tab fills the whole row in.
-  const isExact = ({ name, row }: Choice) => name === query || row === query;
-  const holders = choices.filter((choice) => isExact(choice) || holdsWords(choice, words));
-  if (holders.length === 0) {
-    return fuzzysort.go(query, choices, { key: 'row', limit: 0, threshold: 0 }).map(({ obj }) => obj);
-  }
-
-  // For "prod", web-prod comes before web-nonprod.
-  const starts = words.map((word) => new RegExp(`(^|[^a-z0-9])${word.replace(/[^a-z0-9]/g, '.')}`, 'i'));
-  const recent = holders.filter(({ recency }) => recency < Infinity).sort((a, b) => a.recency - b.recency);
-  const atWordStarts = holders.filter(({ name }) => starts.every((start) => start.test(name)));
-  const byName = holders.filter((choice) => holdsWords(nameAndAccountOf(choice), words));
-  return [...new Set([...holders.filter(isExact), ...recent, ...atWordStarts, ...byName, ...holders])];
-}
-
-const nameAndAccountOf = ({ name, account }: Choice): Searchable => ({ name, account });
-
-/** A description that someone adds takes no words away from the one label whose name and account hold them. */
-function soleMatch(matches: Choice[], words: string[]): Choice | undefined {
-  const byName = matches.filter((choice) => holdsWords(nameAndAccountOf(choice), words));
-  const [first, second] = byName.length > 0 ? byName : matches;
-  // Most account ids hold any one or two digits, so those must be in the name: `prod 3` does not mean prod-1.
-  const isNamedBy = (choice: Choice, word: string) =>
-    holdsWords(word.length > 2 ? choice : { name: choice.name }, [word]);
-  return first && !second && words.every((word) => isNamedBy(first, word)) ? first : undefined;
 }
 
 function cannotAsk(matches: Choice[], why = ''): Failure {

@@ -9,13 +9,15 @@ import { UsageFailure } from '../system/errors.js';
 import { parseDuration } from '../system/time.js';
 
 const SHORTEST_DURATION = 900;
+const HOW_TO_LIST_REGIONS = [
+  'Name the regions, as in awsenv each LABEL --regions us-east-1,eu-west-1. This lists those of an account:',
+  'awsenv LABEL -- aws ec2 describe-regions --query "join(\',\', Regions[].RegionName)" --output text',
+].join('\n');
 
 export function requestOf(options: Options): Request {
   const { region, 'mfa-code': mfaCode } = options;
   const [duration, minTtl] = [secondsOf(options, 'duration'), secondsOf(options, 'min-ttl')];
-  if (region !== undefined && !isRegionName(region)) {
-    throw new UsageFailure(`--region: "${region}" is not a region`, 'Write it like us-east-1.');
-  }
+  if (region !== undefined) checkRegion('--region', region, 'us-east-1');
   if (mfaCode !== undefined && !/^\d{6}$/.test(mfaCode)) {
     throw new UsageFailure('--mfa-code: that is not an MFA code', 'A code is six digits.');
   }
@@ -30,9 +32,16 @@ export function regionsOf({ region, regions }: Options): string[] | undefined {
   if (regions === undefined) return undefined;
   if (region !== undefined) throw new UsageFailure('--region cannot go with --regions', 'Name them all in --regions.');
   const names = regions.split(',').map((name) => name.trim());
-  const bad = names.find((name) => !isRegionName(name));
-  if (bad === undefined) return [...new Set(names)];
-  throw new UsageFailure(`--regions: "${bad}" is not a region`, 'Write it like us-east-1,eu-west-1.');
+  for (const name of names) checkRegion('--regions', name, 'us-east-1,eu-west-1');
+  return [...new Set(names)];
+}
+
+/** Other providers name their regions freely, so "all" would pass for one. */
+function checkRegion(option: string, region: string, example: string): void {
+  const meansAll = /^(all|every|\*)([-_]?regions?)?$/i.test(region);
+  if (!meansAll && isRegionName(region)) return;
+  const hint = meansAll ? HOW_TO_LIST_REGIONS : `Write it like ${example}.`;
+  throw new UsageFailure(`${option}: "${region}" is not a region`, hint);
 }
 
 /** What a launch and `each` share. */

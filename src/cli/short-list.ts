@@ -5,9 +5,9 @@ import { valueOf } from '../profiles/entry.js';
 import { hasSeveralSessions } from '../profiles/label-details.js';
 import { FIRST_LABEL_HINT } from '../profiles/missing-label.js';
 import { hideSecrets } from '../system/secrets.js';
+import { alignColumns } from '../system/terminal/table.js';
 import { printable } from '../system/terminal/wording.js';
 import { MINUTE } from '../system/time.js';
-import { alignColumns } from './table.js';
 
 interface Row {
   marker: string;

@@ -1,7 +1,9 @@
 // `--also`: more labels in the folder of `--only`. Each comes as in a launch of its own, with its guards and its policy.
 
+import { approachGate, type AtGate } from '../credentials/guards/gate.js';
 import { impliesOnly } from '../credentials/guards/only.js';
 import { obtainCredentials } from '../credentials/obtain.js';
+import { planFor } from '../credentials/plan/plan.js';
 import type { Plan } from '../credentials/types.js';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { Failure, UsageFailure } from '../system/errors.js';
@@ -23,12 +25,24 @@ export function checkAlso(plan: Plan, { only, also, request }: Options): void {
 export async function obtainAlso(catalogue: Catalogue, { also, request, yes }: Options): Promise<Obtained[]> {
   const obtained = [];
   for (const label of also) {
-    const check = (plan: Plan) => {
-      if ((bareNameOf(plan) ?? 'default') === 'default') throw nameIsTaken(label);
-    };
-    obtained.push(await obtainCredentials(catalogue, label, { noCache: request.noCache }, yes, check));
+    obtained.push(await obtainCredentials(catalogue, label, { noCache: request.noCache }, yes, checkName));
   }
   return obtained;
+}
+
+/** For `each`, which asks about these labels together with its own. */
+export async function approachAlso(catalogue: Catalogue, { also, request, yes }: Options): Promise<AtGate[]> {
+  const gates = [];
+  for (const label of also) {
+    const plan = await planFor(catalogue, label, { noCache: request.noCache });
+    checkName(plan);
+    gates.push(await approachGate(catalogue, plan, { yes }));
+  }
+  return gates;
+}
+
+function checkName(plan: Plan): void {
+  if ((bareNameOf(plan) ?? 'default') === 'default') throw nameIsTaken(plan.label);
 }
 
 function nameIsTaken(label: string): Failure {

@@ -1,7 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import pMap from 'p-map';
 import { isFresh } from '../credentials/cache/cache.js';
-import { approachGate } from '../credentials/guards/gate.js';
+import { approachGate, confirmTogether } from '../credentials/guards/gate.js';
 import { requireSameAccount, startingIdentity } from '../credentials/guards/same-account.js';
 import { planInAccount } from '../credentials/plan/plan.js';
 import { resolveCredentials } from '../credentials/steps/resolve.js';
@@ -13,7 +13,7 @@ import { ownLiveFiles, removeLiveFile, sweepLiveFiles } from '../system/files/li
 import { OWN_GROUP, signalGroup } from '../system/processes/signals.js';
 import { noteSignal } from '../system/processes/subshell.js';
 import { SECOND } from '../system/time.js';
-import { checkAlso, obtainAlso } from './also.js';
+import { approachAlso, checkAlso } from './also.js';
 import { LAUNCH_FAILED, type ExitStatus } from './child/exit-status.js';
 import { handlePendingSignals } from './child/signal-relay.js';
 import { runChild } from './child/spawn.js';
@@ -78,16 +78,23 @@ export class EachRunner {
     const atOnce = { concurrency: Math.max(RESOLVED_AT_ONCE, options.jobs) };
     const approach = async (plans: Plan[] | Failure) => {
       if (plans instanceof Failure) return plans;
-      const { plan, account, pass } = await approachGate(catalogue, planForAll(plans), { yes: options.yes });
-      checkAlso(plan, options);
-      return { plans: await Promise.all(plans.map((one) => planInAccount(catalogue, one, account))), pass };
+      const gate = await approachGate(catalogue, planForAll(plans), { yes: options.yes });
+      checkAlso(gate.plan, options);
+      return { plans: await Promise.all(plans.map((one) => planInAccount(catalogue, one, gate.account))), gate };
     };
     const atGate = await pMap(planned, approach, atOnce);
+    const alsoAtGate = await approachAlso(catalogue, options);
+
     // One label that is not confirmed stops them all.
-    const confirm = async (one: (typeof atGate)[number]) =>
-      one instanceof Failure ? one : { plans: one.plans, resolve: await one.pass() };
-    const confirmed = await pMap(atGate, confirm, { concurrency: 1 });
-    const also = await obtainAlso(catalogue, options);
+    await confirmTogether([...atGate.flatMap((one) => (one instanceof Failure ? [] : one.gate)), ...alsoAtGate]);
+    const pass = async (one: (typeof atGate)[number]) =>
+      one instanceof Failure ? one : { plans: one.plans, resolve: await one.gate.pass() };
+    const confirmed = await pMap(atGate, pass, { concurrency: 1 });
+    const also: Obtained[] = [];
+    for (const gate of alsoAtGate) {
+      const resolve = await gate.pass();
+      also.push({ plan: gate.plan, credentials: await resolve() });
+    }
 
     const prepareLabel = async (one: (typeof confirmed)[number], index: number): Promise<Prepared[]> => {
       const runs = regions.map((region) => ({ label: labels[index] ?? '', region }));

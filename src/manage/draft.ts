@@ -111,6 +111,16 @@ export function catalogueOf(context: Context, config: Draft, credentials: Draft,
 
 /** Reads both files under a lock that holds until `work` has saved them, so that two edits at once lose neither. */
 export function withDrafts<T>(context: Context, work: (...drafts: [Draft, Draft]) => T | Promise<T>): Promise<T> {
-  const read = () => work(new Draft(context, 'config'), new Draft(context, 'credentials'));
-  return withLock(context, `edit ${followLinks(awsFilePath(context, 'config'))}`, read);
+  return withLock(context, `edit ${followLinks(awsFilePath(context, 'config'))}`, () =>
+    withCredentialsDraft(context, (credentials) => work(new Draft(context, 'config'), credentials)),
+  );
+}
+
+/** The credentials file has a lock of its own, since several configs may share it. */
+export function withCredentialsDraft<T>(
+  context: Context,
+  work: (draft: Draft) => T | Promise<T>,
+  file = awsFilePath(context, 'credentials'),
+): Promise<T> {
+  return withLock(context, `edit keys in ${followLinks(file)}`, () => work(new Draft(context, 'credentials', file)));
 }

@@ -17,6 +17,8 @@ import { yamlPlaces } from './places/yaml.js';
 import { buildProfile, sourceKindOf, type Profile, type ProfileParts } from './profile.js';
 import { withRenamedSection } from './renamed.js';
 import { Rules } from './rules.js';
+import { savedFrom } from './saved-keys.js';
+import { SAVED_STAMP } from './settings.js';
 import { refuseUnknownTeam } from './teams/membership.js';
 import type { TeamsRecord } from './teams/record.js';
 import { refuseMistypedHeader } from './typos.js';
@@ -36,8 +38,9 @@ export class Catalogue {
   private knownPlaces?: Place[];
   private knownRules?: Rules;
   private dialogCatalogue?: Catalogue;
-  // These two would otherwise be worked out for each label, at a cost that grows with the files.
+  // These would otherwise be worked out for each label, at a cost that grows with the files.
   private mentionsDialog?: boolean;
+  private mentionsSaved?: boolean;
   private defaultProfile?: Profile;
   private readonly programs = new Map<string, boolean>();
 
@@ -120,9 +123,12 @@ export class Catalogue {
     return isInForce && !halfMovedDefault(this.aws) ? use.label : undefined;
   }
 
-  /** After `use`, default is a second name for one of the other labels. */
+  /** After `use`, default is a second name for one of the other labels. So are the keys of `export --save`. */
   isSecondName(name: string): boolean {
-    return name === 'default' && this.defaultTarget() !== undefined;
+    if (name === 'default' && this.defaultTarget() !== undefined) return true;
+    const { credentials } = this.aws;
+    this.mentionsSaved ??= credentials.text.includes(SAVED_STAMP);
+    return this.mentionsSaved && savedFrom(credentials.entry(name)?.settings) !== undefined;
   }
 
   /** What the places beside the two AWS files hold, as far as that is known with no question. */

@@ -1,3 +1,5 @@
+import { pastedAccount } from './pasted.js';
+
 /** What a search sees of a label. */
 export interface Searchable {
   name: string;
@@ -6,14 +8,35 @@ export interface Searchable {
   description?: string;
 }
 
+/** What an ARN or a link becomes. It finds that account alone, and no label that only mentions its id. */
+const ACCOUNT_WORD = 'account:';
+const isAccountWord = (word: string) => /^account:\d{12}$/.test(word);
+/** An alarm's name may have spaces. */
+const WORD = /["'`<]?arn:aws[\w-]*:cloudwatch:[\w-]*:\d+:alarm:.*|\S+/g;
+
+/** The lower-case words to search for. */
 export function wordsIn(...texts: string[]): string[] {
-  return texts.join(' ').toLowerCase().match(/\S+/g) ?? [];
+  return texts.flatMap((text) => text.match(WORD) ?? []).map(asSearchWord);
 }
 
-/** Whether each of the lower-case words is part of the label's name, account id, session or description. */
+function asSearchWord(word: string): string {
+  const account = pastedAccount(word);
+  return account ? ACCOUNT_WORD + account : word.toLowerCase();
+}
+
+/** The account that one of the words stands for. */
+export function accountAmong(words: string[]): string | undefined {
+  return words.find(isAccountWord)?.slice(ACCOUNT_WORD.length);
+}
+
+/** Whether each of the words is part of the label's name, account id, session or description. */
 export function holdsWords({ name, account, session = '', description = '' }: Searchable, words: string[]): boolean {
   const text = `${name} ${session} ${description}`.toLowerCase();
-  return words.every((word) => text.includes(word) || (!!account && isPartOfAccount(word, account)));
+  return words.every((word) =>
+    isAccountWord(word)
+      ? word === ACCOUNT_WORD + account
+      : text.includes(word) || (!!account && isPartOfAccount(word, account)),
+  );
 }
 
 /** The console writes an account id as 1111-2222-3333. */

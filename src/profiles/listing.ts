@@ -58,7 +58,7 @@ export async function labelNamesOrNotice(catalogue: Catalogue): Promise<string[]
   return rows.filter(isReachable).map(({ profile }) => profile.name);
 }
 
-function isReachable({ profile, isShadowed }: Listed): boolean {
+export function isReachable({ profile, isShadowed }: Listed): boolean {
   return profile.name !== '' && !isShadowed;
 }
 

@@ -3,9 +3,10 @@ import { Failure } from '../system/errors.js';
 import { joinWords } from '../system/processes/words.js';
 import { likelyAccount } from './account-settings.js';
 import type { Catalogue } from './catalogue.js';
-import { holdsWords, wordsIn, type Searchable } from './label-search.js';
+import { accountAmong, holdsWords, wordsIn, type Searchable } from './label-search.js';
 import { listLabels } from './listing.js';
 import { notInFolder } from './only-folder.js';
+import { isPasted } from './pasted.js';
 import { renamedLabel } from './renamed.js';
 import { describeTypos } from './typos.js';
 
@@ -84,8 +85,10 @@ async function searchableLabels(catalogue: Catalogue): Promise<Searchable[]> {
 /** The labels that hold what was typed, else the nearest names, else those that hold it once its words are corrected. */
 function searchFor(label: string, labels: Searchable[], isSearch: boolean): Found {
   const words = wordsIn(label);
-  const matches = isSearch && words.length > 0 ? labels.filter((one) => holdsWords(one, words)) : [];
-  if (matches.length > 0) return { meant: matches.map(({ name }) => name), words };
+  // No other account is near to the one that was pasted.
+  const isExact = accountAmong(words) !== undefined || isPasted(label);
+  const matches = (isSearch || isExact) && words.length > 0 ? labels.filter((one) => holdsWords(one, words)) : [];
+  if (matches.length > 0 || isExact) return { meant: matches.map(({ name }) => name), words };
   const typed = label.slice(label.lastIndexOf('/') + 1).toLowerCase();
   const names = labels.map(({ name }) => name);
   const same = names.filter((name) => name.toLowerCase() === typed);
@@ -94,10 +97,14 @@ function searchFor(label: string, labels: Searchable[], isSearch: boolean): Foun
   const near = nearNames(typed, names).slice(0, MOST_IN_MESSAGE);
   if (near.length > 0) return { meant: near, words: [] };
 
+  return holdersOf(withoutTypos(typed, names), labels);
+}
+
+/** The lower-case text, with each word that no name holds replaced by the nearest one that a name has. */
+export function withoutTypos(typed: string, names: string[]): string {
   const text = names.join(' ').toLowerCase();
   const vocabulary = [...new Set(text.match(WORD))];
-  const correct = (word: string) => (text.includes(word) ? word : (nearNames(word, vocabulary)[0] ?? word));
-  return holdersOf(typed.replace(WORD, correct), labels);
+  return typed.replace(WORD, (word) => (text.includes(word) ? word : (nearNames(word, vocabulary)[0] ?? word)));
 }
 
 /** The labels that hold the text in one piece, else its words in any order. */

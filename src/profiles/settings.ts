@@ -37,6 +37,7 @@ export const KEEP = 'awsenv_keep';
 export const DESCRIPTION = 'awsenv_description';
 /** granted's name for the same. */
 export const GRANTED_DESCRIPTION = 'granted_description';
+export const GRANTED_COLOR = 'granted_color';
 export const NAME_TEMPLATE = 'awsenv_sync_name';
 export const SHORT_ROLES = 'awsenv_sync_roles';
 /** Marks a section that `sync` wrote. */
@@ -46,6 +47,9 @@ export const SESSION_STAMP = 'awsenv_sync_session';
 export const STAMPS = [SYNC_STAMP, SESSION_STAMP];
 /** Marks a synced profile whose region came from `awsenv.ini`. */
 export const SYNCED_REGION = 'awsenv_sync_region';
+
+/** Marks the keys that `export --save` wrote. */
+export const SAVED_STAMP = 'awsenv_saved';
 
 /** Where saml2aws, aws-azure-login, aws-mfa and their kin note when the keys that they saved will end. */
 export const END_SETTINGS = [
@@ -63,6 +67,7 @@ const ROWS: Record<string, Row> = {
   [SECRET_KEY]: { kind: 'key', isSecret: true },
   [SESSION_TOKEN]: { kind: 'key', isSecret: true },
   [SECURITY_TOKEN]: { kind: 'key', isSecret: true },
+  [SAVED_STAMP]: { kind: 'key' },
   ...Object.fromEntries(END_SETTINGS.map((name): [string, Row] => [name, { kind: 'key' }])),
 
   role_arn: { kind: 'source' },

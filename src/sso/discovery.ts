@@ -36,7 +36,7 @@ export async function discoverAssignments(access: Access): Promise<Assignments> 
       refusals.set(accountId, error);
       return [];
     });
-    showProgress(`Listing roles: ${++done} of ${accounts.length} accounts`);
+    showProgress('Listing roles', `${++done} of ${accounts.length} accounts`);
     return roles.map(({ roleName = '' }) => ({ accountId, accountName, roleName }));
   };
   const assignments = (await pMap(accounts, assignmentsIn, { concurrency: CALLS_AT_ONCE })).flat();

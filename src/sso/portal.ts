@@ -1,9 +1,7 @@
 import { settingOf, valueOf, type Setting, type Settings } from '../profiles/entry.js';
 import type { AwsFile } from '../profiles/formats/aws-file.js';
-import { browserWords } from '../profiles/own-values.js';
 import { isRegionName } from '../profiles/region-names.js';
 import { failureAt, type Origin } from '../system/errors.js';
-import type { Browser } from '../system/processes/browser.js';
 import { looksLikeSecret } from '../system/secrets.js';
 
 /** An Identity Center instance: an `[sso-session]`, or the older settings inside a profile. */
@@ -66,10 +64,4 @@ function readAddress(settings: Settings, origin: Origin): { startUrl: string; re
     throw failureAt(startUrl, 'sso_start_url is not a URL', 'Write it like https://example.awsapps.com/start.');
   }
   return { startUrl: startUrl.value, region: region.value };
-}
-
-/** `awsenv_browser`, from a profile or else from its sso-session. */
-export function browserOf(settings: Settings, portal: Portal | undefined): Browser | undefined {
-  const setting = settingOf(settings, 'awsenv_browser') ?? portal?.browser;
-  return setting && browserWords(setting);
 }

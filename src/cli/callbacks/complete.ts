@@ -41,7 +41,7 @@ export async function complete(context: Context, typed: string[]): Promise<strin
     ['format', command.formats],
     ['from', ['aws-vault', 'credentials']],
   ]);
-  const values = ['profile', 'also'].includes(pending?.name ?? '')
+  const values = ['profile', 'also', 'except'].includes(pending?.name ?? '')
     ? await labels()
     : (choices.get(pending?.name ?? '') ?? []);
   const candidates = pending

@@ -14,12 +14,13 @@ export async function run({ context, options, words: patterns, command }: Argume
   if (command.length === 0 && !options['dry-run']) throw usageFailure('each', 'each needs a command after --');
   if (!/^[1-9]\d*$/.test(jobs)) throw usageFailure('each', `--jobs: "${jobs}" is not a number above 0`);
   const runnerOptions = { ...launchOptionsOf(options), regions: regionsOf(options), jobs: Number(jobs) };
+  const selection = { patterns, exceptions: options.exceptions ?? [] };
 
   const catalogue = new Catalogue(context);
   if (options['dry-run']) {
-    return (await import('../each-preview.js')).preview(catalogue, patterns, runnerOptions, options.json);
+    return (await import('../each-preview.js')).preview(catalogue, selection, runnerOptions, options.json);
   }
-  const labels = await matchLabels(catalogue, patterns);
+  const labels = await matchLabels(catalogue, selection);
   const runner = new EachRunner(catalogue, runnerOptions, options.json ? new JsonRecords() : new LabelledLines());
   const outcomes = await runner.run(labels, command);
 

@@ -2,6 +2,7 @@ import type { ExitStatus } from '../../launch/child/exit-status.js';
 import { launch } from '../../launch/launch.js';
 import { Catalogue } from '../../profiles/catalogue.js';
 import type { Context } from '../../system/context.js';
+import { Failure } from '../../system/errors.js';
 import type { Arguments } from '../grammar.js';
 import { launchOptionsOf } from '../request.js';
 
@@ -10,6 +11,12 @@ export async function run({ context, options, words: [label], command }: Argumen
   const { request } = launchOptions;
   const catalogue = new Catalogue(context);
   const chosen = label ?? (await (await import('../directory-choice.js')).labelOfDirectory(catalogue));
+  if (chosen === undefined) {
+    throw new Failure(
+      'no label was named, and there is no .awsenv in this directory or above it',
+      'Run awsenv LABEL -- COMMAND, or write  label = NAME  in a file named .awsenv.',
+    );
+  }
   // With --role-arn, it is the user who has chosen the account.
   if (label === undefined && !request.roleArn) request.isDirectoryLabel = true;
   if (command.length === 0) await rememberShell(context, chosen);

@@ -1,6 +1,6 @@
 import { SHELLS } from '../../launch/shell/shells.js';
 import { Failure } from '../../system/errors.js';
-import { alignColumns } from '../table.js';
+import { alignColumns } from '../../system/terminal/table.js';
 
 /** No program can change its parent's variables, so `switch` and `renew` work through the snippet and `--shell`. */
 export function run(): never {

@@ -32,6 +32,14 @@ export function forgetCached(
 
 /** Call it before a step is run, and the function that it gives after the result has been cached. */
 export function watchForgetting(plan: Plan, length: number): (made: Credentials) => void {
+  const isForgotten = watchMarks(plan, length);
+  return ({ accessKeyId }) => {
+    if (isForgotten()) removeEntries(plan.context, ({ credentials }) => credentials?.accessKeyId === accessKeyId);
+  };
+}
+
+/** The function that it gives tells whether `lock` or `logout` has since run for the result of these steps. */
+export function watchMarks(plan: Plan, length = plan.steps.length): () => boolean {
   const { context, steps } = plan;
   const signIns = portalsOf(plan).map((portal) => ({ signIn: tokenName(portal) }));
   const marks = [{}, { owner: steps[length - 1]?.origin.name, key: cacheKey(plan, length) }, ...signIns].flatMap(
@@ -39,7 +47,5 @@ export function watchForgetting(plan: Plan, length: number): (made: Credentials)
   );
   const latest = () => Math.max(...marks.map((mark) => flaggedAt(context, mark)));
   const before = latest();
-  return ({ accessKeyId }) => {
-    if (latest() > before) removeEntries(context, ({ credentials }) => credentials?.accessKeyId === accessKeyId);
-  };
+  return () => latest() > before;
 }

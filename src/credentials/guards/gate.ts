@@ -12,7 +12,7 @@ import { withAliasSource } from '../plan/alias.js';
 import { planInAccount } from '../plan/plan.js';
 import { resolveCredentials, resolveSteps } from '../steps/resolve.js';
 import type { Credentials, Plan } from '../types.js';
-import { describeUnknown, objectionOfFolder, objectionOfSettings, type Entrant } from './objection.js';
+import { describeUnknown, objectionOfFolder, objectionOfSettings, type Entrant, type Objection } from './objection.js';
 import { pinOf } from './pin.js';
 import { requireSameAccount, startingAccount, type StartingIdentity } from './same-account.js';
 import { accountsOfFolder, idleGuards, noticeChangedFolders } from './surroundings.js';
@@ -30,9 +30,14 @@ export interface AtGate {
   plan: Plan;
   /** The label's own account, where that is known. */
   account?: string;
+  /** What the user must confirm, if anything. */
+  objection?: Objection;
   /** Asks what the guards demand. The function that it gives makes the credentials. */
   pass: () => Promise<() => Promise<Credentials>>;
 }
+
+/** The labels that one answer has confirmed together with others. */
+const confirmedTogether = new WeakSet<Objection>();
 
 /** Learns the label's account, where a guard or a section needs it. The confirmation waits for `pass`. */
 export async function approachGate(catalogue: Catalogue, wanted: Plan, { yes, isForLater }: Arrival): Promise<AtGate> {
@@ -49,24 +54,38 @@ export async function approachGate(catalogue: Catalogue, wanted: Plan, { yes, is
   const account = typeof found === 'string' ? found : undefined;
   const plan = await planInAccount(catalogue, wanted, account);
 
+  // Where nothing can run, nothing is asked.
+  const failure = isForLater ? undefined : early.failure;
+  if (failure) return { plan, pass: () => Promise.resolve(() => Promise.reject(failure)) };
+
+  const entrant = entrantOf(plan, found);
+  const ofFolder = objectionOfFolder(folder, entrant);
+  // Nobody has typed a label that the file chose.
+  if (ofFolder && request.isDirectoryLabel) {
+    throw new Failure(ofFolder.why, 'Nothing was run. Name a label of that account, or mend the label in that file.');
+  }
+  const objection = yes ? undefined : (ofFolder ?? objectionOfSettings(rules, entrant));
+
   const pass = async () => {
-    // Nothing can run, so nothing is asked.
-    if (early.failure && !isForLater) return () => Promise.reject(early.failure as Failure);
-    const entrant = entrantOf(plan, found);
-    const ofFolder = objectionOfFolder(folder, entrant);
-    // Nobody has typed a label that the file chose.
-    if (ofFolder && request.isDirectoryLabel) {
-      throw new Failure(ofFolder.why, 'Nothing was run. Name a label of that account, or mend the label in that file.');
+    if (objection && !confirmedTogether.has(objection)) {
+      await (await import('./confirm.js')).askForName(plan, objection);
     }
-    const objection = yes ? undefined : (ofFolder ?? objectionOfSettings(rules, entrant));
-    if (objection) await (await import('./confirm.js')).askForName(plan, objection);
     if (rules.hasAccounts && isUnlearned(found) && !request.roleArn && !isForLater) {
       notice(`warning: ${describeUnknown(plan.label, found)}, so no account's section of awsenv.ini holds`);
     }
     if (objection) early.dropIfDue();
     return async () => inLearnedAccount(plan, await early.for(plan), account);
   };
-  return { plan, account, pass };
+  return { plan, account, objection, pass };
+}
+
+/** Where several labels need a confirmation, one question serves them all, and their `pass` asks nothing more. */
+export async function confirmTogether(gates: AtGate[]): Promise<void> {
+  const guarded = gates.flatMap(({ plan, objection }) => (objection ? { plan, objection } : []));
+  const distinct = [...new Map(guarded.map((one) => [`${one.plan.label} ${one.plan.title}`, one])).values()];
+  if (distinct.length < 2) return;
+  await (await import('./confirm.js')).askForCount(distinct);
+  for (const { objection } of guarded) confirmedTogether.add(objection);
 }
 
 /** A renewal asks for no confirmation. In place of that, it stays in the account that has passed the gate before. */

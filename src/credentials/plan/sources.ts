@@ -5,6 +5,7 @@ import { chooseStore } from '../../profiles/choose-store.js';
 import { settingOf, valueOf, type Setting, type Settings } from '../../profiles/entry.js';
 import { endOf, sourceKindOf, type Profile } from '../../profiles/profile.js';
 import { soundRegionIn } from '../../profiles/region-names.js';
+import { savedFrom } from '../../profiles/saved-keys.js';
 import { KEY_ID, SECRET_KEY, SECURITY_TOKEN, SESSION_TOKEN } from '../../profiles/settings.js';
 import { portalOfProfile, type Portal } from '../../sso/portal.js';
 import { tokenFileForAnyKey } from '../../sso/token-cache.js';
@@ -173,7 +174,11 @@ export function refuseEndedKeys(
 }
 
 /** How to get new keys, where the profile shows which tool saves them. */
-export function toolHint(context: Context, { name, settings }: Profile): string | undefined {
+export function toolHint(context: Context, { name, settings, keys }: Profile): string | undefined {
+  const saved = savedFrom(keys);
+  if (saved) {
+    return `They are from ${saved.label}. Run that export --save again, or remove them: awsenv lock ${quote(name)}`;
+  }
   if (!settings.has('azure_tenant_id')) return undefined;
   return `Its keys come from aws-azure-login. ${hintToRun(context, `aws-azure-login --profile ${quote(name)}`)}`;
 }

@@ -1,12 +1,22 @@
+import { browserOf } from '../../profiles/browser-line.js';
 import type { Access } from '../../sso/access.js';
 import { getRoleCredentials, listRolesPage } from '../../sso/portal-calls.js';
-import { browserOf, type Portal } from '../../sso/portal.js';
+import type { Portal } from '../../sso/portal.js';
 import { failureAt } from '../../system/errors.js';
+import type { Browser } from '../../system/processes/browser.js';
 import { looksLikeSecret } from '../../system/secrets.js';
+import { portalsOf } from '../plan/sources.js';
 import type { Credentials, Plan, StepOf } from '../types.js';
 
-export function accessFor({ context, connection, label, profile }: Plan, portal: Portal): Access {
-  return { context, portal, connection, loginName: label, browser: browserOf(profile.settings, portal) };
+export function accessFor(plan: Plan, portal: Portal): Access {
+  const { context, connection, label } = plan;
+  return { context, portal, connection, loginName: label, browser: browserFor(plan, portal) };
+}
+
+/** A second name gets the container of its label, and the role of `--role-arn` one of its own. */
+export function browserFor(plan: Plan, portal = portalsOf(plan)[0]): Browser | undefined {
+  const { profile, request, title } = plan;
+  return browserOf(request.roleArn ? title : profile.name, profile.settings, portal?.browser);
 }
 
 export async function fromIdentityCenter(step: StepOf<'sso'>, plan: Plan): Promise<Credentials> {

@@ -5,7 +5,7 @@ import { borrowedRegion } from '../../credentials/plan/alias.js';
 import type { Plan } from '../../credentials/types.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { configIn, servedLabels } from '../../profiles/only-folder.js';
-import { KEEP } from '../../profiles/settings.js';
+import { KEEP, GRANTED_COLOR } from '../../profiles/settings.js';
 import { defined, type Context, type OnlyLaunch, type ServedLabel, type Variables } from '../../system/context.js';
 import { digest } from '../../system/digest.js';
 import { Failure, Unwritable, withHint } from '../../system/errors.js';
@@ -107,7 +107,7 @@ function reservedName(catalogue: Catalogue, { label, request }: Plan): string {
 function servedAs(catalogue: Catalogue, plan: Plan, { account }: LaunchRecord, profile: string): ServedLabel {
   const { label, request } = plan;
   const isRegionLent = !(plan.region ?? borrowedRegion(plan));
-  const asWritten = ['awsenv_color', 'awsenv_browser', 'awsenv_isolated'];
+  const asWritten = ['awsenv_color', GRANTED_COLOR, 'awsenv_browser', 'awsenv_isolated'];
   const settings = defined({
     ...Object.fromEntries(asWritten.map((key) => [key, plan.profile.settings.get(key)?.value])),
     awsenv_env:

@@ -6,7 +6,6 @@ import { durationOf } from '../../credentials/plan/routes.js';
 import { isLongTerm } from '../../credentials/steps/sts.js';
 import type { Credentials, Plan } from '../../credentials/types.js';
 import { Failure } from '../../system/errors.js';
-import { say } from '../../system/terminal/output.js';
 import { lastingCredentials } from './lifetime.js';
 
 /** A federated user gets what both this policy and the user's own allow, and without one gets nothing. */
@@ -22,19 +21,16 @@ export function planForConsole(plan: Plan): Plan {
   return { ...plan, steps: steps.slice(0, -1), withMfa: undefined, request: { ...request, noSession: true } };
 }
 
+/** A link that holds a secret. `checkAccount` is given the account of its credentials, if that can be learned. */
 export async function signInLink(
   plan: Plan,
   given: Credentials,
-  page: ConsolePage & { account?: string },
+  page: ConsolePage,
+  checkAccount?: (account: string) => void,
 ): Promise<string> {
   const { connection, label, request } = plan;
   const credentials = await lastingCredentials(plan, given);
-  const account = page.account && (await accountOfCredentials(plan, credentials).catch(() => 'unknown'));
-  if (account !== page.account) {
-    say(
-      `warning: that link is a page of account ${page.account}, and this opens the same page in ${plan.title} (${account})`,
-    );
-  }
+  checkAccount?.(await accountOfCredentials(plan, credentials).catch(() => 'unknown'));
   if (credentials.sessionToken) return consoleLink(connection, credentials, page);
   if (!isLongTerm(credentials)) {
     throw new Failure(`${label} has no AWS console: its key is not one of AWS's`, 'Name a label of an AWS account.');

@@ -10,12 +10,12 @@ import { isKnownBrowser } from './browsers.js';
 const SESSION_SPAN = 12 * HOUR;
 
 /** Tells whether a browser took the link. */
-export async function openConsole(choice: BrowserChoice, link: string): Promise<boolean> {
+export async function openConsole(choice: BrowserChoice, link: string, isSecret: boolean): Promise<boolean> {
   const { context, browser } = choice;
   // A command of the user's own may forward the link to another machine, where a loopback address means nothing.
   const mayForward = browser ? !isKnownBrowser(browser) && browser[0] !== 'open' : context.userEnv.BROWSER;
   if (!mayForward && isAwayFromScreen(context)) return false;
-  if (mayForward || !hasLocalBrowser(choice)) return openBrowser(choice, link);
+  if (!isSecret || mayForward || !hasLocalBrowser(choice)) return openBrowser(choice, link);
 
   // Any user can read a browser's arguments for as long as it runs, so the browser gets an address that works only once.
   const listener = await listenOnce(`/${randomUUID()}`, 30 * SECOND);

@@ -5,8 +5,8 @@ import { impliesOnly } from '../../credentials/guards/only.js';
 import { refuseOtherAccount } from '../../credentials/guards/pin.js';
 import { planFor } from '../../credentials/plan/plan.js';
 import { unreadPolicies } from '../../credentials/plan/policies.js';
-import { portalsOf } from '../../credentials/plan/sources.js';
 import { checkStep } from '../../credentials/steps/checks.js';
+import { browserFor } from '../../credentials/steps/sso.js';
 import type { Notice, Plan } from '../../credentials/types.js';
 import { keptNames } from '../../launch/environment/bearer-tokens.js';
 import { declaredEnv, labelEnv, selfReferences } from '../../launch/environment/label-env.js';
@@ -20,7 +20,6 @@ import type { Listed } from '../../profiles/listing.js';
 import type { Profile } from '../../profiles/profile.js';
 import { kindOf, rowOf } from '../../profiles/settings.js';
 import { describeMisspelt, misspeltSettings } from '../../profiles/typos.js';
-import { browserOf } from '../../sso/portal.js';
 import { canRefresh, readToken } from '../../sso/token-cache.js';
 import { AnswerNeeded, attempt, describeOrigin } from '../../system/errors.js';
 import { canShowDialog, noDialogHint } from '../../system/terminal/dialog.js';
@@ -46,7 +45,7 @@ export async function planProblems(catalogue: Catalogue, plan: Plan, named?: str
     () => wantsLegacy(catalogue, plan),
     // With an account given, the block is filled in without asking STS.
     () => labelEnv(catalogue, plan, { accessKeyId: '', secretAccessKey: '', account: account ?? 'unknown' }),
-    () => browserOf(profile.settings, portalsOf(plan)[0]),
+    () => browserFor(plan),
   ];
   const problems = [
     ...signInProblems(catalogue, plan, named),

@@ -8,32 +8,28 @@ import { awsLoginHint } from '../../credentials/steps/login.js';
 import { hintToRun } from '../../credentials/steps/outside-launch.js';
 import { accessFor } from '../../credentials/steps/sso.js';
 import type { Plan, StepOf } from '../../credentials/types.js';
+import { browserOf } from '../../profiles/browser-line.js';
 import type { Catalogue } from '../../profiles/catalogue.js';
 import { chooseStore } from '../../profiles/choose-store.js';
 import { valueOf } from '../../profiles/entry.js';
 import { readHelperLine } from '../../profiles/helper-line.js';
 import { isSameAddress } from '../../profiles/portal-address.js';
 import type { Access } from '../../sso/access.js';
-import { browserOf, portalOfProfile, portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
+import { portalOfProfile, portalOfSession, tokenName, type Portal } from '../../sso/portal.js';
 import { launchLine } from '../../system/command-line/command-words.js';
 import { attempt, describeOrigin, Failure, failureOrThrow } from '../../system/errors.js';
 import { currentRequest } from '../current.js';
 
-/** With no name: the sign-in of the label in force, else the only one that there is. */
-export async function findSignIn(catalogue: Catalogue, name: string | undefined): Promise<Access> {
-  if (name !== undefined) return namedSignIn(catalogue, name);
+/** The sign-in of the label in force, else all that there are. */
+export async function signInsWithoutName(catalogue: Catalogue): Promise<Access[]> {
   const { label } = await currentRequest(catalogue);
   // A label that is broken must not stand in the way of a sign-in.
   const plan = label ? await planFor(catalogue, label).catch((error) => void failureOrThrow(error)) : undefined;
   const ofLabel = plan && signInOfPlan(plan);
-  const [first, ...others] = ofLabel ? [ofLabel] : allSignIns(catalogue);
-  if (!first && plan) throw noPortal(plan, loginHint(catalogue, plan));
-  if (!first) {
-    throw new Failure('no IAM Identity Center session is set up', 'To set one up from its start URL, run awsenv sync');
-  }
-  if (others.length === 0) return first;
-  const names = [first, ...others].map(({ loginName }) => loginName);
-  throw new Failure('there are several sessions to sign in to', `Name one: ${names.join(', ')}`);
+  const found = ofLabel ? [ofLabel] : allSignIns(catalogue);
+  if (found.length > 0) return found;
+  if (plan) throw noPortal(plan, loginHint(catalogue, plan));
+  throw new Failure('no IAM Identity Center session is set up', 'To set one up from its start URL, run awsenv sync');
 }
 
 /** The name is that of a label, an sso-session or a profile that only names a portal, or it is a start URL. */
@@ -111,7 +107,7 @@ function signInOfProfile(catalogue: Catalogue, name: string): Access | undefined
   return attempt(() => {
     const portal = portalOfProfile(aws.config, profile);
     const connection = connectionFor(context, profile.settings, aws.config, portal.region);
-    return { context, portal, connection, loginName: name, browser: browserOf(profile.settings, portal) };
+    return { context, portal, connection, loginName: name, browser: browserOf(name, profile.settings, portal.browser) };
   });
 }
 
@@ -123,5 +119,6 @@ export function accessTo(catalogue: Catalogue, portal: Portal): Access {
   const user = config.names().find((name) => valueOf(settingsOf(name), 'sso_session') === portal.session);
   const settings = new Map([...settingsOf('default'), ...settingsOf(user ?? 'default')]);
   const connection = connectionFor(context, settings, config, portal.region);
-  return { context, portal, connection, loginName: tokenName(portal), browser: browserOf(new Map(), portal) };
+  const loginName = tokenName(portal);
+  return { context, portal, connection, loginName, browser: browserOf(loginName, new Map(), portal.browser) };
 }

@@ -9,7 +9,7 @@ import { followToPortal, regionInUrl } from '../../sso/start-url.js';
 import { formatToken, readToken, tokenFile } from '../../sso/token-cache.js';
 import { attempt, Failure } from '../../system/errors.js';
 import { replaceFile } from '../../system/files/write.js';
-import { accessTo, allSignIns, findSignIn } from '../sign-in/find.js';
+import { accessTo, allSignIns, namedSignIn } from '../sign-in/find.js';
 import { askForRegion, askForStartUrl, looksLikeUrl, readStartUrl, sessionNameFor, startUrlIn } from './address.js';
 import { numbered } from './names.js';
 
@@ -57,7 +57,7 @@ export async function portalsToSync(catalogue: Catalogue, name?: string, region?
   if (written.length > 0) return written;
   const signIns = allSignIns(catalogue);
   const isProfile = name !== undefined && catalogue.inAwsFiles(name).file !== '';
-  if (isProfile && signIns.length > 0) return [ofSignIn(await findSignIn(catalogue, name))];
+  if (isProfile && signIns.length > 0) return [ofSignIn(await namedSignIn(catalogue, name))];
   if (name !== undefined && looksLikeUrl(name)) return [await ofUrl(readStartUrl(name))];
   if (sessions.length > 0) {
     throw new Failure(

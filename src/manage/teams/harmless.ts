@@ -6,6 +6,7 @@ import { INCLUDE_SETTINGS } from '../../profiles/peer-settings.js';
 import { isRegionCode } from '../../profiles/region-names.js';
 import {
   DESCRIPTION,
+  GRANTED_COLOR,
   GRANTED_DESCRIPTION,
   GUARD_FLAGS,
   GUARDS,
@@ -19,7 +20,7 @@ import { NAMING_KEYS } from '../sync/naming.js';
 
 /** Regions, names and colours. */
 const ANYWHERE = [
-  ...['region', 'output', 'duration_seconds', 'role_session_name', 'awsenv_color', 'granted_color'],
+  ...['region', 'output', 'duration_seconds', 'role_session_name', 'awsenv_color', GRANTED_COLOR],
   ...[DESCRIPTION, GRANTED_DESCRIPTION, ...NAMING_KEYS],
 ];
 /** What makes a session or a role. In a section that exists, these could move its label. */

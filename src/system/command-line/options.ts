@@ -11,6 +11,7 @@ export const OPTIONS = {
   profile: { value: 'LABEL', describe: 'The label, as the AWS CLI spells it' },
   region: { value: 'REGION', describe: "Use this region in place of the label's" },
   regions: { value: 'A,B', describe: 'Run once in each of these regions, for each label' },
+  except: { value: 'PATTERN', describe: 'Leave out the labels that match. It may be repeated' },
   duration: { value: 'TIME', describe: 'How long new credentials last, such as 2h' },
   'min-ttl': { value: 'TIME', describe: 'Renew unless this much time remains, such as 30m' },
   'no-session': { describe: 'Hand long-term keys over as they are' },
@@ -27,6 +28,7 @@ export const OPTIONS = {
   exec: { describe: 'Replace awsenv with the command (not on Windows, nor on Node before 22.15)' },
   quiet: { describe: 'Print no notices' },
   format: { value: 'FORMAT', short: 'F', describe: 'The output format' },
+  save: { value: 'NAME', describe: 'Write temporary keys into [NAME] of the credentials file, and print nothing' },
   'no-header': { describe: 'Leave out the row of column names' },
   'use-device-code': { describe: 'Sign in with a code, in a browser on any machine' },
   'no-browser': { describe: 'Only print the address and the code' },
@@ -47,7 +49,8 @@ export const OPTIONS = {
   jobs: { value: 'N', describe: 'How many commands run at once (default 8)' },
   json: { describe: 'Print one line of JSON for each label' },
   print: { describe: 'Print the sign-in link and open nothing' },
-  to: { value: 'WHERE', describe: 'Open this service, console path or console URL' },
+  to: { value: 'WHERE', describe: "Open this service, console path or URL, ARN, or portal's link" },
+  portal: { describe: 'Go through the access portal, by a link that holds no secret' },
   logout: { describe: "End the browser's console session first. Not for AWS's multi-session console" },
   isolated: { describe: "Use a browser profile of the label's own" },
   context: { value: 'FILE', describe: 'The record that awsenv use wrote', hidden: true },
@@ -62,6 +65,8 @@ export type Options = { [Name in OptionName]?: (typeof OPTIONS)[Name] extends { 
   policyArns?: string[];
   /** Every value of `--also`. */
   alsoLabels?: string[];
+  /** Every value of `--except`. */
+  exceptions?: string[];
 };
 
 export function optionOf(name: OptionName): Option {

@@ -8,6 +8,8 @@ export interface FileChange {
   file: string;
   before: Buffer | undefined;
   after: Buffer | undefined;
+  /** In place of the file's own. */
+  mode?: number;
 }
 
 /**
@@ -20,7 +22,9 @@ export function changeTogether(context: BaseEnv, changes: FileChange[]): void {
   const staged: StagedFile[] = [];
   let swapped = 0;
   try {
-    for (const { file, after } of changes) staged.push(after ? stageFile(context, file, after) : stageRemoval(file));
+    for (const { file, after, mode } of changes) {
+      staged.push(after ? stageFile(context, file, after, mode) : stageRemoval(file));
+    }
     for (; swapped < staged.length; swapped++) staged[swapped]?.commit();
   } catch (error) {
     // Discarding first makes room for the old contents.

@@ -56,6 +56,8 @@ export const KINDS = {
   recentLabels: { in: 'state', path: 'recent-labels.json', version: 1 },
   /** What `sync --rename` has called each label of one config. A shell may still have the earlier name. */
   renamedLabels: { in: 'state', path: 'renamed-*.json', version: 1 },
+  /** Names a credentials file that `export --save` has written, so that `lock` finds it under any variables. */
+  savedKeysFile: { in: 'state', path: 'saved-in-*.json', life: MONTH, version: 1 },
   /** It lies beside `awsenv.ini`, so that the guards go wherever that folder is copied or mounted. */
   teams: { in: 'home', path: '.aws/awsenv-teams.json', version: 1 },
   desktopNote: { in: 'home', path: DESKTOP_NOTE },

@@ -20,7 +20,7 @@ const GUEST_VARIABLES = [
   'DEVCONTAINER',
 ];
 
-/** A program and its arguments, with `%s` for the URL. */
+/** A program and its arguments, with `%s` for the URL, or `{url}` for the same percent-encoded. */
 export type Browser = string[];
 
 /** `browser` replaces BROWSER and the desktop's usual one. */
@@ -51,10 +51,7 @@ export async function openBrowser(choice: BrowserChoice, url: string): Promise<b
     // On Windows a missing program may take longer to fail than a browser takes to start.
     const file = findProgram({ ...choice.context, userEnv: variables }, program);
     if (!file) continue;
-    const parameters = words.some((word) => word.includes('%s'))
-      ? words.map((word) => word.replaceAll('%s', () => url))
-      : [...words, url];
-    const browser = execa(file, parameters, {
+    const browser = execa(file, withUrl(words, url), {
       env: variables,
       extendEnv: false,
       stdio: 'ignore',
@@ -69,6 +66,12 @@ export async function openBrowser(choice: BrowserChoice, url: string): Promise<b
     if (await Promise.race([browser.then(({ failed }) => !failed), sleep(SECOND).then(() => true)])) return true;
   }
   return false;
+}
+
+function withUrl(words: string[], url: string): string[] {
+  const fill = (field: string) => (field === '%s' ? url : encodeURIComponent(url));
+  const filled = words.map((word) => word.replace(/%s|\{url\}/g, fill));
+  return filled.some((word, index) => word !== words[index]) ? filled : [...words, url];
 }
 
 /** A caller that has asked for windows may have dropped the variables that lead to the screen. */

@@ -26,11 +26,19 @@ export function printToStderr(content: string | Buffer): void {
 
 let quiet = false;
 let isDebugging = false;
+let isDumb = false;
 const alreadySaid = new Set<string>();
 
 export function showDebugLines(): void {
   isDebugging = true;
 }
+
+/** For TERM=dumb, as in Emacs: the terminal shows lines, and cannot move its cursor. */
+export function keepToPlainLines(): void {
+  isDumb = true;
+}
+
+export const isDumbTerminal = () => isDumb;
 
 export function silenceNotices(): void {
   quiet = true;
@@ -72,9 +80,10 @@ export function report(error: unknown): void {
   for (const frame of stack.match(/^ +at .*/gm) ?? []) debug(frame.trim());
 }
 
-/** Shows a status line on a terminal. Whatever goes to stderr next replaces it. */
-export function showProgress(message: string): void {
+/** Shows a status line on a terminal. Whatever goes to stderr next replaces it. A dumb one gets each stage once. */
+export function showProgress(stage: string, detail?: string): void {
   if (quiet || !isTerminal(2)) return;
-  printToStderr(printable(message));
-  isProgressShown = message !== '';
+  if (isDumb) return stage ? notice(stage) : undefined;
+  printToStderr(printable(detail ? `${stage}: ${detail}` : stage));
+  isProgressShown = stage !== '';
 }

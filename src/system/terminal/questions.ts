@@ -9,6 +9,8 @@ const TRIES = 3;
 export interface Question {
   prompt: string;
   hidden?: boolean;
+  /** Lines that a terminal shows before the prompt. A window has no room for them. */
+  list?: string[];
   /** What was wrong with the last answer. */
   complaint?: string;
   /** Throws for an answer that means no. */
@@ -18,7 +20,7 @@ export interface Question {
 }
 
 export function ask(context: Context, question: Question): Promise<string> {
-  const { prompt, hidden = false, complaint, check, otherwise } = question;
+  const { prompt, hidden = false, list = [], complaint, check, otherwise } = question;
   return takeTurn(async () => {
     if (asksInWindow(context)) return (await import('./dialog.js')).askInWindow(context, question);
     if (!canUseTerminal(context)) {
@@ -26,7 +28,7 @@ export function ask(context: Context, question: Question): Promise<string> {
     }
     const { readLine } = await import('./read-line.js');
     const shown = (text: string) => printable(hideSecrets(text));
-    const above = complaint?.split('\n').map(shown).join('\n');
+    const above = [...list, ...(complaint?.split('\n') ?? [])].map(shown).join('\n');
     const answer = await readLine(context, { above, prompt: shown(prompt), hidden });
     if (answer === undefined) throw new Failure(`${otherwise.need}, and none was given`, otherwise.wayOut);
     check?.(answer);

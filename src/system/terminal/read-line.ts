@@ -8,6 +8,7 @@ import { attempt } from '../errors.js';
 import { IS_WINDOWS } from '../platform.js';
 import { dieBySignal } from '../processes/signals.js';
 import { openKeyboard } from './keyboard.js';
+import { isDumbTerminal } from './output.js';
 import { writeAll } from './streams.js';
 import { openTerminal } from './terminal.js';
 
@@ -23,17 +24,19 @@ export async function readLine(context: Context, { above, prompt, hidden }: Line
   const screen = openTerminal(context, 'screen') ?? 2;
   const show = (text: string | Buffer) => attempt(() => writeAll(screen, text));
   const keyboard = openKeyboard(context);
+  // A dumb terminal edits and shows the line by itself.
+  const isEdited = hidden || !isDumbTerminal();
   const input = new PassThrough();
   const output = new Writable({ write: (text: Buffer, _, done) => (show(text), done()) });
   const editor = createInterface({
     input,
     output: hidden ? undefined : Object.assign(output, { columns: widthOfTerminal(context) }),
     prompt,
-    terminal: true,
+    terminal: isEdited,
     historySize: 0,
   });
   const showPrompt = () => {
-    keyboard.setRawMode(true);
+    keyboard.setRawMode(isEdited);
     if (hidden) show(prompt);
     else editor.prompt(true);
   };

@@ -1,4 +1,4 @@
-import { printable } from '../system/terminal/wording.js';
+import { printable } from './wording.js';
 
 /** Pads each cell to the width of its column. */
 export function alignColumns(rows: string[][]): string[] {
