@@ -2,7 +2,7 @@
 
 import { expect } from 'vitest';
 import { AWS_CLI, loopbackRules } from '../support/clients.js';
-import { PAGES, textOf } from '../support/manual.js';
+import { PAGES, sectionIn, textOf } from '../support/manual.js';
 import { DEV, PROD, SESSION, ssoLines, testWith } from '../support/sandbox.js';
 import { Screen } from '../support/screen.js';
 
@@ -62,11 +62,17 @@ async function play(box, block) {
   await expectScreen(isOpen ? block : `${block}$`);
 }
 
+/** Teams opens with a colleague's first day, which needs the folder that a later section shows. */
+function inOrderOfUse(page) {
+  const folder = sectionIn(page, "The lead's folder") ?? '';
+  return folder + textOf(page).replace(folder, '');
+}
+
 testWith('tmux', AWS_CLI).for(PAGES.filter((page) => textOf(page).includes('```console')))(
   '%s shows what the program prints',
   async (page, { empty: box }) => {
     setUp(box, page);
-    for (const [, kind, block] of textOf(page).matchAll(/^```(\w+)\n(.*?)^```/gms)) {
+    for (const [, kind, block] of inOrderOfUse(page).matchAll(/^```(\w+)\n(.*?)^```/gms)) {
       // A file that a sample needs names itself in its first line.
       const [, file] = /^# (?:~\/|(?=\.))(\S+)\n/.exec(block) ?? [];
       if (kind === 'ini' && file) addTo(box, file, block);
