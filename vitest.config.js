@@ -14,7 +14,7 @@ const BY_RUNTIME = {
   agents: ['launch/inside-only', 'launch/keeper', 'launch/agents', 'launch/clients', 'credentials/saved-policy'],
   guards: ['credentials/gate'],
   signals: ['launch/signals'],
-  terminals: ['system/questions', 'cli/pick'],
+  terminals: ['system/questions', 'system/dumb-terminal', 'cli/pick'],
   keychain: ['system/keychain-bus', 'credentials/stores', 'manage/stored-formats'],
   tls: ['aws/network'],
   loader: ['system/standalone', 'system/private-files', 'credentials/cache'],

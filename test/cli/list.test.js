@@ -113,7 +113,7 @@ test('words leave only the labels that hold them all, in a name or an account id
   expect(await box.awsenv('list -F json prd')).toMatchObject({
     status: 0,
     stdout: '[]\n',
-    stderr: 'awsenv: no label holds "prd"\n',
+    stderr: 'awsenv: no label holds "prd": did you mean Prod-EU, prod?\n',
   });
 });
 

@@ -45,6 +45,19 @@ describe('--regions', () => {
     expect(await terminal.status()).toBe(1);
   });
 
+  test.for([
+    ['each dev --regions all -- echo ran', 2],
+    ['each dev --regions us-east-1,ALL -- echo ran', 2],
+    ['each dev --regions * --dry-run', 2],
+    ['each dev --region all-regions -- echo ran', 2],
+    ['dev --region all -- echo ran', 125],
+    ['export dev --region all', 2],
+    ['console dev --region all --print', 2],
+  ])('%s says how to list the regions', async ([words, status], { box, aws }) => {
+    const stderr = expect.stringContaining('aws ec2 describe-regions');
+    expect([await box.awsenv(words), aws.calls]).toMatchObject([{ status, stdout: '', stderr }, []]);
+  });
+
   test('bad regions run nothing, and a repeated --region stays last-wins', async ({ box }) => {
     for (const words of ['--regions us-east-1,', '--regions a;b', '--regions us-east-1 --region us-east-2']) {
       expect(await box.awsenv(`each dev ${words} -- echo ran`)).toMatchObject({ status: 2, stdout: '' });

@@ -56,6 +56,29 @@ testWith('gpg', ...KEYRING_PROGRAMS)('the lines of import --from credentials sti
   expect([await box.accountOf('old'), box.read('.aws/credentials')]).toEqual([OTHER, text]);
 });
 
+test('saved keys of version 1 serve, are replaced, and go with their label or sign-in', async ({ box, aws }) => {
+  const own = box.read('.aws/credentials');
+  const restore = (text = fixture('saved-keys-1.ini')) => box.write('.aws/credentials', `${own}\n${text}`);
+  const key = { id: 'ASIAFIXTURE', secret: 'fixture/secret', token: 'fixture/token=', account: PROD };
+  aws.principals.keys.set(key.id, key);
+  restore();
+  expect(await box.refusal('tool')).toContain('needs confirmation');
+  expect(await box.keyOf(['tool', '--yes'])).toBe(key);
+  await box.ok('export dev --save tool');
+  expect(await box.accountOf('tool')).toBe(DEV);
+  for (const words of ['lock prod', 'logout corp']) {
+    restore();
+    await box.ok(words);
+    expect(box.read('.aws/credentials'), words).toBe(own);
+  }
+
+  const elsewhere = box.write('elsewhere', fixture('saved-keys-1.ini'));
+  box.write('.local/state/awsenv/saved-in-0.json', fixture('saved-keys-file-1.json').replace('@HOME@', box.home));
+  restore(fixture('saved-keys-1.ini').replace('awsenv_saved = 1', 'awsenv_saved = 2'));
+  await box.ok('lock');
+  expect([box.read(elsewhere), box.read('.aws/credentials')]).toEqual(['', expect.stringContaining(key.secret)]);
+});
+
 test('a default of version 1 still serves, and is undone', async ({ box, aws }) => {
   const placed = (name) => fixture(`use-1/${name}`).replaceAll('@HOME@', box.home).replaceAll('@BIN@', box.bin);
   for (const name of ['config', 'credentials', 'config.awsenv-use']) box.write(`.aws/${name}`, placed(name));

@@ -155,10 +155,30 @@ test('logout that cannot reach AWS still clears this machine, and says so', asyn
   expect(box.exists(box.tokenFile())).toBe(false);
 });
 
-test('login with no name takes the launch’s label, and does not guess among sessions', async ({ box }) => {
+test('login with no name signs in to each portal that needs it, and goes on past a failure', async ({ box, aws }) => {
+  box.append('.aws/config', SESSION.replace('corp', 'second') + SESSION.replace('corp', 'third'));
+  const first = box.read(box.tokenFile());
+  const check = await box.awsenv('login --if-needed --no-input');
+  expect([check.status, check.stderr.match(/not signed in to \w+/g)]).toEqual([
+    1,
+    ['not signed in to second', 'not signed in to third'],
+  ]);
+
+  aws.before.RegisterClient = () => {
+    delete aws.before.RegisterClient;
+    throw new Refused(400, 'InvalidClientMetadataException');
+  };
+  expect(await box.awsenv('login')).toMatchObject({ status: 1, stderr: expect.stringContaining('signed in to third') });
+  expect(['second', 'third'].map((name) => box.exists(box.tokenFile(name)))).toEqual([false, true]);
+  await box.ok('login');
+  await box.ok('login --if-needed --no-input');
+  expect([box.read(box.tokenFile()), aws.callsTo('CreateToken').length]).toEqual([first, 2]);
+});
+
+test('login with no name takes the launch’s label', async ({ box }) => {
   box.append('.aws/config', SESSION.replace('corp', 'second'));
-  expect(await box.awsenv('login')).toMatchObject({ status: 1, stderr: expect.stringContaining('corp, second') });
   expect((await box.awsenv('prod awsenv login')).stderr).toContain('signed in to corp');
+  expect(box.exists(box.tokenFile('second'))).toBe(false);
   expect((await box.awsenv('login dev')).stderr).toContain('does not use IAM Identity Center');
 });
 

@@ -3,7 +3,7 @@ import { Catalogue } from '../../profiles/catalogue.js';
 import { holdsWords, wordsIn, accountAmong } from '../../profiles/label-search.js';
 import { isReachable } from '../../profiles/listing.js';
 import type { Context } from '../../system/context.js';
-import { notice, print } from '../../system/terminal/output.js';
+import { areNoticesSilenced, notice, print, report } from '../../system/terminal/output.js';
 import { isTerminal } from '../../system/terminal/streams.js';
 import { alignColumns } from '../../system/terminal/table.js';
 import { printable, someOf } from '../../system/terminal/wording.js';
@@ -39,7 +39,7 @@ async function explainEmptyList(context: Context, inventory: InventoryRow[], typ
   const choices = choicesOf(context, inventory.filter(isReachable));
   const words = wordsIn(...typed);
   const pasted = explainPasted(choices, words);
-  if (pasted) return notice(pasted.message);
+  if (pasted) return areNoticesSilenced() ? undefined : report(pasted);
   const near = nearMatches(choices, words).map(({ name }) => name);
   const shown = accountAmong(words) ? words : typed;
   notice(

@@ -1,7 +1,7 @@
 import type { SavedFrom } from '../../profiles/saved-keys.js';
 import { SAVED_STAMP } from '../../profiles/settings.js';
 import type { Context } from '../../system/context.js';
-import { describeOrigin, Failure, failureOrThrow } from '../../system/errors.js';
+import { describeOrigin, failureOrThrow } from '../../system/errors.js';
 import { readText } from '../../system/files/read.js';
 import { notice, report, say } from '../../system/terminal/output.js';
 import { withCredentialsDraft, type Draft } from '../draft.js';
@@ -18,7 +18,8 @@ export async function removeSavedKeys(context: Context, isMeant?: IsMeant): Prom
       failureOrThrow,
     );
     if (!failure) continue;
-    report(new Failure(`the saved keys stay: ${failure.message}`, failure.hint));
+    report(failure);
+    say(`the saved keys stay in ${file}`);
     isDone = false;
   }
   return isDone;

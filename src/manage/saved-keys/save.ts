@@ -3,6 +3,7 @@
 import { isAwsKey } from '../../aws/keys.js';
 import { accountOfCredentials } from '../../credentials/account.js';
 import { watchMarks } from '../../credentials/cache/forgetting.js';
+import { describeUnknown } from '../../credentials/guards/objection.js';
 import { pinOf } from '../../credentials/guards/pin.js';
 import { obtainCredentials } from '../../credentials/obtain.js';
 import { portalsOf } from '../../credentials/plan/sources.js';
@@ -22,7 +23,7 @@ import {
 } from '../../profiles/settings.js';
 import { tokenName } from '../../sso/portal.js';
 import { defined, type Context } from '../../system/context.js';
-import { Failure, failureAt } from '../../system/errors.js';
+import { Failure, failureAt, failureOrThrow } from '../../system/errors.js';
 import { changeTogether } from '../../system/files/change-together.js';
 import { isReadableByOthers, wayToHide } from '../../system/files/read.js';
 import { notice, say } from '../../system/terminal/output.js';
@@ -55,7 +56,8 @@ export async function saveKeys(catalogue: Catalogue, { label, request, yes, name
     if (isForgotten()) throw new Failure('awsenv lock or logout has run meanwhile', 'Nothing was saved. Try again.');
     const pin = pinOf(await requireFreeName(context, name));
     if (pin && pin.value !== settings[ACCOUNT]) {
-      throw failureAt(pin, `${name} is pinned to another account than that of ${plan.title}`, 'Choose another name.');
+      const why = `${name} is pinned to account ${pin.value}, and these keys are in ${settings[ACCOUNT] ?? 'an unknown one'}`;
+      throw failureAt(pin, why, 'Choose another name.');
     }
     writeSection(draft, name, Object.entries(settings));
     noteSavedFile(context, draft.file);
@@ -96,10 +98,17 @@ async function settingsFor(
     [SESSION_TOKEN]: sessionToken,
     [SECURITY_TOKEN]: wantsLegacy(catalogue, plan) ? sessionToken : undefined,
     expiration: expiresAt === undefined ? undefined : formatTime(expiresAt),
-    [ACCOUNT]: isAwsKey(accessKeyId) ? await accountOfCredentials(plan, credentials) : undefined,
+    [ACCOUNT]: await accountToSave(plan, credentials),
     ...Object.fromEntries(guards.map((key) => [key, 'true'])),
     [SAVED_STAMP]: savedStamp(accessKeyId, secretAccessKey, { label: plan.profile.name, signIns }),
   });
+}
+
+async function accountToSave(plan: Plan, credentials: Credentials): Promise<string | undefined> {
+  if (!isAwsKey(credentials.accessKeyId)) return undefined;
+  const account = await accountOfCredentials(plan, credentials).catch(failureOrThrow);
+  if (typeof account === 'string') return account;
+  return void notice(`warning: ${describeUnknown(plan.title, account)}, so none is saved`);
 }
 
 function savePrivately(context: Context, draft: Draft): void {

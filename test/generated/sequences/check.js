@@ -46,7 +46,7 @@ export function expectSettings(world, name, account, variables, runner) {
   );
 }
 
-async function checkLabels(world) {
+export async function checkLabels(world) {
   const { stdout, stderr } = await world.box.awsenv(['each', '[!_]*', '--json', '--', 'env', '-0']);
   const rows = stdout.split('\n').flatMap((line) => (line ? JSON.parse(line) : []));
   for (const name of new Set([...world.names(), ...rows.map(({ label }) => label)])) {

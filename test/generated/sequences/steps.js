@@ -3,9 +3,18 @@
 
 import { expect } from 'vitest';
 import { agentProfile, keyIn, policiesOf, PRINT, READ_ONLY_ACCESS } from '../../support/only.js';
+import { arnIn } from '../../support/pasted.js';
 import { parseVariables } from '../../support/sandbox.js';
 import { withKey } from '../../support/vaults.js';
-import { askAsClient, checkRunning, checkTeamGuards, expectLabel, expectSettings, readStoredKey } from './check.js';
+import {
+  askAsClient,
+  checkLabels,
+  checkRunning,
+  checkTeamGuards,
+  expectLabel,
+  expectSettings,
+  readStoredKey,
+} from './check.js';
 import { STORES } from './world.js';
 
 export const STEPS = {
@@ -148,6 +157,28 @@ export const STEPS = {
     const key = status === 0 ? keyIn(world.aws, stdout) : undefined;
     expectLabel(world, name, key, stderr);
     expect(policiesOf(key)).toEqual([READ_ONLY_ACCESS]);
+  },
+
+  /** The keys are gone after the step, so that the model need not follow them. */
+  async 'export --save'(world, faulty) {
+    const name = world.choose([...usable(world), 'default']);
+    const before = world.box.read('.aws/credentials');
+    const isDone = await run(world, faulty, ['export', name, '--save', 'saved'], world.works(name) === true);
+    const { key, why } = await askAsClient(world, 'saved');
+    if (isDone || key) expectLabel(world, name, key, why);
+    expect(key && !key.token, 'whether the saved key is long-term').toBeFalsy();
+    await checkLabels(world);
+    await world.box.ok(['lock', ...(key ? world.choose([[], [name], ['saved']]) : [])]);
+    expect(world.box.read('.aws/credentials')).toBe(before);
+  },
+
+  /** Several labels of one account need a choice, and a key's account may be unknown. Either opens nothing. */
+  async 'console --to ARN'(world) {
+    const { account, isSso } = world.meaningOf(world.choose(usable(world)));
+    const { stdout, stderr } = await world.awsenv(['console', '--to', arnIn(account), '--print']);
+    if (!stdout) return expect(stderr).toMatch(isSso ? /must be chosen/ : /must be chosen|no label is known/);
+    const key = world.aws.signIn.consoleTokens.get(new URL(stdout).searchParams.get('SigninToken'));
+    expect(key.account, 'the account of the console').toBe(account);
   },
 
   'a new command or shell': (world) => world.start(world.choose(['command', 'shell']), world.choose(usable(world))),

@@ -43,11 +43,24 @@ async function printed(world, words) {
   return { key: keyIn(world, text), variables: Object.fromEntries(names.map((name) => [name, '1'])) };
 }
 
+async function inConsole(world, words) {
+  const from = world.aws.calls.length;
+  const link = await awsenv(world, ['console', ...words, '--print']);
+  const { params } = world.aws.calls.slice(from).find((call) => call.params.Session) ?? {};
+  return { key: link ? keyIn(world, params.Session) : undefined };
+}
+
 export const COMMANDS = {
   launch: (world, words) => withKeys(world, [...words, '--', 'true']),
   '--no-cache': (world, words) => withKeys(world, [...words, '--no-cache', '--', 'true']),
-  each: (world, words) => withKeys(world, ['each', ...words, '--regions', 'eu-west-1', '--', 'true']),
+  each: (world, words) =>
+    withKeys(world, ['each', ...words, '--except', 'beside', '--regions', 'eu-west-1', '--', 'true']),
   export: (world, words) => printed(world, ['export', ...words]),
+  async 'export --save'(world, words) {
+    await awsenv(world, ['export', ...words, '--save', 'saved']);
+    const text = world.exists('.aws/credentials') ? world.read('.aws/credentials') : '';
+    return { key: keyIn(world, text.split('[saved]')[1] ?? '') };
+  },
   switch: (world, words) => printed(world, ['--shell', 'bash', String(process.pid), 'line', '', 'switch', ...words]),
 
   '--only': (world, words) =>
@@ -75,12 +88,8 @@ export const COMMANDS = {
       variables,
     })),
 
-  async console(world, words) {
-    const from = world.aws.calls.length;
-    const link = await awsenv(world, ['console', ...words, '--print']);
-    const { params } = world.aws.calls.slice(from).find((call) => call.params.Session) ?? {};
-    return { key: link ? keyIn(world, params.Session) : undefined };
-  },
+  console: (world, words) => inConsole(world, words),
+  'console --to ARN': (world, words) => inConsole(world, [...words, '--to', 'arn:aws:sqs:eu-west-1:123456789012:jobs']),
 
   use: Object.assign(
     async (world, words) => {
