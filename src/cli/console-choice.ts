@@ -52,6 +52,8 @@ async function labelOfAccount(catalogue: Catalogue, account: string, role?: stri
   const isInForce = ({ profile }: Candidate) => inForce === profile.name || inForce === profile.uri;
   if (inForce !== undefined && fitting.some(isInForce)) return inForce;
   const [first, ...others] = fitting;
+  // Its credentials will tell whether it is in that account. No other label is opened on the chance of it.
+  if (!first && inForce !== undefined && all.some((one) => isInForce(one) && !one.account)) return inForce;
   if (!first) {
     throw unknownAccount(
       account,

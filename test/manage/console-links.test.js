@@ -79,6 +79,15 @@ describe('a pasted ARN or link', () => {
     expect(await refusal(box, ['prod', '--only', '--', 'awsenv', ...to(arnIn(OTHER))])).toContain('no label is known');
   });
 
+  test('a label in force whose account is not known yet is asked, and opens no other account’s page', async ({
+    box,
+  }) => {
+    expect(await refusal(box, ['dev', '--no-cache', 'awsenv', ...to(arnIn('444444444444')), '--no-cache'])).toContain(
+      'and not in 4444',
+    );
+    expect((await opened(box, ['dev', 'awsenv', ...to(arnIn(DEV))])).account).toBe(DEV);
+  });
+
   test('a label that is named wins, with a warning', async ({ box }) => {
     const { stdout, stderr } = await box.awsenv(['console', 'prod', '--to', arnIn(OTHER), '--print']);
     expect([readLink(box, stdout).account, stderr]).toEqual([

@@ -113,6 +113,22 @@ describe('a save', () => {
     expect(await box.ok('-- printenv AWSENV_LABEL')).toBe('prod\n');
   });
 
+  test('as the default, it lends no guard and no account to other labels', async ({ box }) => {
+    box.write('.aws/awsenv.ini', '[prod]\nawsenv_confirm = true\nawsenv_only = true\n');
+    await box.ok('dev true');
+    await box.ok('export prod --save default --yes');
+    for (const more of [[], ['--refresh'], ['--only']]) {
+      expect(await box.awsenv(['dev', ...more, '--', ...CLIENTS[0].once(box.aws.url)])).toMatchObject({
+        stdout: `${DEV}\n`,
+        stderr: '',
+      });
+    }
+    expect([await box.refusal('default'), (await box.awsenv('doctor')).status]).toEqual([
+      expect.stringContaining('needs confirmation'),
+      0,
+    ]);
+  });
+
   test('works inside a launch, and is refused inside --only', async ({ box }) => {
     await box.ok('dev -- awsenv export prod --save a');
     await box.ok('dev --refresh -- awsenv export prod --save b');
