@@ -4,7 +4,7 @@ import { statSync } from 'node:fs';
 import { expect } from 'vitest';
 import { AWS_CLI, loopbackRules } from '../support/clients.js';
 import { blocksIn, sectionIn } from '../support/manual.js';
-import { DEV, succeeded, testWith } from '../support/sandbox.js';
+import { DEV, PROD, ssoLines, succeeded, test, testWith } from '../support/sandbox.js';
 import { KEYRING_PROGRAMS, startKeyring, withKey } from '../support/vaults.js';
 
 const blocksUnder = (title) => blocksIn(sectionIn('docs/getting-started.md', title));
@@ -42,3 +42,13 @@ testWith(AWS_CLI, ...KEYRING_PROGRAMS)(
     expect(succeeded(await box.sh('aws --profile pat sts get-caller-identity'))).toContain(key.arn);
   },
 );
+
+test('the example guard holds for production under any name', async ({ box }) => {
+  const guard = blocksUnder('With an access portal').find((block) => block.includes('awsenv_confirm'));
+  box.write('.aws/awsenv.ini', guard);
+  for (const name of ['shop-prod-admin', 'prod-admin', 'production-admin']) {
+    box.append('.aws/config', `[profile ${name}]\n${ssoLines(PROD)}`);
+    expect(await box.refusal(name)).toContain('needs confirmation');
+  }
+  await box.ok('dev true');
+});
