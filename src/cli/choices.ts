@@ -76,12 +76,8 @@ export function nearMatches(choices: Choice[], words: string[]): Choice[] {
   const query = words.join(' ');
   const inOrder = fuzzysort.go(query, choices, { key: 'row', limit: 0, threshold: 0 }).map(({ obj }) => obj);
   if (inOrder.length > 0) return inOrder;
-  const mended = wordsIn(
-    withoutTypos(
-      query,
-      choices.map(({ name }) => name),
-    ),
-  );
+  const names = choices.map(({ name }) => name);
+  const mended = wordsIn(withoutTypos(query, names));
   return choices.filter((choice) => holdsWords(choice, mended));
 }
 

@@ -8,7 +8,7 @@ import type { Catalogue } from '../profiles/catalogue.js';
 import { valueOf } from '../profiles/entry.js';
 import { say } from '../system/terminal/output.js';
 import { canUseTerminal } from '../system/terminal/terminal.js';
-import { allCandidates, unknownAccount, type Candidate } from './choices.js';
+import { allCandidates, choicesOf, unknownAccount } from './choices.js';
 import { labelOfDirectory } from './directory-choice.js';
 import { usageFailure } from './grammar.js';
 import { pickAmong, pickLabel } from './picker.js';
@@ -18,6 +18,11 @@ export interface ConsoleChoice {
   request: Request;
   /** The pasted account has chosen the label, so its credentials must be in that account. */
   isPasted?: true;
+}
+
+interface Wanted {
+  account: string;
+  role?: string;
 }
 
 export async function chooseForConsole(catalogue: Catalogue, target: Target, typed: Request): Promise<ConsoleChoice> {
@@ -30,7 +35,7 @@ export async function chooseForConsole(catalogue: Catalogue, target: Target, typ
   const { account } = typed.roleArn ? {} : target;
   if (account && (target.outranksLabelInForce || !inForce)) {
     if (inForce && accountInArn(roleArn) === account) return inForce;
-    const chosen = await labelOfAccount(catalogue, account, target.role, roleArn ? undefined : label);
+    const chosen = await labelOfAccount(catalogue, { account, role: target.role }, roleArn ? undefined : label);
     return { label: chosen, request: chosen === label && !roleArn ? request : typed, isPasted: true };
   }
   if (inForce) return inForce;
@@ -42,24 +47,19 @@ export async function chooseForConsole(catalogue: Catalogue, target: Target, typ
 }
 
 /** Of the account's labels, the link's role counts first, and then the label in force. */
-async function labelOfAccount(catalogue: Catalogue, account: string, role?: string, inForce?: string): Promise<string> {
+async function labelOfAccount(catalogue: Catalogue, { account, role }: Wanted, inForce?: string): Promise<string> {
   const all = (await allCandidates(catalogue, true)).filter(({ profile }) => !catalogue.isSecondName(profile.name));
+  const present = all.find(({ profile }) => inForce === profile.name || inForce === profile.uri);
   const inAccount = all.filter((one) => one.account === account);
   const withRole = inAccount.filter(({ profile }) => role && valueOf(profile.settings, 'sso_role_name') === role);
+  if (role && withRole.length === 0 && inAccount.length > 0) say("no label has the link's role");
   const fitting = withRole.length > 0 ? withRole : inAccount;
-  if (role && fitting !== withRole && fitting.length > 0) say("no label has the link's role");
 
-  const isInForce = ({ profile }: Candidate) => inForce === profile.name || inForce === profile.uri;
-  if (inForce !== undefined && fitting.some(isInForce)) return inForce;
+  // Where its account is not known, its credentials will tell. No other label is opened on the chance of it.
+  const staysInForce = present && (fitting.includes(present) || (fitting.length === 0 && !present.account));
+  if (staysInForce && inForce !== undefined) return inForce;
   const [first, ...others] = fitting;
-  // Its credentials will tell whether it is in that account. No other label is opened on the chance of it.
-  if (!first && inForce !== undefined && all.some((one) => isInForce(one) && !one.account)) return inForce;
-  if (!first) {
-    throw unknownAccount(
-      account,
-      all.map(({ profile, account }) => ({ name: profile.name, account })),
-    );
-  }
+  if (!first) throw unknownAccount(account, choicesOf(catalogue.context, all));
   if (others.length > 0) {
     return pickAmong(catalogue.context, fitting, `${fitting.length} labels lead to account ${account}`);
   }

@@ -54,9 +54,12 @@ async function startSearch(catalogue: Catalogue, typed: string[]): Promise<{ cho
   const hasAccount = accountAmong(words) !== undefined;
   // What other words find by themselves must not change with the cache. Into a menu, an ARN may yet be pasted.
   const choices = choicesOf(catalogue.context, await allCandidates(catalogue, hasAccount || words.length === 0));
+  const query = (hasAccount ? words : typed).join(' ').trim();
   const failure = explainPasted(choices, words);
-  if (failure) throw failure;
-  return { choices, query: (hasAccount ? words : typed).join(' ').trim() };
+  if (failure && search(choices, query).length === 0) throw failure;
+  // Some tools name a profile by its role's ARN.
+  const namesakes = hasAccount ? choices.filter(({ name }) => name === typed.join(' ')) : [];
+  return { choices: namesakes.length > 0 ? namesakes : choices, query };
 }
 
 async function showMenu(context: Context, choices: Choice[], query: string): Promise<string> {

@@ -17,8 +17,7 @@ import { yamlPlaces } from './places/yaml.js';
 import { buildProfile, sourceKindOf, type Profile, type ProfileParts } from './profile.js';
 import { withRenamedSection } from './renamed.js';
 import { Rules } from './rules.js';
-import { savedFrom } from './saved-keys.js';
-import { SAVED_STAMP } from './settings.js';
+import { mentionsSavedKeys, savedFrom } from './saved-keys.js';
 import { refuseUnknownTeam } from './teams/membership.js';
 import type { TeamsRecord } from './teams/record.js';
 import { refuseMistypedHeader } from './typos.js';
@@ -127,7 +126,7 @@ export class Catalogue {
   isSecondName(name: string): boolean {
     if (name === 'default' && this.defaultTarget() !== undefined) return true;
     const { credentials } = this.aws;
-    this.mentionsSaved ??= credentials.text.includes(SAVED_STAMP);
+    this.mentionsSaved ??= mentionsSavedKeys(credentials.text);
     return this.mentionsSaved && savedFrom(credentials.entry(name)?.settings) !== undefined;
   }
 

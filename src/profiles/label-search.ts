@@ -8,7 +8,7 @@ export interface Searchable {
   description?: string;
 }
 
-/** What an ARN or a link becomes. It finds that account alone, and no label that only mentions its id. */
+/** What an ARN or a link becomes. It finds no label that is known to be in another account, whatever that mentions. */
 const ACCOUNT_WORD = 'account:';
 const isAccountWord = (word: string) => /^account:\d{12}$/.test(word);
 /** An alarm's name may have spaces. */
@@ -32,9 +32,10 @@ export function accountAmong(words: string[]): string | undefined {
 /** Whether each of the words is part of the label's name, account id, session or description. */
 export function holdsWords({ name, account, session = '', description = '' }: Searchable, words: string[]): boolean {
   const text = `${name} ${session} ${description}`.toLowerCase();
+  const isIn = (id: string) => (account ? account === id : name.includes(id));
   return words.every((word) =>
     isAccountWord(word)
-      ? word === ACCOUNT_WORD + account
+      ? isIn(word.slice(ACCOUNT_WORD.length))
       : text.includes(word) || (!!account && isPartOfAccount(word, account)),
   );
 }

@@ -20,6 +20,9 @@ const short = (text: string) => digest(text).slice(0, 8);
 /** A sign-in may be named by a URL, and some readers of the file stumble over its characters. */
 export const signInMark = short;
 
+/** A quick look at a file's text, before any of it is parsed. */
+export const mentionsSavedKeys = (text = '') => new RegExp(SAVED_STAMP, 'i').test(text);
+
 export function savedStamp(keyId: string, secret: string, { label, signIns }: SavedFrom): string {
   return `1:${short(`${keyId} ${secret}`)}:${signIns.join()}:${encodeURI(label)}`;
 }

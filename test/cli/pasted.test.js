@@ -2,7 +2,7 @@
 
 import { expect } from 'vitest';
 import { arnIn, PAGE, pastedForms, test } from '../support/pasted.js';
-import { DEV, OTHER, PROD } from '../support/sandbox.js';
+import { DEV, keyLines, OTHER, PROD } from '../support/sandbox.js';
 
 const listed = async (box, ...words) =>
   JSON.parse(await box.ok(['list', '-F', 'json', ...words])).map(({ name }) => name);
@@ -35,6 +35,15 @@ test.for([
   const terminal = box.terminal(['bash', '-c', 'awsenv pick "$0"; echo "status $?"; cat', text]);
   await terminal.see(new RegExp(`${why}[^]*status 1`));
   expect(list.stderr + terminal.text).not.toMatch(/hush|did you mean/);
+});
+
+test('a label that is named by an ARN is found by it', async ({ box, aws }) => {
+  const [admin, viewer] = ['Admin', 'Viewer'].map((role) => `arn:aws:iam::444444444444:role/${role}`);
+  for (const name of [admin, viewer]) {
+    box.append('.aws/credentials', `[${name}]\n${keyLines(aws.principals.addUser('444444444444'))}`);
+  }
+  expect(await listed(box, viewer)).toEqual([admin, viewer]);
+  expect(await box.ok(['pick', viewer, '--', 'printenv', 'AWSENV_LABEL'])).toBe(`${viewer}\n`);
 });
 
 test('it can be pasted into the open picker, and given to switch', async ({ box }) => {

@@ -240,6 +240,13 @@ describe('lock and logout', () => {
     expect([savedNames(box), await box.accountOf('dev')]).toEqual([left, DEV]);
   });
 
+  test('find them in a file whose settings an editor has put in capitals', async ({ box }) => {
+    await box.ok('export prod --save tool');
+    box.edit(FILE, /^\w+/gm, (key) => key.toUpperCase());
+    await box.ok('lock');
+    expect(box.read(FILE)).not.toContain('[tool]');
+  });
+
   test('find them in another credentials file', async ({ box }) => {
     box.write('project/.keep', '');
     await box.ok('export prod --save default', {

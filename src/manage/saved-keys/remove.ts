@@ -1,5 +1,4 @@
-import type { SavedFrom } from '../../profiles/saved-keys.js';
-import { SAVED_STAMP } from '../../profiles/settings.js';
+import { mentionsSavedKeys, type SavedFrom } from '../../profiles/saved-keys.js';
 import type { Context } from '../../system/context.js';
 import { describeOrigin, failureOrThrow } from '../../system/errors.js';
 import { readText } from '../../system/files/read.js';
@@ -14,9 +13,8 @@ type IsMeant = (from: SavedFrom, name: string) => boolean;
 export async function removeSavedKeys(context: Context, isMeant?: IsMeant): Promise<boolean> {
   let isDone = true;
   for (const file of filesWithSavedKeys(context).filter(mayHaveSavedKeys)) {
-    const failure = await withCredentialsDraft(context, (draft) => removeFrom(draft, isMeant), file).catch(
-      failureOrThrow,
-    );
+    const removing = withCredentialsDraft(context, (draft) => removeFrom(draft, isMeant), file);
+    const failure = await removing.catch(failureOrThrow);
     if (!failure) continue;
     report(failure);
     say(`the saved keys stay in ${file}`);
@@ -28,7 +26,7 @@ export async function removeSavedKeys(context: Context, isMeant?: IsMeant): Prom
 /** Most files never had any, and must not make these commands fail by being broken or write-protected. */
 function mayHaveSavedKeys(file: string): boolean {
   try {
-    return readText(file)?.includes(SAVED_STAMP) ?? false;
+    return mentionsSavedKeys(readText(file));
   } catch (error) {
     notice(`any saved keys stay: ${failureOrThrow(error).message}`);
     return false;
