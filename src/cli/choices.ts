@@ -29,12 +29,13 @@ export interface Choice extends Searchable {
 export async function allCandidates(catalogue: Catalogue, usesCache: boolean): Promise<Candidate[]> {
   // A fault in awsenv.ini is for the launch to report, with a launch's status.
   const rules = attempt(() => catalogue.rules);
-  const rows = (await listLabels(catalogue)).map((row) => ({ ...row, ...detailsOf(catalogue, rules, row.profile) }));
-  const unknown = usesCache && rules ? rows.filter(({ account }) => !account) : [];
-  if (unknown.length === 0) return rows;
+  const rows = await listLabels(catalogue);
+  const candidates = rows.map(({ profile }): Candidate => ({ profile, ...detailsOf(catalogue, rules, profile) }));
+  const unknown = usesCache && rules ? rows.filter((_, index) => !candidates[index]?.account) : [];
+  if (unknown.length === 0) return candidates;
   const inventory = await (await import('../manage/inventory.js')).listInventory(catalogue, unknown);
   const remembered = new Map(inventory.map((row) => [row.profile, row]));
-  return rows.map((row) => remembered.get(row.profile) ?? row);
+  return candidates.map((one) => remembered.get(one.profile) ?? one);
 }
 
 export function choicesOf(context: Context, candidates: Candidate[]): Choice[] {
