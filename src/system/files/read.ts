@@ -64,6 +64,8 @@ export function readText(file: string): string | undefined {
 
 /** For files that can be made again: one that is missing, torn or foreign is simply not there. */
 export function readJsonIfWhole(file: string): Record<string, unknown> | undefined {
+  // `list` asks for thousands that are absent, and each would cost a search for a dead link.
+  if (!existsSync(file)) return undefined;
   return parseJsonObject(attempt(() => readText(file)) ?? '');
 }
 
