@@ -3,7 +3,7 @@
 import fuzzysort from 'fuzzysort';
 import type { Catalogue } from '../profiles/catalogue.js';
 import { detailsOf, hasSeveralSessions, type LabelDetails } from '../profiles/label-details.js';
-import { accountAmong, holdsWords, wordsIn, type Searchable } from '../profiles/label-search.js';
+import { accountAmong, havePasted, holdsWords, wordsIn, type Searchable } from '../profiles/label-search.js';
 import { listLabels } from '../profiles/listing.js';
 import { withoutTypos } from '../profiles/missing-label.js';
 import { isPasted } from '../profiles/pasted.js';
@@ -72,8 +72,7 @@ export function search(choices: Choice[], query: string): Choice[] {
 
 /** The labels that have the words' letters in order, else those that hold the words once their typos are mended. */
 export function nearMatches(choices: Choice[], words: string[]): Choice[] {
-  // No other account is near to the one that was pasted.
-  if (accountAmong(words) || words.some(isPasted)) return [];
+  if (havePasted(words)) return [];
   const query = words.join(' ');
   const inOrder = fuzzysort.go(query, choices, { key: 'row', limit: 0, threshold: 0 }).map(({ obj }) => obj);
   if (inOrder.length > 0) return inOrder;

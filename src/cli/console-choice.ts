@@ -20,11 +20,6 @@ export interface ConsoleChoice {
   isPasted?: true;
 }
 
-interface Wanted {
-  account: string;
-  role?: string;
-}
-
 export async function chooseForConsole(catalogue: Catalogue, target: Target, typed: Request): Promise<ConsoleChoice> {
   const { label, roleArn, policyArns } = await currentRequest(catalogue);
   // After a launch or an export with --role-arn or --policy-arn, the console gets the same rights.
@@ -35,7 +30,7 @@ export async function chooseForConsole(catalogue: Catalogue, target: Target, typ
   const { account } = typed.roleArn ? {} : target;
   if (account && (target.outranksLabelInForce || !inForce)) {
     if (inForce && accountInArn(roleArn) === account) return inForce;
-    const chosen = await labelOfAccount(catalogue, { account, role: target.role }, roleArn ? undefined : label);
+    const chosen = await labelOfAccount(catalogue, account, target.role, roleArn ? undefined : label);
     return { label: chosen, request: chosen === label && !roleArn ? request : typed, isPasted: true };
   }
   if (inForce) return inForce;
@@ -47,7 +42,7 @@ export async function chooseForConsole(catalogue: Catalogue, target: Target, typ
 }
 
 /** Of the account's labels, the link's role counts first, and then the label in force. */
-async function labelOfAccount(catalogue: Catalogue, { account, role }: Wanted, inForce?: string): Promise<string> {
+async function labelOfAccount(catalogue: Catalogue, account: string, role?: string, inForce?: string): Promise<string> {
   const all = (await allCandidates(catalogue, true)).filter(({ profile }) => !catalogue.isSecondName(profile.name));
   const present = all.find(({ profile }) => inForce === profile.name || inForce === profile.uri);
   const inAccount = all.filter((one) => one.account === account);

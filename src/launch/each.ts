@@ -86,13 +86,14 @@ export class EachRunner {
     const alsoAtGate = await approachAlso(catalogue, options);
 
     // One label that is not confirmed stops them all.
-    await confirmTogether([...atGate.flatMap((one) => (one instanceof Failure ? [] : one.gate)), ...alsoAtGate]);
+    const gates = atGate.flatMap((one) => (one instanceof Failure ? [] : one.gate));
+    const isConfirmed = await confirmTogether([...gates, ...alsoAtGate]);
     const pass = async (one: (typeof atGate)[number]) =>
-      one instanceof Failure ? one : { plans: one.plans, resolve: await one.gate.pass() };
+      one instanceof Failure ? one : { plans: one.plans, resolve: await one.gate.pass(isConfirmed) };
     const confirmed = await pMap(atGate, pass, { concurrency: 1 });
     const also: Obtained[] = [];
     for (const gate of alsoAtGate) {
-      const resolve = await gate.pass();
+      const resolve = await gate.pass(isConfirmed);
       also.push({ plan: gate.plan, credentials: await resolve() });
     }
 

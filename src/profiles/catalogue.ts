@@ -1,5 +1,5 @@
 import { withDialog, type Context } from '../system/context.js';
-import { isReadableByOthers, wayToHide } from '../system/files/read.js';
+import { exposedWarning, isReadableByOthers } from '../system/files/read.js';
 import { findProgram } from '../system/processes/programs.js';
 import { notice } from '../system/terminal/output.js';
 import { likelyAccount } from './account-settings.js';
@@ -17,7 +17,7 @@ import { yamlPlaces } from './places/yaml.js';
 import { buildProfile, sourceKindOf, type Profile, type ProfileParts } from './profile.js';
 import { withRenamedSection } from './renamed.js';
 import { Rules } from './rules.js';
-import { mentionsSavedKeys, savedFrom } from './saved-keys.js';
+import { savedFrom } from './saved-keys.js';
 import { refuseUnknownTeam } from './teams/membership.js';
 import type { TeamsRecord } from './teams/record.js';
 import { refuseMistypedHeader } from './typos.js';
@@ -37,9 +37,8 @@ export class Catalogue {
   private knownPlaces?: Place[];
   private knownRules?: Rules;
   private dialogCatalogue?: Catalogue;
-  // These would otherwise be worked out for each label, at a cost that grows with the files.
+  // These two would otherwise be worked out for each label, at a cost that grows with the files.
   private mentionsDialog?: boolean;
-  private mentionsSaved?: boolean;
   private defaultProfile?: Profile;
   private readonly programs = new Map<string, boolean>();
 
@@ -125,9 +124,7 @@ export class Catalogue {
   /** After `use`, default is a second name for one of the other labels. So are the keys of `export --save`. */
   isSecondName(name: string): boolean {
     if (name === 'default' && this.defaultTarget() !== undefined) return true;
-    const { credentials } = this.aws;
-    this.mentionsSaved ??= mentionsSavedKeys(credentials.text);
-    return this.mentionsSaved && savedFrom(credentials.entry(name)?.settings) !== undefined;
+    return savedFrom(this.aws.credentials.entry(name)?.settings) !== undefined;
   }
 
   /** What the places beside the two AWS files hold, as far as that is known with no question. */
@@ -204,9 +201,7 @@ export class Catalogue {
   private warnIfExposed(file: string): void {
     const isAwsFile = file === this.aws.config.file || file === this.aws.credentials.file;
     const isPlain = isAwsFile || this.places.some((place) => place.file === file && place.isPlain);
-    if (isPlain && isReadableByOthers(file)) {
-      notice(`warning: other users can read the keys in ${file}; run ${wayToHide(file)}`);
-    }
+    if (isPlain && isReadableByOthers(file)) notice(exposedWarning(file));
   }
 }
 

@@ -1,4 +1,4 @@
-import { pastedAccount } from './pasted.js';
+import { isPasted, pastedAccount } from './pasted.js';
 
 /** What a search sees of a label. */
 export interface Searchable {
@@ -28,6 +28,9 @@ function asSearchWord(word: string): string {
 export function accountAmong(words: string[]): string | undefined {
   return words.find(isAccountWord)?.slice(ACCOUNT_WORD.length);
 }
+
+/** Such words get no near matches, since no other account is near to the one that was pasted. */
+export const havePasted = (words: string[]) => words.some((word) => isAccountWord(word) || isPasted(word));
 
 /** Whether each of the words is part of the label's name, account id, session or description. */
 export function holdsWords({ name, account, session = '', description = '' }: Searchable, words: string[]): boolean {

@@ -3,10 +3,9 @@ import { Failure } from '../system/errors.js';
 import { joinWords } from '../system/processes/words.js';
 import { likelyAccount } from './account-settings.js';
 import type { Catalogue } from './catalogue.js';
-import { accountAmong, holdsWords, wordsIn, type Searchable } from './label-search.js';
+import { havePasted, holdsWords, wordsIn, type Searchable } from './label-search.js';
 import { listLabels } from './listing.js';
 import { notInFolder } from './only-folder.js';
-import { isPasted } from './pasted.js';
 import { renamedLabel } from './renamed.js';
 import { describeTypos } from './typos.js';
 
@@ -85,8 +84,7 @@ async function searchableLabels(catalogue: Catalogue): Promise<Searchable[]> {
 /** The labels that hold what was typed, else the nearest names, else those that hold it once its words are corrected. */
 function searchFor(label: string, labels: Searchable[], isSearch: boolean): Found {
   const words = wordsIn(label);
-  // No other account is near to the one that was pasted.
-  const isExact = accountAmong(words) !== undefined || isPasted(label);
+  const isExact = havePasted(words);
   const matches = (isSearch || isExact) && words.length > 0 ? labels.filter((one) => holdsWords(one, words)) : [];
   if (matches.length > 0 || isExact) return { meant: matches.map(({ name }) => name), words };
   const typed = label.slice(label.lastIndexOf('/') + 1).toLowerCase();

@@ -1,7 +1,7 @@
 // An ARN or a link that the user has pasted. It is someone else's text, so it is only read here, and never followed.
 
 import { attempt } from '../system/errors.js';
-import { accountIdIn } from './account-settings.js';
+import { accountIdIn, accountInArn } from './account-settings.js';
 
 export interface PortalLink {
   url: URL;
@@ -38,7 +38,7 @@ export function portalLinkIn(text: string): PortalLink | undefined {
 /** The account that an ARN or a link is about. A bucket's ARN has none, and neither have most console links. */
 export function pastedAccount(pasted: string): string | undefined {
   const text = unwrapped(pasted);
-  if (isArn(text)) return accountIdIn(text.split(':')[4]);
+  if (isArn(text)) return accountIdIn(accountInArn(text));
   const url = urlIn(text);
   if (!url) return undefined;
   return portalLinkIn(text)?.account ?? SESSION_IN_HOST.exec(url.host)?.[1] ?? accountOfArnsIn(url);

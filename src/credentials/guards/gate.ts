@@ -32,12 +32,9 @@ export interface AtGate {
   account?: string;
   /** What the user must confirm, if anything. */
   objection?: Objection;
-  /** Asks what the guards demand. The function that it gives makes the credentials. */
-  pass: () => Promise<() => Promise<Credentials>>;
+  /** Asks what the guards demand, unless `confirmTogether` has. The function that it gives makes the credentials. */
+  pass: (isConfirmed?: boolean) => Promise<() => Promise<Credentials>>;
 }
-
-/** The labels that one answer has confirmed together with others. */
-const confirmedTogether = new WeakSet<Objection>();
 
 /** Learns the label's account, where a guard or a section needs it. The confirmation waits for `pass`. */
 export async function approachGate(catalogue: Catalogue, wanted: Plan, { yes, isForLater }: Arrival): Promise<AtGate> {
@@ -66,10 +63,8 @@ export async function approachGate(catalogue: Catalogue, wanted: Plan, { yes, is
   }
   const objection = yes ? undefined : (ofFolder ?? objectionOfSettings(rules, entrant));
 
-  const pass = async () => {
-    if (objection && !confirmedTogether.has(objection)) {
-      await (await import('./confirm.js')).askForName(plan, objection);
-    }
+  const pass = async (isConfirmed = false) => {
+    if (objection && !isConfirmed) await (await import('./confirm.js')).askForName(plan, objection);
     if (rules.hasAccounts && isUnlearned(found) && !request.roleArn && !isForLater) {
       notice(`warning: ${describeUnknown(plan.label, found)}, so no account's section of awsenv.ini holds`);
     }
@@ -79,13 +74,13 @@ export async function approachGate(catalogue: Catalogue, wanted: Plan, { yes, is
   return { plan, account, objection, pass };
 }
 
-/** Where several labels need a confirmation, one question serves them all, and their `pass` asks nothing more. */
-export async function confirmTogether(gates: AtGate[]): Promise<void> {
+/** Where several labels need a confirmation, one question serves them all. Tells whether it was asked and answered. */
+export async function confirmTogether(gates: AtGate[]): Promise<boolean> {
   const guarded = gates.flatMap(({ plan, objection }) => (objection ? { plan, objection } : []));
   const distinct = [...new Map(guarded.map((one) => [`${one.plan.label} ${one.plan.title}`, one])).values()];
-  if (distinct.length < 2) return;
+  if (distinct.length < 2) return false;
   await (await import('./confirm.js')).askForCount(distinct);
-  for (const { objection } of guarded) confirmedTogether.add(objection);
+  return true;
 }
 
 /** A renewal asks for no confirmation. In place of that, it stays in the account that has passed the gate before. */

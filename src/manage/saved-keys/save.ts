@@ -25,7 +25,7 @@ import { tokenName } from '../../sso/portal.js';
 import { defined, type Context } from '../../system/context.js';
 import { Failure, failureAt, failureOrThrow } from '../../system/errors.js';
 import { changeTogether } from '../../system/files/change-together.js';
-import { isReadableByOthers, wayToHide } from '../../system/files/read.js';
+import { exposedWarning, isReadableByOthers } from '../../system/files/read.js';
 import { notice, say } from '../../system/terminal/output.js';
 import { formatTime } from '../../system/time.js';
 import { withDrafts, type Draft } from '../draft.js';
@@ -118,6 +118,6 @@ function savePrivately(context: Context, draft: Draft): void {
     context,
     draft.changes().map((change) => ({ ...change, mode: wasOpen ? 0o600 : undefined })),
   );
-  if (isReadableByOthers(file)) say(`warning: other users can read the keys in ${file}; run ${wayToHide(file)}`);
+  if (isReadableByOthers(file)) say(exposedWarning(file));
   else if (wasOpen) notice(`other users could read ${file}, so its mode is now 600`);
 }

@@ -79,6 +79,9 @@ export function wayToHide(file: string): string {
   return `chmod 600 ${quote(file)}${keepsNoMode ? ', or if its disk keeps no modes, mount that with umask=077' : ''}`;
 }
 
+export const exposedWarning = (file: string) =>
+  `warning: other users can read the keys in ${file}; run ${wayToHide(file)}`;
+
 export function unreadable(path: string, error: unknown): Failure {
   const hint = READ_HINTS[errorCode(error) ?? ''] ?? 'Check the path, and the disk or mount that it lies on.';
   return new Failure(`cannot read ${path}: ${reasonOf(error)}`, hint);
