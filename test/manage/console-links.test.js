@@ -194,6 +194,13 @@ describe('--portal', () => {
     await until(() => box.read('opened').match(/^https:\/\/example.awsapps.com\/start\/#\/console\?/gm).length === 2);
   });
 
+  test('puts no secret into the link that was pasted in place of a role’s name', async ({ box }) => {
+    const secret = 'wJalrXUtnFEMI/K7MDENG/bPxRfiCYEXAMPLEKEY';
+    box.edit('.aws/config', 'sso_role_name = Admin', `sso_role_name = ${secret}`);
+    const stderr = await refusal(box, ['console', 'prod', '--portal']);
+    expect([stderr.includes('looks like a secret'), stderr.includes(secret)]).toEqual([true, false]);
+  });
+
   test('is refused where the portal would give other rights than the label', async ({ box, aws }) => {
     const arn = box.addRole('role', 'prod');
     box.append(

@@ -4,10 +4,19 @@ import { refuseOtherAccount } from '../../credentials/guards/pin.js';
 import { isNarrowed } from '../../credentials/plan/policies.js';
 import type { Plan, StepOf } from '../../credentials/types.js';
 import { Failure, failureAt } from '../../system/errors.js';
+import { looksLikeSecret } from '../../system/secrets.js';
 
 export function portalLink(plan: Plan, destination: string): { link: string; account: string } {
   const { origin, portal, accountId, roleName } = onlyStepOf(plan);
   if (plan.pin) refuseOtherAccount(plan.label, plan.pin, accountId);
+  // A launch asks the portal whether such a name is a role's. This link is made with no call, and is for sharing.
+  if (looksLikeSecret(roleName)) {
+    throw failureAt(
+      origin,
+      `the sso_role_name of ${origin.name} looks like a secret`,
+      'Mend it, or leave out --portal.',
+    );
+  }
   const url = URL.parse(portal.startUrl);
   if (!url || !['https:', 'http:'].includes(url.protocol)) {
     throw failureAt(
