@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import type { Variables } from './context.js';
 import { attempt } from './errors.js';
-import { IS_MACOS, IS_WINDOWS } from './platform.js';
+import { HAS_PROC, IS_MACOS, IS_WINDOWS } from './platform.js';
 import { restoreDefault } from './processes/signals.js';
 
 /** Bun shows the executable's own files in this folder. */
@@ -103,7 +103,32 @@ export function makeStoppable(keyboard: Readable): void {
   keyboard._read = poll;
 }
 
-type Libc = Record<'setenv' | 'unsetenv' | 'ioctl' | 'execve', (...values: (ArrayBufferView | number)[]) => number>;
+/**
+ * On Linux, Bun starts a child with vfork. If the job is stopped before that child's exec, the child stops and awsenv
+ * cannot, so the shell waits for ever. A child that is started here inherits a mask with which no terminal stops it.
+ */
+export function startUnstoppable<T>(start: () => T): T {
+  if (!IS_STANDALONE || !HAS_PROC) return start();
+  const [SIG_BLOCK, SIG_SETMASK] = [0, 2];
+  const [SIGTSTP, SIGTTIN, SIGTTOU] = [20, 21, 22];
+  const before = signalSet();
+  libc().sigprocmask(SIG_BLOCK, signalSet(SIGTSTP, SIGTTIN, SIGTTOU), before);
+  try {
+    return start();
+  } finally {
+    libc().sigprocmask(SIG_SETMASK, before, signalSet());
+  }
+}
+
+/** A sigset_t: 1,024 bits, of which the lowest stands for signal 1. */
+function signalSet(...signals: number[]): Uint32Array {
+  const set = new Uint32Array(32);
+  set[0] = signals.reduce((bits, signal) => bits | (1 << (signal - 1)), 0);
+  return set;
+}
+
+type LibcName = 'setenv' | 'unsetenv' | 'ioctl' | 'execve' | 'sigprocmask';
+type Libc = Record<LibcName, (...values: (ArrayBufferView | number)[]) => number>;
 
 interface Ffi {
   dlopen(file: string, functions: object): { symbols: Libc };
@@ -120,5 +145,6 @@ function libc(): Libc {
     unsetenv: { args: ['ptr'] },
     ioctl: { args: ['int', 'u64'] },
     execve: { args: ['ptr', 'ptr', 'ptr'] },
+    sigprocmask: { args: ['int', 'ptr', 'ptr'] },
   }).symbols);
 }

@@ -57,6 +57,40 @@ test('Ctrl-Z and fg work', async ({ box }) => {
   expect(await terminal.valueOf('?')).toBe('0');
 });
 
+describe('the job stops while awsenv starts a process beside the command', () => {
+  // Only that process has /dev/null for its output. strace holds it there, short of its exec, from outside the job.
+  const held = 'strace -DD -f -qq -o trace -P /dev/null -e trace=openat -e inject=openat:delay_enter=500ms';
+  const isHeld = (box) => box.exists('trace') && /O_WRONLY|O_RDWR/.test(box.read('trace'));
+  const reader = 'read line; echo "read $line"';
+
+  async function expectToGoOn(terminal) {
+    await terminal.answer(/Stopped.*\n/, 'fg; echo "status $?"');
+    await terminal.answer('read line', 'this');
+    await terminal.see('read this');
+    expect((await terminal.see(/status (\d+)/))[1]).toBe('0');
+  }
+
+  testWith('strace')('at Ctrl-Z', async ({ box }) => {
+    const terminal = box.terminal(['bash', '--norc', '-i'], { env: { PS1: 'ready> ' } });
+    await terminal.answer('ready> ', `${held} awsenv prod -- sh -c '${reader}'`);
+    await until(() => isHeld(box));
+    terminal.press(CTRL_Z);
+    await expectToGoOn(terminal);
+  });
+
+  testWith('strace').for([
+    ['reads the terminal', ''],
+    ['sets the terminal', 'stty sane;'],
+  ])('when a command in the background %s', async ([, first], { box }) => {
+    const terminal = box.terminal(['bash', '--norc', '-b', '-i'], { env: { PS1: 'ready> ' } });
+    const script = `until test -e go; do sleep 0.02; done; ${first} ${reader}`;
+    await terminal.answer('ready> ', `${held} awsenv prod -- bash -c '${script}' &`);
+    await until(() => isHeld(box));
+    box.write('go', '');
+    await expectToGoOn(terminal);
+  });
+});
+
 test('the command has the terminal, and its changes to it last', async ({ box }) => {
   const terminal = box.terminal('awsenv prod -- sh -c "test -t 0 && test -t 1 && stty -echo"; echo status $?; stty');
   await terminal.see('status 0');

@@ -6,6 +6,7 @@ import { IS_WINDOWS } from '../../system/platform.js';
 import { processFacts } from '../../system/processes/owners.js';
 import { dieBySignal } from '../../system/processes/signals.js';
 import { noteSignal } from '../../system/processes/subshell.js';
+import { startUnstoppable } from '../../system/runtime.js';
 import { hasTerminal } from '../../system/terminal/terminal.js';
 
 const RELAYED: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGALRM'];
@@ -73,12 +74,9 @@ function seemsTyped(signal: NodeJS.Signals): boolean {
 }
 
 function startWitness(): ChildProcess | undefined {
-  const witness = attempt(() =>
-    spawn('/bin/sh', ['-c', `trap 'exit ${QUIT_STATUS}' QUIT; read -r _; exit 0`], {
-      stdio: ['pipe', 'ignore', 'ignore'],
-      env: {},
-    }),
-  );
+  const script = `trap 'exit ${QUIT_STATUS}' QUIT; read -r _; exit 0`;
+  const start = () => spawn('/bin/sh', ['-c', script], { stdio: ['pipe', 'ignore', 'ignore'], env: {} });
+  const witness = attempt(() => startUnstoppable(start));
   witness?.on('error', () => undefined).stdin?.on('error', () => undefined);
   return witness?.pid ? witness : undefined;
 }
